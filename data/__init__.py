@@ -1,0 +1,1 @@
+"""The simulated examples. `python -m data.make_examples` writes them."""
