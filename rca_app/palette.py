@@ -1,0 +1,30 @@
+"""Colours that work for colour-blind readers, on light and dark backgrounds alike."""
+
+from collections.abc import Iterable
+
+# Okabe and Ito's palette without its black and yellow, then mid-tones from Paul Tol's.
+NODE_COLOURS = (
+    "#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00",
+    "#8E6BD0", "#999933", "#44AA99", "#CC6677", "#6699CC", "#AA4499",
+)  # fmt: skip
+GREY = "#8A94A0"
+FAINT = "rgba(138,148,160,0.25)"
+ACCENT = "#2B8CBE"
+THRESHOLD = "#D6409F"
+CALM = "#DCE6EE"
+WARM = (CALM, "#FDD49E", "#FC8D59", "#D7301F")
+COOL = (CALM, "#9ECAE1", "#4292C6", "#2166AC")
+
+
+def node_colours(columns: Iterable[str]) -> dict[str, str]:
+    """One colour a series, by its place in the data, so that it is the same on every page."""
+    return {name: NODE_COLOURS[i % len(NODE_COLOURS)] for i, name in enumerate(columns)}
+
+
+def shade(level: float) -> str:
+    """From blue at −1 through calm at 0 to red at 1."""
+    ramp = WARM if level >= 0 else COOL
+    place = min(abs(level), 1.0) * (len(ramp) - 1)
+    lower = min(int(place), len(ramp) - 2)
+    ends = zip(bytes.fromhex(ramp[lower][1:]), bytes.fromhex(ramp[lower + 1][1:]), strict=True)
+    return "#" + bytes(round(a + (b - a) * (place - lower)) for a, b in ends).hex()

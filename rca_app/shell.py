@@ -1,0 +1,89 @@
+"""What every page shares: navigation, the frame around it, and error messages."""
+
+from collections.abc import Callable
+
+import streamlit as st
+from streamlit.navigation.page import StreamlitPage
+
+from rca_app import state
+from rca_app.text import md
+from rca_core import RcaError
+
+PAGES = {
+    "overview": ("Overview", "water"),
+    "data": ("Data", "table_chart"),
+    "graph": ("Graph", "account_tree"),
+    "model": ("Model", "function"),
+    "scores": ("Scores", "monitoring"),
+    "root_causes": ("Root causes", "troubleshoot"),
+}
+STYLE = """<style>
+[data-testid="stMainBlockContainer"] {padding: 3.2rem 2.5rem 4rem; max-width: 1600px}
+h1 {font-size: 1.8rem !important; padding: 0 0 .2rem !important}
+h3 {font-size: 1.2rem !important}
+[class*="st-key-answer"] p {font-size: 1.12rem; line-height: 1.5}
+</style>"""
+
+
+class NotReadyError(RcaError):
+    """The page needs an input that another page supplies."""
+
+    def __init__(self, message: str, page: str) -> None:
+        super().__init__(message)
+        self.page = page
+
+
+def navigation() -> StreamlitPage:
+    """Declare the pages, and return the one that was asked for."""
+    st.session_state.navigated = True
+    st.set_page_config(page_icon=":material/water:", layout="wide", initial_sidebar_state=230)
+    return st.navigation(
+        [
+            st.Page(_script(name), title=title, icon=f":material/{icon}:", url_path=name)
+            for name, (title, icon) in PAGES.items()
+        ]
+    )
+
+
+def page(name: str, render: Callable[[], None]) -> None:
+    """Draw a page, with its errors in words."""
+    if "navigated" not in st.session_state:
+        # Just after the server starts, a deep link runs the page without app.py.
+        navigation()
+        st.rerun()
+    title = PAGES[name][0]
+    st.set_page_config(page_title=f"{title} · Headwater")
+    st.html(STYLE)
+    st.title(title, anchor=False)
+    messages = st.container()
+    try:
+        render()
+    except NotReadyError as error:
+        st.info(md(error))
+        link(error.page)
+    except RcaError as error:
+        st.error(md(error))
+    for kind, message in st.session_state.pop("messages", []):
+        getattr(messages, kind)(md(message))
+    _sidebar()
+
+
+def link(name: str, label: str | None = None) -> None:
+    """A link to another page."""
+    title, icon = PAGES[name]
+    st.page_link(_script(name), label=label or f"Go to {title}", icon=f":material/{icon}:")
+
+
+def go(name: str) -> None:
+    """Open another page now."""
+    st.switch_page(_script(name))
+
+
+def _script(name: str) -> str:
+    return f"pages/{name}.py"
+
+
+def _sidebar() -> None:
+    workspace = state.workspace()
+    if workspace.data is not None:
+        st.sidebar.caption(f"**{md(workspace.title)}**  \n{md(workspace.credit)}")

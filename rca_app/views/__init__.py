@@ -1,0 +1,1 @@
+"""The content of each page. Its `render()` draws it."""

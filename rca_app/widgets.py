@@ -1,0 +1,100 @@
+"""Small controls that several pages use."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from time import monotonic
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from rca_app import state
+from rca_app.text import md
+from rca_core import RcaError
+from rca_core.arrays import Progress
+from rca_core.io.export import to_csv
+
+MOST_ROWS = 2000
+
+
+def answer(sentence: str, key: str = "answer") -> None:
+    """The page's answer, in plain text."""
+    st.container(key=key).markdown(md(sentence))
+
+
+def bound(key: str, value: Any, store: Callable[[Any], object]) -> dict[str, Any]:
+    """Arguments that make a widget show `value` and hand each change to `store`."""
+    st.session_state[key] = value
+    return {"key": key, "on_change": guarded(lambda: store(st.session_state[key]))}
+
+
+def guarded(action: Callable[[], object]) -> Callable[[], None]:
+    """A callback whose error is shown on the page."""
+
+    def run() -> None:
+        try:
+            action()
+        except RcaError as error:
+            state.tell(str(error), "error")
+
+    return run
+
+
+def csv_button(
+    table: pd.DataFrame | Callable[[], pd.DataFrame], name: str, label: str = "Download CSV"
+) -> None:
+    """Download a table as `name`.csv. The file is only made when it is asked for."""
+    st.download_button(
+        label,
+        lambda: to_csv(table() if callable(table) else table),
+        f"{name}.csv",
+        "text/csv",
+        key=f"download_{name}",
+        icon=":material/download:",
+        type="tertiary",
+        on_click="ignore",
+    )
+
+
+def table(frame: pd.DataFrame, name: str, **options: Any) -> Any:
+    """Show a table with its download. `options` go to `st.dataframe`."""
+    shown = frame.head(MOST_ROWS)
+    formats = {
+        str(column): st.column_config.DatetimeColumn(format=_time_format(values))
+        for column, values in [*shown.items(), (shown.index.name, shown.index.to_series())]
+        if values.dtype.kind == "M"
+    }
+    options["column_config"] = formats | options.get("column_config", {})
+    selection = st.dataframe(shown, hide_index=frame.index.name is None, placeholder="–", **options)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        csv_button(frame, name)
+        if len(frame) > MOST_ROWS:
+            st.caption(f"The first {MOST_ROWS:,} of {len(frame):,} rows. The download has all.")
+    return selection
+
+
+def decimals(columns: Any, digits: int = 2) -> dict[str, Any]:
+    """A `column_config` that rounds these columns for display."""
+    return {column: st.column_config.NumberColumn(format=f"%.{digits}f") for column in columns}
+
+
+def _time_format(times: pd.Series) -> str:
+    midnight = (times.dropna() == times.dropna().dt.normalize()).all()
+    return "YYYY-MM-DD" if midnight else "YYYY-MM-DD HH:mm:ss"
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Progress]:
+    """A bar that appears once work has taken a moment. Any click interrupts the work."""
+    slot, due = st.empty(), monotonic() + 0.3
+
+    def report(share: float) -> None:
+        nonlocal due
+        if monotonic() > due:
+            slot.progress(min(max(share, 0.0), 1.0), md(label))
+            due = monotonic() + 0.15
+
+    try:
+        yield report
+    finally:
+        slot.empty()

@@ -1,0 +1,10 @@
+"""Names for the array types used throughout."""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+Progress: TypeAlias = Callable[[float], object]
+"""Called now and then with the share of the work that is done, from 0 to 1."""

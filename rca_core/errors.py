@@ -1,0 +1,36 @@
+"""The error that users can cause, and help with wording it."""
+
+import difflib
+from collections.abc import Iterable, Sequence
+
+
+class RcaError(Exception):
+    """Something about the input is wrong. The message names the cause and the remedy."""
+
+
+def listed(names: Iterable[object], limit: int = 6) -> str:
+    """Join names for a message: "a, b and c", or "a, b and 5 more"."""
+    words = [str(name) for name in names]
+    if len(words) > limit:
+        words = [*words[: limit - 1], f"{len(words) - limit + 1} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    """A count with its noun: "1 row", "1,200 rows"."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def suggest(name: object, known: Iterable[object]) -> str:
+    """A sentence that offers the known name nearest to `name`."""
+    by_folded = {str(other).casefold(): str(other) for other in known}
+    if not by_folded:
+        return ""
+    nearest = difflib.get_close_matches(str(name).casefold(), by_folded, n=1, cutoff=0)
+    return f"The nearest name is '{by_folded[nearest[0]]}'."
+
+
+def check_choice(what: str, value: object, choices: Sequence[str]) -> None:
+    """Refuse an option that is not one of `choices`."""
+    if value not in choices:
+        raise RcaError(f"Unknown {what} {value!r}. Choose one of: {', '.join(choices)}.")

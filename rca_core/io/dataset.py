@@ -1,0 +1,31 @@
+"""Series as the rest of the library wants them."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Float columns on a sorted, unique time index (row numbers where there are no times).
+
+    `notes` says in words what the reader decided or left out; `units` maps series to units.
+    """
+
+    frame: pd.DataFrame
+    notes: tuple[str, ...] = ()
+    units: Mapping[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def digest(self) -> str:
+        """A fingerprint of the names, times and values."""
+        index = self.frame.index
+        digest = hashlib.sha256(repr((list(self.frame.columns), str(index.dtype))).encode())
+        digest.update(np.ascontiguousarray(index.values).view(np.uint8))
+        for _, column in self.frame.items():
+            digest.update(np.ascontiguousarray(column.to_numpy()))
+        return digest.hexdigest()

@@ -1,0 +1,32 @@
+"""What is normal for one quantity: its distribution, with tails in log space."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import log_ndtr, ndtri_exp
+
+from rca_core.arrays import Array
+
+LOG_2 = float(np.log(2))
+
+
+def z_to_nats(z: Array | float) -> Array:
+    """The two-sided information-theoretic score of a z-score: −log 2Φ(−|z|)."""
+    return np.maximum(-LOG_2 - log_ndtr(-np.abs(z)), 0.0)
+
+
+def nats_to_z(nats: Array | float) -> Array:
+    """The |z| that has this two-sided score."""
+    return np.abs(ndtri_exp(-np.asarray(nats) - LOG_2))
+
+
+@dataclass(frozen=True)
+class Gaussian:
+    """A normal distribution."""
+
+    mean: float
+    sd: float
+
+    def z(self, x: Array) -> Array:
+        """Signed distance from the mean, in deviations."""
+        return (x - self.mean) / self.sd
