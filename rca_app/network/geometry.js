@@ -1,0 +1,99 @@
+// Fitting a layout to the canvas. The layout is stretched and labels are wrapped before anything
+// is shrunk, so that text stays readable.
+
+const FONT_SIZE = 13;
+const LINE_HEIGHT = 14;
+const MAX_LINES = 3;
+const MARGIN = 10;
+const MAX_GAP = { x: 240, y: 100 };
+const TRAY_HEADING = 26;
+const LABEL_WIDTHS = [170, 110, 76, 44];
+const SCALES = [1, 0.92, 0.85, 0.75, 0.65, 0.55, 0.45, 0.35, 0.25];
+
+const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+const largest = (values) => Math.max(0, ...values);
+
+/** A node's label broken into lines of about `limit` pixels, and the room that the node needs. */
+function labelBox(node, limit, measure) {
+  let lines = [""];
+  for (const word of node.name.match(/[^\s_./:-]{1,22}[\s_./:-]*|[\s_./:-]+/gu) ?? []) {
+    const line = lines.at(-1);
+    if (line && measure((line + word).trim()) > limit) lines.push(word);
+    else lines[lines.length - 1] = line + word;
+  }
+  // Long names tend to differ at their ends, so it is the middle that goes.
+  if (lines.length > MAX_LINES) lines = [lines[0], `${lines[1].trim()}…`, lines.at(-1)];
+  lines = [...lines, node.note].map((line) => line.trim()).filter(Boolean);
+  return {
+    label: lines.join("\n"),
+    half: Math.max(node.size, largest(lines.map(measure)) / 2) + 2,
+    above: node.size + 2,
+    below: node.size + 4 + lines.length * LINE_HEIGHT,
+  };
+}
+
+/** Map `values` linearly into [low, high], centred, and no further apart than looks natural. */
+function stretch(values, low, high, maxGap) {
+  const least = Math.min(...values);
+  const span = Math.max(...values) - least;
+  const length = clamp(high - low, 0, (new Set(values).size - 1) * maxGap);
+  return values.map((v) => (low + high - length) / 2 + (span ? ((v - least) / span) * length : 0));
+}
+
+function countOverlaps(boxes) {
+  let count = 0;
+  boxes.forEach((a, index) => {
+    for (let other = 0; other < index; other++) {
+      const b = boxes[other];
+      const level = a.y - a.above < b.y + b.below && b.y - b.above < a.y + a.below;
+      if (level && Math.abs(a.x - b.x) < a.half + b.half) count++;
+    }
+  });
+  return count;
+}
+
+/** The scale and the boxes that best trade overlapping labels against small ones. */
+function fitGraph(nodes, width, height, measure) {
+  const wrappings = LABEL_WIDTHS.map((limit) => nodes.map((n) => labelBox(n, limit, measure)));
+  let best = { cost: Infinity };
+  for (const scale of SCALES) {
+    const shrinkage = (1 - scale) * (nodes.length / 2 + 4);
+    if (shrinkage >= best.cost) break;
+    for (const labels of wrappings) {
+      const room = (side) => MARGIN + largest(labels.map((label) => label[side]));
+      const along = (axis) => nodes.map((node) => node.point[axis]);
+      const xs = stretch(along(0), room("half"), width / scale - room("half"), MAX_GAP.x);
+      const ys = stretch(along(1), room("above") + MARGIN, height / scale - room("below"), MAX_GAP.y);
+      const boxes = labels.map((label, i) => ({ ...label, id: nodes[i].id, x: xs[i], y: ys[i] }));
+      const cost = countOverlaps(boxes) + shrinkage;
+      if (cost < best.cost) best = { cost, scale, boxes };
+    }
+  }
+  return best;
+}
+
+/** Rows of parked nodes, measured from the top of their tray. */
+function fitTray(nodes, width, measure) {
+  if (!nodes.length) return { boxes: [], height: 0 };
+  const labels = nodes.map((node) => labelBox(node, LABEL_WIDTHS[1], measure));
+  const cellWidth = 2 * largest(labels.map((label) => label.half)) + MARGIN;
+  const cellHeight = largest(labels.map((label) => label.above + label.below)) + MARGIN;
+  const columns = clamp(Math.floor((width - MARGIN) / cellWidth), 1, nodes.length);
+  const boxes = labels.map((label, i) => ({
+    ...label,
+    id: nodes[i].id,
+    x: MARGIN / 2 + (((i % columns) + 0.5) * (width - MARGIN)) / columns,
+    y: TRAY_HEADING + label.above + Math.floor(i / columns) * cellHeight,
+  }));
+  return { boxes, height: TRAY_HEADING + Math.ceil(nodes.length / columns) * cellHeight };
+}
+
+/** Whether a straight edge between two boxes would run through a third node. */
+function isBlocked(from, to, boxes) {
+  const [dx, dy] = [to.x - from.x, to.y - from.y];
+  return boxes.some((box) => {
+    const t = ((box.x - from.x) * dx + (box.y - from.y) * dy) / (dx * dx + dy * dy);
+    if (box === from || box === to || !(t > 0 && t < 1)) return false;
+    return Math.hypot(from.x + t * dx - box.x, from.y + t * dy - box.y) < box.above;
+  });
+}

@@ -1,0 +1,20 @@
+// Streamlit calls this whenever the data or the theme changes. The canvas lives on between calls.
+
+function libraryLoaded() {
+  return new Promise((resolve) => {
+    if (window.vis?.Network) resolve();
+    else window.addEventListener("vis-loaded", resolve, { once: true });
+  });
+}
+
+export default async function render({ data, parentElement, setTriggerValue }) {
+  await Promise.all([libraryLoaded(), document.fonts.ready]);
+  const root = parentElement.querySelector(".network");
+  root.canvas ??= data.editor ? new Editor(root) : new Canvas(root);
+  root.canvas.update(data, (action) => setTriggerValue("action", action));
+  return () => {
+    if (root.isConnected) return;
+    root.canvas?.destroy();
+    root.canvas = null;
+  };
+}
