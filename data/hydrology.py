@@ -18,7 +18,7 @@ MM_KM2_PER_DAY = 1 / 86.4  # 1 mm a day on 1 km², in m³/s
 SOIL_CAPACITY = 140.0  # mm
 WARM_UP = pd.Timedelta(days=365)  # simulated and dropped, so that the stores start full
 ARRIVES_NEXT_DAY = 0.04  # share of a day's flow still on its way to the next gauge
-GAUGE_ERROR = 0.025
+GAUGE_ERROR = 0.035
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def simulate_flows(
             rain.loc[storm.start] += storm.size
         runoff = _runoff(rain.to_numpy(), evaporation, gauge.recession)
         if gauge.below_reservoir:
-            runoff = 0.6 * _drain(runoff, 0.97) + 0.3 * runoff + 0.2
+            runoff = 0.45 * _drain(runoff, 0.97) + 0.45 * runoff + 0.2
         flow = inflow[gauge.name] + runoff * gauge.area * MM_KM2_PER_DAY
         flow += _pulses(here, "reservoir release", days)
         if gauge.downstream is not None:

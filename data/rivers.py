@@ -14,16 +14,16 @@ def catchment() -> Scenario:
     gauges = (
         Gauge("Curlew Moor", "Alder Bridge", 70, 0.42, 54.520, -2.420),
         Gauge("Heather Gill", "Alder Bridge", 55, 0.38, 54.535, -2.290),
-        Gauge("Alder Bridge", "Otter Meet", 30, 0.52, 54.455, -2.350),
-        Gauge("Stillmere Dam", "Fern Mill", 85, 0.50, 54.470, -2.560, below_reservoir=True),
-        Gauge("Fern Mill", "Otter Meet", 25, 0.55, 54.415, -2.470),
-        Gauge("Otter Meet", "Kingfisher Weir", 40, 0.58, 54.365, -2.380),
-        Gauge("Raven Scar", "Willow Ford", 135, 0.40, 54.450, -2.090),
+        Gauge("Alder Bridge", "Otter Meet", 12, 0.52, 54.455, -2.350),
+        Gauge("Stillmere Dam", "Fern Mill", 150, 0.50, 54.470, -2.560, below_reservoir=True),
+        Gauge("Fern Mill", "Otter Meet", 5, 0.55, 54.415, -2.470),
+        Gauge("Otter Meet", "Kingfisher Weir", 6, 0.58, 54.365, -2.380),
+        Gauge("Raven Scar", "Willow Ford", 170, 0.40, 54.450, -2.090),
         Gauge("Bramble Beck", "Willow Ford", 40, 0.50, 54.375, -2.040),
-        Gauge("Willow Ford", "Kingfisher Weir", 30, 0.56, 54.345, -2.170),
-        Gauge("Kingfisher Weir", "Heronmouth", 45, 0.62, 54.270, -2.300),
+        Gauge("Willow Ford", "Kingfisher Weir", 10, 0.56, 54.345, -2.170),
+        Gauge("Kingfisher Weir", "Heronmouth", 20, 0.62, 54.270, -2.300),
         Gauge("Clover Brook", "Heronmouth", 50, 0.68, 54.245, -2.490),
-        Gauge("Heronmouth", None, 45, 0.66, 54.175, -2.370),
+        Gauge("Heronmouth", None, 25, 0.66, 54.175, -2.370),
     )
     events = (
         Event(
@@ -31,7 +31,7 @@ def catchment() -> Scenario:
             "Stillmere Dam",
             "2024-04-16",
             "2024-04-18",
-            62,
+            95,
             "The reservoir is drawn down for repairs, and the water passes every gauge below it.",
         ),
         Event(
@@ -39,7 +39,7 @@ def catchment() -> Scenario:
             "Willow Ford",
             "2024-06-20",
             "2024-06-20",
-            16,
+            14,
             "Debris at Willow Ford makes it read too high. No extra water arrives downstream.",
         ),
         Event(
@@ -47,7 +47,7 @@ def catchment() -> Scenario:
             "Raven Scar",
             "2024-10-09",
             "2024-10-13",
-            150,
+            165,
             "A cloudburst falls on Raven Scar alone, and its flood runs down to Heronmouth.",
         ),
     )
@@ -70,9 +70,9 @@ def confluence() -> Scenario:
     """Three tributaries and the gauge below their meeting, as in the paper."""
     gauges = (
         Gauge("Larkfield", "Three Waters", 240, 0.42, 53.960, -1.930),
-        Gauge("Swanmere Dam", "Three Waters", 130, 0.50, 53.945, -2.080, below_reservoir=True),
-        Gauge("Hazel Beck", "Three Waters", 22, 0.40, 53.905, -1.870),
-        Gauge("Three Waters", None, 110, 0.58, 53.870, -1.980),
+        Gauge("Swanmere Dam", "Three Waters", 170, 0.50, 53.945, -2.080, below_reservoir=True),
+        Gauge("Hazel Beck", "Three Waters", 9, 0.40, 53.905, -1.870),
+        Gauge("Three Waters", None, 20, 0.58, 53.870, -1.980),
     )
     events = (
         Event(
@@ -96,7 +96,7 @@ def confluence() -> Scenario:
             "Hazel Beck",
             "2024-08-14",
             "2024-08-14",
-            12,
+            6,
             "Hazel Beck's sensor reports a flood that never reaches Three Waters.",
         ),
     )
