@@ -12,7 +12,7 @@ import pytest
 from rca_app import launch
 from rca_app.examples import catalogue
 from rca_core import RcaError
-from tests.browser.conftest import browser, page  # noqa: F401
+from tests.browser.conftest import browser, chromium_path, page  # noqa: F401
 from tests.browser.driver import PATIENCE, ROOT, Server, goto, settle
 
 

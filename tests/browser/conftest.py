@@ -19,22 +19,27 @@ def leaves_this_machine(url):
 
 
 @pytest.fixture(scope="session")
-def browser():
-    """The Chromium on PATH."""
+def chromium_path():
     executable = next(filter(None, map(shutil.which, CHROMIUM_NAMES)), None)
     if executable is None:
         if os.environ.get("CI"):
             pytest.fail("CI must run the browser tests, but there is no Chromium on PATH")
         pytest.skip("needs Chromium on PATH")
+    return executable
+
+
+@pytest.fixture(scope="module")
+def browser(chromium_path):
+    """Closed after each module, because Playwright's event loop occupies the main thread."""
     expect.set_options(timeout=PATIENCE * 1000 / 3)
     with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=executable)
+        chromium = playwright.chromium.launch(executable_path=chromium_path)
         yield chromium
         chromium.close()
 
 
 @pytest.fixture(scope="session")
-def server(browser, tmp_path_factory):
+def server(chromium_path, tmp_path_factory):
     """The URL of a running dashboard, with no final slash. Not started without a browser."""
     with Server(tmp_path_factory.mktemp("server-home")) as running:
         yield running.url
