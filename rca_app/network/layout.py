@@ -57,7 +57,7 @@ def _layers(graph: nx.DiGraph) -> list[list[str]]:
 
 def _untangle(graph: nx.DiGraph, layers: list[list[str]]) -> dict[str, Point]:
     """Sweep to and fro, lining nodes up with their neighbours; keep the fewest crossings."""
-    height = {node: 0.0 for node in graph}
+    height = dict.fromkeys(graph, 0.0)
 
     def sweep(
         order: Iterable[list[str]], neighbours: Callable[[str], Iterable[str]]

@@ -1,0 +1,140 @@
+"""The Graph page: say which series feeds which, by mouse, by keyboard or from a file."""
+
+from collections.abc import Callable, Sequence
+
+import networkx as nx
+import pandas as pd
+import streamlit as st
+
+from rca_app import shell, state, widgets
+from rca_app.drawing import Drawing
+from rca_app.network.editor import edit, show_editor
+from rca_core import RcaError, read_graph
+from rca_core.graph import check_acyclic, check_columns
+
+# With more series than this, the canvas takes the page's whole width and the table goes under it.
+MOST_SERIES_BESIDE_TABLE = 15
+MOST_NAMES = 3
+SOURCE, TARGET, TABLE, UPLOAD = "edge-source", "edge-target", "edge-table", "edge-upload"
+
+
+def render() -> None:
+    """Draw the page."""
+    workspace = state.workspace()
+    if workspace.data is None:
+        raise shell.NotReadyError("Load data first: its series are the graph's nodes.", "data")
+    drawing, columns = workspace.drawing, list(workspace.data.frame.columns)
+    widgets.answer(describe(drawing, columns))
+    if len(columns) <= MOST_SERIES_BESIDE_TABLE:
+        canvas, controls = st.columns([2, 1], gap="medium")
+        listing = controls
+    else:
+        canvas = st.container()
+        controls, listing = st.columns(2, gap="medium")
+    with canvas:
+        show_editor(drawing, columns)
+    with controls:
+        _edge_controls(drawing, columns)
+    with listing:
+        _edge_table(drawing)
+    with canvas if listing is controls else controls:
+        _importer(columns)
+        if drawing.edges:
+            shell.link("model", "Next: see the model fitted on this graph")
+
+
+def describe(drawing: Drawing, columns: Sequence[str]) -> str:
+    """What the graph is in a sentence or two, or what to do if there is none."""
+    if len(columns) < 2:
+        return "A graph needs at least two series. Add another on the Data page."
+    if not drawing.edges:
+        return "There is no graph yet. Draw an arrow from each series to those that it feeds."
+    graph = drawing.to_graph()
+    edges = "1 edge joins" if len(drawing.edges) == 1 else f"{len(drawing.edges):,} edges join"
+    parts = nx.number_weakly_connected_components(graph)
+    apart = f" in {parts} separate networks" if parts > 1 else ""
+    sources = _names([node for node in graph if not graph.pred[node]], "sources")
+    outlets = _names([node for node in graph if not graph.succ[node]], "outlets")
+    sentence = f"{edges} {len(graph):,} series{apart}, from {sources} down to {outlets}."
+    if loose := [name for name in columns if name not in graph]:
+        sentence += f" Not connected, so left out of the analysis: {_names(loose, 'series')}."
+    return sentence
+
+
+def _names(names: Sequence[str], plural: str) -> str:
+    if len(names) > MOST_NAMES:
+        return f"{len(names):,} {plural}"
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def _edge_controls(drawing: Drawing, columns: Sequence[str]) -> None:
+    st.subheader("Edges", anchor=False)
+    source = st.selectbox("From (upstream)", columns, index=None, key=SOURCE)
+    target = st.selectbox("To (downstream)", columns, index=None, key=TARGET)
+    chosen = source is not None and target is not None
+    drawn = chosen and drawing.edge(str(source), str(target)) is not None
+    with st.container(horizontal=True, gap="xsmall"):
+        for label, change, possible in (
+            ("Add", Drawing.connect, chosen and not drawn),
+            ("Reverse", Drawing.reverse, drawn),
+            ("Delete", Drawing.remove, drawn),
+        ):
+            key = f"edge-{label.lower()}"
+            st.button(label, key=key, disabled=not possible, on_click=_change, args=(change,))
+
+
+def _change(change: Callable[[Drawing, str, str], Drawing]) -> None:
+    source, target = st.session_state[SOURCE], st.session_state[TARGET]
+    if source is None or target is None:
+        return
+    edit(lambda drawing: change(drawing, source, target))
+    if state.workspace().drawing.edge(target, source) and change is Drawing.reverse:
+        st.session_state.update({SOURCE: target, TARGET: source})
+
+
+def _edge_table(drawing: Drawing) -> None:
+    if not drawing.edges:
+        st.caption("No edges yet. Choose two series and press **Add**, or import an edge list.")
+        return
+    table = pd.DataFrame(
+        [(e.source, e.target) for e in drawing.edges], columns=["source", "target"]
+    )
+    if any(edge.lags for edge in drawing.edges):
+        table["lags"] = [" ".join(map(str, edge.lags)) for edge in drawing.edges]
+    # A key of its own for each set of edges, so that a selected row never becomes another edge.
+    key = f"{TABLE}-{hash(drawing.edges)}"
+
+    def choose_selected() -> None:
+        for row in st.session_state[key].selection.rows:
+            edge = drawing.edges[row]
+            st.session_state.update({SOURCE: edge.source, TARGET: edge.target})
+
+    widgets.table(
+        table,
+        "edges",
+        key=key,
+        on_select=choose_selected,
+        selection_mode="single-row",
+        column_config={"source": "From", "target": "To", "lags": "Lags (time steps)"},
+    )
+
+
+def _importer(columns: Sequence[str]) -> None:
+    def load() -> None:
+        if (file := st.session_state[UPLOAD]) is None:
+            return
+        graph = read_graph(file)
+        check_acyclic(graph)
+        check_columns(graph, columns)
+        imported = Drawing.from_graph(graph)
+        if not imported.edges:
+            raise RcaError(f"{file.name} has no edges. Put one on each row, under a header.")
+        edit(lambda _: imported)
+        st.toast("Graph imported. Undo brings back the one before.")
+
+    with st.expander("Import an edge list"):
+        st.file_uploader(
+            "A CSV with the columns source and target, one edge a row. It replaces the graph.",
+            key=UPLOAD,
+            on_change=widgets.guarded(load),
+        )
