@@ -33,8 +33,8 @@ class History:
     revision: int = 0
 
 
-def edit(change: Callable[[Drawing], Drawing]) -> None:
-    """Apply `change` to the workspace's drawing as one undoable step, or note its refusal."""
+def edit(change: Callable[[Drawing], Drawing]) -> str:
+    """Apply `change` to the workspace's drawing as one undoable step, or return why not."""
     history = _history()
     history.revision += 1
     history.refusal = ""
@@ -42,11 +42,12 @@ def edit(change: Callable[[Drawing], Drawing]) -> None:
         changed = change(history.current)
     except RcaError as error:
         history.refusal = str(error)
-        return
+        return history.refusal
     if changed != history.current:
         history.earlier = [*history.earlier, history.current][-MAX_UNDO:]
         history.current = changed
         state.update(drawing=changed)
+    return ""
 
 
 def show_editor(drawing: Drawing, columns: Sequence[str]) -> None:

@@ -62,8 +62,9 @@ function fitGraph(nodes, width, height, measure) {
     for (const labels of wrappings) {
       const room = (side) => MARGIN + largest(labels.map((label) => label[side]));
       const along = (axis) => nodes.map((node) => node.point[axis]);
-      const xs = stretch(along(0), room("half"), width / scale - room("half"), MAX_GAP.x);
-      const ys = stretch(along(1), room("above") + MARGIN, height / scale - room("below"), MAX_GAP.y);
+      const [right, bottom] = [width / scale - room("half"), height / scale - room("below")];
+      const xs = stretch(along(0), room("half"), right, MAX_GAP.x / scale);
+      const ys = stretch(along(1), room("above") + MARGIN, bottom, MAX_GAP.y / scale);
       const boxes = labels.map((label, i) => ({ ...label, id: nodes[i].id, x: xs[i], y: ys[i] }));
       const cost = countOverlaps(boxes) + shrinkage;
       if (cost < best.cost) best = { cost, scale, boxes };

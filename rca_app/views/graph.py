@@ -9,6 +9,7 @@ import streamlit as st
 from rca_app import shell, state, widgets
 from rca_app.drawing import Drawing
 from rca_app.network.editor import edit, show_editor
+from rca_app.text import md
 from rca_core import RcaError, read_graph
 from rca_core.graph import check_acyclic, check_columns
 
@@ -87,8 +88,9 @@ def _change(change: Callable[[Drawing, str, str], Drawing]) -> None:
     source, target = st.session_state[SOURCE], st.session_state[TARGET]
     if source is None or target is None:
         return
-    edit(lambda drawing: change(drawing, source, target))
-    if state.workspace().drawing.edge(target, source) and change is Drawing.reverse:
+    if refusal := edit(lambda drawing: change(drawing, source, target)):
+        st.toast(md(refusal), duration="long")  # The canvas says so too, but may be out of sight.
+    elif change is Drawing.reverse:
         st.session_state.update({SOURCE: target, TARGET: source})
 
 
