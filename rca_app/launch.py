@@ -3,6 +3,7 @@
 import errno
 import os
 import socket
+import sys
 import threading
 import time
 import webbrowser
@@ -25,7 +26,11 @@ def serve(port: int | None, open_browser: bool, host: str = "127.0.0.1") -> int:
 
     With no port, take the first free one from 8501. Streamlit finds its settings beside app.py.
     """
-    port = _choose_port(host, port)
+    try:
+        port = _choose_port(host, port)
+    except RcaError as error:
+        print(f"headwater: {error}", file=sys.stderr)
+        return 2
     if open_browser:
         threading.Thread(target=_open_when_listening, args=(host, port), daemon=True).start()
 

@@ -11,7 +11,6 @@ import pytest
 
 from rca_app import launch
 from rca_app.examples import catalogue
-from rca_core import RcaError
 from tests.browser.conftest import browser, chromium_path, page  # noqa: F401
 from tests.browser.driver import PATIENCE, ROOT, Server, goto, settle
 
@@ -89,14 +88,16 @@ def test_the_installed_command_opens_the_browser(site, tmp_path):
         assert opened.read_text().strip() == server.url
 
 
-def test_a_busy_port_is_named_with_the_remedy():
+def test_a_busy_port_is_named_with_the_remedy(capsys):
     with socket.create_server(("127.0.0.1", 0)) as occupant:
         port = occupant.getsockname()[1]
-        with pytest.raises(RcaError, match=rf"Port {port} is in use.*--port"):
-            launch.serve(port, open_browser=False)
+        assert launch.serve(port, open_browser=False) == 2
+    message = capsys.readouterr().err
+    assert f"Port {port} is in use" in message
+    assert "--port" in message
 
 
 @pytest.mark.parametrize("port", [-1, 0, 65536])
-def test_an_impossible_port_is_refused(port):
-    with pytest.raises(RcaError, match="There is no port"):
-        launch.serve(port, open_browser=False)
+def test_an_impossible_port_is_refused(port, capsys):
+    assert launch.serve(port, open_browser=False) == 2
+    assert f"There is no port {port}" in capsys.readouterr().err
