@@ -5,7 +5,7 @@ from collections.abc import Iterable
 # Okabe and Ito's palette without its black and yellow, then mid-tones from Paul Tol's.
 NODE_COLOURS = (
     "#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00",
-    "#8E6BD0", "#999933", "#44AA99", "#CC6677", "#6699CC", "#AA4499",
+    "#8E6BD0", "#999933", "#AA4499", "#CC6677", "#44AA99", "#5566CC",
 )  # fmt: skip
 GREY = "#8A94A0"
 FAINT = "rgba(138,148,160,0.25)"

@@ -1,6 +1,7 @@
 """What every page shares: navigation, the frame around it, and error messages."""
 
 from collections.abc import Callable
+from pathlib import Path
 
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
@@ -17,6 +18,7 @@ PAGES = {
     "scores": ("Scores", "monitoring"),
     "root_causes": ("Root causes", "troubleshoot"),
 }
+ICON = (Path(__file__).parent / "logo.svg").read_text(encoding="utf-8")
 STYLE = """<style>
 [data-testid="stMainBlockContainer"] {padding: 3.2rem 2.5rem 4rem; max-width: 1600px}
 h1 {font-size: 1.8rem !important; padding: 0 0 .2rem !important}
@@ -36,7 +38,7 @@ class NotReadyError(RcaError):
 def navigation() -> StreamlitPage:
     """Declare the pages, and return the one that was asked for."""
     st.session_state.navigated = True
-    st.set_page_config(page_icon=":material/water:", layout="wide", initial_sidebar_state=230)
+    st.set_page_config(page_icon=ICON, layout="wide", initial_sidebar_state=230)
     return st.navigation(
         [
             st.Page(_script(name), title=title, icon=f":material/{icon}:", url_path=name)
@@ -54,6 +56,7 @@ def page(name: str, render: Callable[[], None]) -> None:
     title = PAGES[name][0]
     st.set_page_config(page_title=f"{title} · Headwater")
     st.html(STYLE)
+    st.logo(ICON, size="large")
     st.title(title, anchor=False)
     messages = st.container()
     try:

@@ -11,11 +11,11 @@ from rca_app.workspace import Workspace, from_example
 
 @dataclass(frozen=True)
 class View:
-    """What the visitor is looking at. None means "choose for me"."""
+    """What the visitor is looking at. An empty value means "choose for me"."""
 
-    target: str | None = None
+    target: str = ""
     time: Any = None
-    period: tuple[Any, Any] | None = None
+    period: Any = None
     threshold: float = 2.5
     scale: str = "z"
     tail: str = "observed"
@@ -37,7 +37,7 @@ def update(**changes: Any) -> None:
 def open_workspace(new: Workspace) -> None:
     """Turn to other data, and forget which part of the old data was in view."""
     st.session_state.workspace = new
-    look(target=None, time=None, period=None)
+    look(target="", time=None, period=None)
 
 
 def view() -> View:

@@ -31,10 +31,8 @@ def number(value: float, unit: str = "", *, signed: bool = False) -> str:
     if not math.isfinite(value):
         return "–"
     sign = "+" if signed else ""
-    digits = f"{value:{sign},.0f}" if 1000 > abs(value) >= 99.95 else f"{value:{sign}.3g}"
-    if 1e12 > abs(value) >= 999.5:
-        digits = f"{value:{sign},.0f}"
-    return f"{digits.replace('-', '−', value < 0)} {unit}".strip()
+    digits = f"{value:{sign},.0f}" if 1e12 > abs(value) >= 999.5 else f"{value:{sign}.3g}"
+    return f"{digits.replace('-', '−')} {unit}".strip()
 
 
 def fixed(value: float, digits: int = 2) -> str:

@@ -15,6 +15,7 @@ from rca_core.arrays import Progress
 from rca_core.io.export import to_csv
 
 MOST_ROWS = 2000
+PLOTLY = {"displaylogo": False, "modeBarButtons": [["toImage", "zoom2d", "pan2d", "resetScale2d"]]}
 
 
 def answer(sentence: str, key: str = "answer") -> None:
@@ -98,3 +99,22 @@ def progress_bar(label: str) -> Iterator[Progress]:
         yield report
     finally:
         slot.empty()
+
+
+def chart(figure: Any, key: str) -> None:
+    """Show a Plotly figure."""
+    st.plotly_chart(figure, key=key, config=PLOTLY)
+
+
+def clickable_chart(figure: Any, key: str, index: pd.Index) -> Any:
+    """Show a figure whose points carry their time as `customdata`; return the time just clicked."""
+
+    def remember() -> None:
+        st.session_state[f"{key}_clicked"] = st.session_state[key].selection.points
+
+    st.plotly_chart(figure, key=key, config=PLOTLY, on_select=remember, selection_mode="points")
+    for point in st.session_state.pop(f"{key}_clicked", []):
+        if "customdata" in point:
+            text = point["customdata"]
+            return pd.Timestamp(text) if isinstance(index, pd.DatetimeIndex) else int(text)
+    return None

@@ -61,5 +61,5 @@ def from_example(example: Example) -> Workspace:
         drawing=Drawing.from_graph(rca.read_graph(example.edges)),
         training=(frame.index[0], frame.loc[: example.train_until].index[-1]),
         example=example.key,
-        credit="Simulated data.",
+        credit="Simulated data: no real place or system.",
     )

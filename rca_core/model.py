@@ -104,9 +104,12 @@ def fit(frame: pd.DataFrame, graph: nx.DiGraph, method: str = "paper") -> Model:
     complete = ~np.any([np.isnan(column) for column in values.values()], axis=0)
     needed = max(degree for _, degree in graph.in_degree) + 2
     if complete.sum() < needed:
+        worst = max(values, key=lambda node: np.isnan(values[node]).sum())
+        gaps = "" if complete.all() else f", or take out '{worst}', which has the most gaps"
         raise RcaError(
             f"Too few training rows: {counted(int(complete.sum()), 'complete row')} of "
-            f"{len(frame):,}, and at least {needed} are needed. Choose a longer training period."
+            f"{len(frame):,}, and at least {needed} are needed. "
+            f"Choose a longer training period{gaps}."
         )
     values = {node: column[complete] for node, column in values.items()}
     for node, column in values.items():

@@ -30,3 +30,11 @@ class Gaussian:
     def z(self, x: Array) -> Array:
         """Signed distance from the mean, in deviations."""
         return (x - self.mean) / self.sd
+
+    def from_normal(self, u: Array) -> Array:
+        """The values at the same quantiles as the standard normal values `u`."""
+        return self.mean + self.sd * u
+
+    def log_density(self, x: Array) -> Array:
+        """The log of the probability density."""
+        return -0.5 * self.z(x) ** 2 - np.log(self.sd * np.sqrt(2 * np.pi))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -31,6 +32,10 @@ class Scores:
 
     conditional_z: pd.DataFrame
     unconditional_z: pd.DataFrame
+
+    def rows(self, at: Any) -> "Scores":
+        """The scores of the rows that a slice or a list of times selects."""
+        return Scores(self.conditional_z.loc[at], self.unconditional_z.loc[at])
 
     @cached_property
     def conditional(self) -> pd.DataFrame:

@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+import rca_core as rca
+
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
@@ -21,3 +23,19 @@ def headwater_home(tmp_path_factory, monkeypatch):
     home = tmp_path_factory.mktemp("headwater-home")
     monkeypatch.setenv("HEADWATER_HOME", str(home))
     return home
+
+
+@pytest.fixture(scope="session")
+def ribble(shared):
+    """The paper's river: its flows and its graph."""
+    return _river(shared / "ribble")
+
+
+@pytest.fixture(scope="session")
+def danube(shared):
+    """The 31-gauge network: its flows and its graph."""
+    return _river(shared / "danube")
+
+
+def _river(folder):
+    return rca.read_series(folder / "flows.csv").frame, rca.read_graph(folder / "edges.csv")

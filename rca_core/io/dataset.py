@@ -25,7 +25,7 @@ class Dataset:
         """A fingerprint of the names, times and values."""
         index = self.frame.index
         digest = hashlib.sha256(repr((list(self.frame.columns), str(index.dtype))).encode())
-        digest.update(np.ascontiguousarray(index.values).view(np.uint8))
+        digest.update(np.ascontiguousarray(index.values).view(np.uint8).data)
         for _, column in self.frame.items():
-            digest.update(np.ascontiguousarray(column.to_numpy()))
+            digest.update(np.ascontiguousarray(column.to_numpy()).data)
         return digest.hexdigest()

@@ -1,0 +1,112 @@
+"""Everything that follows from one set of inputs, worked out when first asked for."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from functools import cached_property
+from typing import Any, TypeVar
+
+import pandas as pd
+
+import rca_core as rca
+from rca_app.palette import node_colours
+from rca_app.text import Clock
+from rca_app.workspace import Workspace
+from rca_core.arrays import Progress
+from rca_core.events import find_events
+from rca_core.graph import lineage, outlet
+
+T = TypeVar("T")
+Period = tuple[Any, Any]
+KEPT_RESULTS = 48
+
+
+class Analysis:
+    """A fitted model with its data. Visitors with the same inputs may share one."""
+
+    def __init__(self, workspace: Workspace, progress: Progress | None = None) -> None:
+        if workspace.data is None or workspace.training is None:
+            raise rca.RcaError("There is no data to analyse. Load some on the Data page.")
+        self.frame = workspace.data.frame
+        self.units = workspace.data.units
+        self.training = workspace.training
+        self.colours = node_colours(self.frame.columns)
+        self.clock = Clock(self.frame.index)
+        self.model = rca.fit(self.within(self.training), workspace.drawing.to_graph())
+        self.graph = self.model.graph
+        self.nodes = [name for name in self.frame if name in self.graph]
+        self._results: OrderedDict[Hashable, Any] = OrderedDict()
+        self._lock = threading.Lock()
+
+    @cached_property
+    def scores(self) -> rca.Scores:
+        """The scores of every row."""
+        return self.model.score(self.frame)
+
+    @cached_property
+    def outlet(self) -> str:
+        """The node furthest downstream."""
+        return outlet(self.graph)
+
+    @property
+    def whole(self) -> Period:
+        """The first and last time of the data."""
+        return self.frame.index[0], self.frame.index[-1]
+
+    @property
+    def after_training(self) -> Period:
+        """The rows that the model has not seen; all rows if none follow the training period."""
+        later = self.frame.index.searchsorted(self.training[1], side="right")
+        return (self.frame.index[later], self.whole[1]) if later < len(self.frame) else self.whole
+
+    def within(self, period: Period) -> pd.DataFrame:
+        """The readings of a period."""
+        return self.frame.loc[period[0] : period[1]]
+
+    def unit(self, node: str) -> str:
+        """A series' unit, or nothing."""
+        return self.units.get(node, "")
+
+    def players(self, target: str) -> list[str]:
+        """The target and its ancestors."""
+        return lineage(self.graph, target)
+
+    def scores_within(self, period: Period) -> rca.Scores:
+        """The scores of a period."""
+        return self.scores.rows(slice(*period))
+
+    def events(self, threshold: float, period: Period) -> pd.DataFrame:
+        """The events of a period, strongest first."""
+        return self.remember(
+            ("events", threshold, period),
+            lambda: find_events(self.scores_within(period), self.graph, threshold),
+        )
+
+    def effects(self, target: str, time: Any) -> pd.Series:
+        """Each player's effect on the target at one time."""
+        return self.remember(
+            ("effects", target, time), lambda: self.model.effects(self.frame, target, time).iloc[0]
+        )
+
+    def attribution(
+        self, target: str, times: tuple[Any, ...], tail: str, progress: Progress | None = None
+    ) -> rca.Attribution:
+        """The Shapley contributions at these times."""
+        return self.remember(
+            ("attribution", target, times, tail),
+            lambda: self.model.attribute(self.frame, target, list(times), tail, progress=progress),
+        )
+
+    def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """Compute a result once, and keep the most recently used ones."""
+        with self._lock:
+            if key in self._results:
+                self._results.move_to_end(key)
+                kept: T = self._results[key]
+                return kept
+        result = compute()
+        with self._lock:
+            self._results[key] = result
+            while len(self._results) > KEPT_RESULTS:
+                self._results.popitem(last=False)
+        return result

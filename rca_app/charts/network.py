@@ -1,0 +1,44 @@
+"""How the network's nodes are coloured."""
+
+import math
+
+import pandas as pd
+
+from rca_app.network.view import NodeStyle
+from rca_app.palette import CALM, shade
+from rca_app.text import fixed
+
+
+def by_score(z: pd.Series, threshold: float, focus: str | None = None) -> dict[str, NodeStyle]:
+    """Calm below the threshold, and from amber to red beyond it."""
+    top = max(z.abs().max(), 2 * threshold) if z.notna().any() else 2 * threshold
+    styles = {}
+    for node, value in z.items():
+        beyond = (abs(value) - threshold) / (top - threshold)
+        label = "not scored" if math.isnan(value) else f"z {fixed(value, 1)}"
+        styles[node] = NodeStyle(
+            fill=shade(0.33 + 0.67 * beyond) if beyond >= 0 else CALM,
+            note="" if beyond < 0 and len(z) > 15 else label,
+            tooltip=f"{node}: {label}",
+            emphasis=node == focus,
+            faded=math.isnan(value),
+        )
+    return styles
+
+
+def by_contribution(
+    shapley: pd.Series, nodes: list[str], target: str, floor: float
+) -> dict[str, NodeStyle]:
+    """Red for what raised the target's score, blue for what lowered it; full at `floor` or more."""
+    top = max(shapley.abs().max(), floor)
+    styles = {
+        n: NodeStyle(CALM, tooltip=f"{n}: not upstream of {target}", faded=True) for n in nodes
+    }
+    for node, value in shapley[shapley.index.isin(nodes)].items():
+        styles[node] = NodeStyle(
+            fill=shade(value / top),
+            note=fixed(value, 1) if len(shapley) <= 15 or abs(value) > 0.05 * top else "",
+            tooltip=f"{node}: {fixed(value)} nats",
+            emphasis=node == target,
+        )
+    return styles

@@ -1,0 +1,53 @@
+"""The `headwater` command."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from rca_app import launch
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line, and return its exit status."""
+    options = _parser().parse_args(arguments)
+    if options.command is None:
+        return launch.serve(options.port, not options.no_browser, options.host)
+
+    from rca_app import commands
+    from rca_core import RcaError
+
+    try:
+        getattr(commands, options.command)(options)
+    except RcaError as error:
+        print(f"headwater: {error}", file=sys.stderr)
+        return 2
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "headwater", description="Root causes of outliers. With no command, opens the dashboard."
+    )
+    parser.add_argument("--port", type=int, help="default: 8501, or the next one that is free")
+    parser.add_argument("--host", default="127.0.0.1", help="address to listen on (%(default)s)")
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    commands = parser.add_subparsers(dest="command")
+
+    analyze = commands.add_parser("analyze", help="write scores and contributions as CSV")
+    analyze.add_argument("files", metavar="FILE", nargs="+", type=Path, help="time series")
+    analyze.add_argument("--graph", required=True, type=Path, help="the causal graph")
+    analyze.add_argument("--target", required=True, help="the node to explain")
+    analyze.add_argument(
+        "--train-until",
+        required=True,
+        metavar="DATE",
+        help="the end of the training period, inclusive: 2018, 2018-12-31, or a row number",
+    )
+    analyze.add_argument("--method", default="paper", choices=["paper"])
+    analyze.add_argument(
+        "--tail", default="two-sided", choices=["two-sided", "upper", "lower", "observed"]
+    )
+    analyze.add_argument("--start", metavar="DATE", help="the first row to write (default: all)")
+    analyze.add_argument("--output", type=Path, help="default: standard output")
+    return parser

@@ -1,0 +1,58 @@
+"""What the commands do without a browser. Results go to the output, remarks to standard error."""
+
+import re
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+import pandas as pd
+
+import rca_core as rca
+from rca_app import tables
+from rca_core.io.export import to_csv
+
+
+def analyze(options: Namespace) -> None:
+    """Write every row's scores, and its contributions to the target."""
+    data = rca.read_series(*options.files)
+    frame = data.frame
+    until = _time(frame.index, options.train_until, "--train-until")
+    shown = slice(options.start and _time(frame.index, options.start, "--start"), None)
+    model = rca.fit(frame.loc[:until], rca.read_graph(options.graph), method=options.method)
+    for note in (*data.notes, *model.notes):
+        print(note, file=sys.stderr)
+    result = model.attribute(frame, options.target, shown, options.tail, progress=_show_progress)
+    parts = [tables.all_scores(model.score(frame).rows(shown)), tables.all_contributions(result)]
+    _write(to_csv(pd.concat(parts, axis=1)), options.output)
+
+
+def _time(index: pd.Index, text: str, flag: str) -> str | int:
+    """A flag's value as a bound for `.loc`. Only year-first dates are taken: others are ambiguous."""
+    if not isinstance(index, pd.DatetimeIndex):
+        if not text.isdecimal():
+            raise rca.RcaError(f"The data has no times, so {flag} must be a row number.")
+        return int(text)
+    try:
+        if re.match(r"\d{4}(-|$)", text):
+            index.slice_indexer(text, None)
+            return text
+    except (TypeError, ValueError, KeyError):
+        pass
+    raise rca.RcaError(f"{flag} '{text}' is not a date. Write it like 2018-12-31.")
+
+
+def _show_progress(share: float) -> None:
+    if sys.stderr.isatty():
+        print(f"{share:4.0%}", end="\r", file=sys.stderr)
+
+
+def _write(content: bytes, path: Path | None) -> None:
+    if path is None:
+        sys.stdout.buffer.write(content)
+        return
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise rca.RcaError(
+            f"Could not write {path}: {error.strerror}. Choose another --output."
+        ) from error

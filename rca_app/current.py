@@ -1,0 +1,62 @@
+"""The results that belong to the visitor's current inputs."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+
+import streamlit as st
+
+import rca_core as rca
+from rca_app import state
+from rca_app.analysis import Analysis
+from rca_app.shell import NotReadyError
+from rca_app.widgets import progress_bar
+
+
+def data() -> rca.Dataset:
+    """The visitor's data, or a pointer to the page that supplies it."""
+    dataset = state.workspace().data
+    if dataset is None:
+        raise NotReadyError("No data is loaded yet. Upload a file or pick an example.", "data")
+    return dataset
+
+
+def analysis() -> Analysis:
+    """The fitted model and its results, cached by the content of the inputs."""
+    workspace, dataset = state.workspace(), data()
+    if not workspace.drawing.edges:
+        raise NotReadyError(
+            "The graph has no edges yet. Draw an arrow from each series to those it feeds.", "graph"
+        )
+    key = (
+        dataset.digest,
+        tuple(dataset.units.items()),
+        workspace.drawing.edges,
+        workspace.training,
+    )
+    slot = _slot(key)
+    if not slot:
+        with progress_bar("Learning what is normal") as progress:
+            slot.append(Analysis(workspace, progress))
+    return slot[0]
+
+
+@st.cache_resource(max_entries=8, ttl="2h", show_spinner=False)
+def _slot(key: Hashable) -> list[Analysis]:
+    """A place for one analysis. It is filled outside the cache, so that progress can show."""
+    return []
+
+
+def view(analysis: Analysis) -> state.View:
+    """The point of view, with whatever is open or no longer fits the data filled in."""
+    wanted, index = state.view(), analysis.frame.index
+    period = wanted.period
+    if period is None or not all(time in index for time in period):
+        period = analysis.after_training
+    target = wanted.target if wanted.target in analysis.nodes else None
+    time = wanted.time if wanted.time is not None and wanted.time in index else None
+    if time is None:
+        events = analysis.events(wanted.threshold, period)
+        time = events["felt"].iloc[0] if len(events) else period[1]
+        if target is None and len(events):
+            target = events["target"].iloc[0]
+    return replace(wanted, target=target or analysis.outlet, time=time, period=period)

@@ -1,0 +1,145 @@
+"""Results in plain words. Every function returns plain text, not Markdown."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+import rca_core as rca
+from rca_app.analysis import Analysis
+from rca_app.text import fixed, number
+from rca_core.errors import listed
+from rca_core.noise import z_to_nats
+
+
+def false_alarms(chance: float) -> str:
+    """The false-alarm rate that a threshold implies."""
+    rate = f"{chance:.2%}, or " if chance >= 1e-4 else ""
+    return (
+        f"False alarms: {rate}1 in {number(1 / chance)} ordinary readings at each node, "
+        "if the model holds."
+    )
+
+
+def is_ordinary(analysis: Analysis, target: str, time: Any, threshold: float) -> bool:
+    """Whether the target is within the threshold, both in itself and given upstream."""
+    return all(abs(z) < threshold for z in _z_scores(analysis, target, time))
+
+
+def _z_scores(analysis: Analysis, node: str, time: Any) -> tuple[float, float]:
+    scores = analysis.scores
+    return scores.unconditional_z.at[time, node], scores.conditional_z.at[time, node]
+
+
+def explain(analysis: Analysis, target: str, time: Any, threshold: float) -> str:
+    """What happened at the target, and where it came from."""
+    alone, given = _z_scores(analysis, target, time)
+    effects = analysis.effects(target, time)
+    if effects.isna().any():
+        return _not_scored(analysis, target, time)
+    reading = number(analysis.frame.at[time, target], analysis.unit(target))
+    if is_ordinary(analysis, target, time, threshold):
+        return (
+            f"{target} was ordinary ({reading}, z = {fixed(alone)}), so there is no cause to "
+            f"declare.{_upstream_surprises(analysis, target, time, threshold)}"
+        )
+    if abs(alone) < threshold:
+        gap = number(abs(effects[target]), analysis.unit(target))
+        return (
+            f"{target} was within its usual range ({reading}), but {gap} "
+            f"{'higher' if given > 0 else 'lower'} than expected given upstream "
+            f"(z = {fixed(given)}).{_upstream_surprises(analysis, target, time, threshold)}"
+        )
+    degree = "extremely" if abs(alone) >= max(5, threshold) else "unusually"
+    opening = (
+        f"{target} was {degree} {'high' if alone > 0 else 'low'} ({reading}, z = {fixed(alone)})"
+    )
+    if len(effects) == 1:
+        return f"{opening}. Nothing is upstream of it, so it began here or outside the network."
+    verdict = "but normal" if abs(given) < threshold else "and unusual"
+    return (
+        f"{opening}, {verdict} given upstream (z = {fixed(given)}); the "
+        f"{'excess' if alone > 0 else 'shortfall'} came {_sources(effects, target, alone)}."
+    )
+
+
+def _sources(effects: pd.Series, target: str, direction: float) -> str:
+    pushes = (effects * math.copysign(1, direction)).clip(lower=0).sort_values(ascending=False)
+    shares = pushes / pushes.sum()
+    named = shares[(shares >= 0.1) | (shares == shares.max())].head(3)
+    words = [f"{n}{' itself' if n == target else ''} ({share:.0%})" for n, share in named.items()]
+    lead = "from" if named.sum() > 0.9 else "mostly from" if named.sum() > 0.5 else "partly from"
+    return f"{lead} {listed(words)}"
+
+
+def _upstream_surprises(analysis: Analysis, target: str, time: Any, threshold: float) -> str:
+    z = analysis.scores.conditional_z.loc[time, analysis.players(target)].drop(target).abs()
+    unusual = z[z >= threshold].sort_values(ascending=False)
+    return f" Upstream, {listed(unusual.index, 4)} passed the threshold." if len(unusual) else ""
+
+
+def _not_scored(analysis: Analysis, target: str, time: Any) -> str:
+    readings = analysis.frame.loc[time, analysis.players(target)]
+    return (
+        f"{target} cannot be traced to its causes here: there is no reading for "
+        f"{listed(readings.index[readings.isna()])}."
+    )
+
+
+def explain_event(analysis: Analysis, event: Any, threshold: float) -> str:
+    """One row of `Analysis.events` in words."""
+    sentence = explain(analysis, event.target, event.felt, threshold)
+    if event.origin not in sentence and abs(event.z) >= threshold:
+        sentence += f" The sharpest surprise was at {event.origin} (z = {fixed(event.z)})."
+    return sentence
+
+
+def reading_the_bars(analysis: Analysis, result: rca.Attribution) -> list[str]:
+    """What a reader needs to know about one time step's Shapley values."""
+    shapley, time = result.shapley.iloc[0], result.shapley.index[0]
+    total = result.total.iloc[0]
+    accuracy = "The values are exact."
+    if not result.exact:
+        accuracy = (
+            "The values are estimates, the same on every run; their standard errors are at most "
+            f"{number(result.stderr.iloc[0].max())} nats."
+        )
+    notes = [f"The bars add up to {fixed(total)} nats, the model's outlier score. {accuracy}"]
+    against = shapley[shapley < -max(0.05, 0.005 * total)].sort_values()
+    if len(against):
+        notes.append(
+            f"A negative bar ({listed(against.index, 4)}) worked against the outlier: that node "
+            "pulled the other way, or stayed ordinary when it could have added to it."
+        )
+    if result.tail == "two-sided":
+        notes.append("With both tails, a bar's sign need not be the direction of its push.")
+    if mismatch := _total_against_timeline(analysis, result, time):
+        notes.append(mismatch)
+    return notes
+
+
+def _total_against_timeline(analysis: Analysis, result: rca.Attribution, time: Any) -> str:
+    total, target = result.total.iloc[0], result.target
+    timeline = float(z_to_nats(analysis.scores.unconditional_z.at[time, target]))
+    if abs(total - timeline) < 0.05:
+        return ""
+    reasons = []
+    if result.tail != "two-sided":
+        reasons.append("the timeline counts both tails and these bars only one")
+    modelled, observed = analysis.remember(("spread", target), lambda: _spreads(analysis, target))
+    if abs(modelled / observed - 1) > 0.03:
+        unit = analysis.unit(target)
+        moves = "together, as under shared weather" if modelled < observed else "against each other"
+        reasons.append(
+            f"the method takes the nodes' surprises to be independent, but here they move {moves}: "
+            f"the model expects {target} to vary by {number(modelled, unit)}, and it really varies "
+            f"by {number(observed, unit)}"
+        )
+    because = "; and ".join(reasons) or "the model's distribution only approximates the data's"
+    return f"The timeline gives this reading {fixed(timeline)} nats. They differ because {because}."
+
+
+def _spreads(analysis: Analysis, target: str) -> tuple[float, float]:
+    """The target's standard deviation if its players were independent, and as observed."""
+    effects = analysis.model.effects(analysis.within(analysis.training), target)
+    return math.sqrt(effects.var().sum()), effects.sum(axis=1, skipna=False).std()

@@ -1,0 +1,103 @@
+"""Loading series, looking them over, and choosing the training period."""
+
+import streamlit as st
+
+import rca_core as rca
+from rca_app import controls, shell, state, tables
+from rca_app.analysis import Period
+from rca_app.charts.series import gaps_chart, series_chart
+from rca_app.examples import catalogue
+from rca_app.palette import node_colours
+from rca_app.text import Clock, md
+from rca_app.widgets import answer, chart, guarded, table
+from rca_app.workspace import Workspace, from_example
+from rca_core.errors import counted, listed
+
+
+def render() -> None:
+    workspace = state.workspace()
+    data = workspace.data
+    if data is None:
+        answer("No data is loaded. Upload your time series, or pick an example.")
+    else:
+        frame = data.frame
+        span = Clock(frame.index).span(frame.index[0], frame.index[-1])
+        answer(
+            f"{workspace.title}: {frame.shape[1]:,} series, {counted(len(frame), 'row')}, {span}."
+        )
+    _sources()
+    if data is not None and workspace.training is not None:
+        for note in data.notes:
+            st.caption(md(note))
+        _training(data, workspace.training)
+        _inspect(data, workspace.training)
+        shell.link("graph", "Next: draw the graph")
+
+
+def _sources() -> None:
+    upload, examples = st.tabs(["Upload", "Examples"])
+    upload.file_uploader("Time series (CSV)", key="series_file", on_change=guarded(_read_upload))
+    for column, example in zip(examples.columns(3), catalogue(), strict=True):
+        column.button(
+            md(example.title),
+            on_click=lambda e=example: state.open_workspace(from_example(e)),
+            width="stretch",
+        )
+        column.caption(md(example.summary))
+    examples.button("Start empty", on_click=state.open_workspace, args=[Workspace()])
+
+
+def _read_upload() -> None:
+    if file := st.session_state.series_file:
+        workspace, lost = state.workspace().with_data(rca.read_series(file), file.name)
+        state.open_workspace(workspace)
+        if lost:
+            state.tell(f"These edges no longer fit the data and went: {listed(lost)}.", "info")
+
+
+def _training(data: rca.Dataset, training: Period) -> None:
+    st.subheader("Training period", anchor=False)
+    frame = data.frame
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        controls.period_inputs(
+            "training", frame.index, training, _train_on, ("Train from", "Train until")
+        )
+        rows = len(frame.loc[training[0] : training[1]])
+        st.caption(
+            f"The model learns what is normal from these {counted(rows, 'row')}, shaded below. "
+            "Choose a period that is mostly ordinary, and long enough to hold every season."
+        )
+
+
+def _train_on(period: Period) -> None:
+    state.update(training=period)
+    state.look(period=None, time=None, target="")
+
+
+def _inspect(data: rca.Dataset, training: Period) -> None:
+    frame = data.frame
+    plots, preview, gaps = st.tabs(["Plots", "Preview", "Gaps"], key="data_tab", on_change="rerun")
+    if plots.open:
+        with plots:
+            names = st.multiselect(
+                "Series to plot",
+                frame.columns,
+                frame.columns[:4],
+                max_selections=12,
+                key=f"plotted_{hash(tuple(frame.columns))}",
+                persist_state="session",
+            )
+            if names:
+                colours = node_colours(frame.columns)
+                chart(series_chart(frame[names], colours, data.units, training), "series")
+    if preview.open:
+        with preview:
+            table(frame.rename_axis(frame.index.name or "time"), "series")
+    if gaps.open:
+        with gaps:
+            coverage = tables.coverage(data)
+            table(coverage, "gaps")
+            broken = coverage[coverage["Missing"] > 0].nlargest(40, "Missing")["Series"]
+            if len(broken):
+                st.caption("Red marks missing readings. They are not scored, and never filled in.")
+                chart(gaps_chart(frame[list(broken)]), "gaps")

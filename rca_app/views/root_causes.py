@@ -1,0 +1,157 @@
+"""Where one reading's outlier score came from."""
+
+import numpy as np
+import streamlit as st
+
+import rca_core as rca
+from rca_app import controls, current, sentences, state, tables
+from rca_app.analysis import Analysis
+from rca_app.charts.base import peak_rows
+from rca_app.charts.causes import contribution_bars, stacked_bars
+from rca_app.charts.network import by_contribution
+from rca_app.network.view import show_network
+from rca_app.text import md
+from rca_app.widgets import (
+    answer,
+    bound,
+    chart,
+    clickable_chart,
+    csv_button,
+    decimals,
+    progress_bar,
+    table,
+)
+from rca_core.noise import z_to_nats
+
+TAILS = {
+    "observed": "The side it fell on",
+    "upper": "At least this high",
+    "lower": "At least this low",
+    "two-sided": "This far from normal, either way",
+}
+MOST_STACKS = 120
+
+
+def render() -> None:
+    analysis = current.analysis()
+    view = current.view(analysis)
+    state.look(target=view.target, time=view.time)
+    controls.threshold_slider(view)
+    _controls(analysis, view)
+    when = analysis.clock.on(view.time)
+    sentence = sentences.explain(analysis, view.target, view.time, view.threshold)
+    answer(f"{when[0].upper()}{when[1:]}, {sentence}")
+
+    with progress_bar("Sharing out the score") as progress:
+        result = analysis.attribution(view.target, (view.time,), view.tail, progress)
+    scored = result.total.notna().all()
+    if scored:
+        _bars(analysis, view, result)
+    else:
+        st.info(f"Pick another {analysis.clock.noun}, or a target further upstream.")
+
+    network, period, numbers = st.tabs(
+        ["On the network", "Over a period", "Table"], key="causes_tab", on_change="rerun"
+    )
+    if network.open and scored:
+        with network:
+            _network(analysis, view, result)
+    if period.open:
+        with period:
+            _over_period(analysis, view)
+    if numbers.open:
+        with numbers:
+            listing = tables.contributions(analysis, result)
+            table(listing, "contributions", column_config=decimals(listing.columns, 3))
+
+
+def _controls(analysis: Analysis, view: state.View) -> None:
+    index = analysis.frame.index
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        controls.node_picker("Target", analysis, view)
+        with st.container(width=200 if analysis.clock.noun == "time" else 150):
+            label = "Day" if analysis.clock.daily else "Time"
+            controls.time_input(label, "time", index, view.time, lambda t: state.look(time=t))
+        row = index.get_loc(view.time)
+        for step, icon, word in ((-1, "left", "Earlier"), (1, "right", "Later")):
+            st.button(
+                "",
+                key=f"step_{word.lower()}",
+                icon=f":material/chevron_{icon}:",
+                help=f"One {'day' if analysis.clock.daily else 'step'} {word.lower()}",
+                disabled=not 0 <= row + step < len(index),
+                on_click=state.look,
+                kwargs={"time": index[np.clip(row + step, 0, len(index) - 1)]},
+            )
+        _event_buttons(analysis, view)
+        with st.popover("Tail"):
+            st.radio(
+                "What counts as at least this extreme?",
+                list(TAILS),
+                format_func=TAILS.__getitem__,
+                **bound("tail", view.tail, lambda tail: state.look(tail=tail)),
+            )
+
+
+def _event_buttons(analysis: Analysis, view: state.View) -> None:
+    """Step through the period's events, from the strongest down."""
+    events = analysis.events(view.threshold, view.period)
+    here = np.flatnonzero((events["felt"] == view.time) & (events["target"] == view.target))
+    rank = here[0] if len(here) else -1
+    for other, label in ((rank - 1, "Previous event"), (rank + 1, "Next event")):
+        exists = 0 <= other < len(events)
+        st.button(
+            label,
+            help=f"Event {other + 1} of {len(events):,}, strongest first" if exists else None,
+            disabled=not exists,
+            on_click=state.look,
+            kwargs={"time": events.at[other, "felt"], "target": events.at[other, "target"]}
+            if exists
+            else {},
+        )
+
+
+def _bars(analysis: Analysis, view: state.View, result: rca.Attribution) -> None:
+    ordinary = sentences.is_ordinary(analysis, view.target, view.time, view.threshold)
+    if ordinary:
+        st.caption("The bars below share out everyday variation. None of them is a root cause.")
+    colours = {} if ordinary else analysis.colours
+    chart(contribution_bars(result, colours, analysis.unit(view.target)), "shapley")
+    st.caption("  \n".join(map(md, sentences.reading_the_bars(analysis, result))))
+
+
+def _network(analysis: Analysis, view: state.View, result: rca.Attribution) -> None:
+    floor = 2 * float(z_to_nats(view.threshold))
+    styles = by_contribution(result.shapley.iloc[0], analysis.nodes, view.target, floor)
+    clicked = show_network(state.workspace().drawing, styles, key="causes_network", height=380)
+    st.caption(
+        "Red nodes raised the target's score and blue ones lowered it, in nats. "
+        "Click a node to make it the target."
+    )
+    if clicked and clicked != view.target:
+        state.look(target=clicked)
+        st.rerun()
+
+
+def _over_period(analysis: Analysis, view: state.View) -> None:
+    index = analysis.frame.index
+    row = index.get_loc(view.time)
+    nearby = index[max(row - 20, 0)], index[min(row + 20, len(index) - 1)]
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        around = st.toggle(
+            f"Around this {analysis.clock.noun}", True, key="around", persist_state="session"
+        )
+        if not around:
+            controls.period_picker(analysis, view.period)
+    period = nearby if around else view.period
+    z = analysis.scores_within(period).unconditional_z[view.target]
+    times = z.index[peak_rows(z.abs().to_numpy(), MOST_STACKS)]
+    with progress_bar("Sharing out each score of the period") as progress:
+        result = analysis.attribution(view.target, tuple(times), view.tail, progress)
+    clicked = clickable_chart(stacked_bars(result, analysis.colours, view.time), "stacked", index)
+    thinned = " Each bar is the most extreme reading of its stretch." if len(times) < len(z) else ""
+    st.caption(f"Click a bar to open it.{thinned}")
+    csv_button(lambda: tables.all_contributions(result), "contributions_over_time")
+    if clicked is not None and clicked != view.time:
+        state.look(time=clicked)
+        st.rerun()

@@ -1,0 +1,92 @@
+"""Scores over time, and every reading past the threshold."""
+
+from typing import Any
+
+import streamlit as st
+
+from rca_app import controls, current, state, tables
+from rca_app.analysis import Analysis
+from rca_app.charts.scores import heat_map, joint_chart, score_panels
+from rca_app.text import fixed
+from rca_app.widgets import answer, bound, clickable_chart, csv_button, decimals, table
+
+
+def render() -> None:
+    analysis = current.analysis()
+    view = current.view(analysis)
+    controls.threshold_slider(view)
+    answer(_summary(analysis, view))
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        node = controls.node_picker("Node", analysis, view)
+        controls.period_picker(analysis, view.period)
+        scale = bound("scale", view.scale, lambda scale: state.look(scale=scale))
+        st.segmented_control("Scale", ["z", "nats"], required=True, **scale)
+
+    names = ["Timeline", "Joint score", "Heat map", "Exceedances"]
+    timeline, joint, heat, listing = st.tabs(names, key="scores_tab", on_change="rerun")
+    hint = f"Click a {analysis.clock.noun} to open its root causes."
+    if timeline.open:
+        timeline.caption(f"{hint} The dashed line is the threshold.")
+        figure = score_panels(analysis, node, view.period, view.threshold, view.scale)
+        _show(timeline, analysis, figure, "panels", node)
+    if joint.open:
+        joint.caption(
+            "How unusual the whole network was: the conditional scores of all nodes, added up and "
+            f"corrected for their number. {hint}"
+        )
+        _show(joint, analysis, joint_chart(analysis, view.period, view.threshold), "joint", node)
+    if heat.open:
+        heat.caption(
+            f"How unusual each node was, given upstream. Colour is past the threshold. {hint}"
+        )
+        figure = heat_map(analysis, view.period, view.threshold, view.scale)
+        _show(heat, analysis, figure, "heat", node)
+    if listing.open:
+        with listing:
+            _exceedances(analysis, view)
+    csv_button(
+        lambda: tables.all_scores(analysis.scores_within(view.period)),
+        "scores",
+        "Download all scores of this period",
+    )
+
+
+def _summary(analysis: Analysis, view: state.View) -> str:
+    scores = analysis.scores_within(view.period)
+    alone, given = (
+        scores.unconditional_z[view.target].abs(),
+        scores.conditional_z[view.target].abs(),
+    )
+    if alone.isna().all():
+        return f"{view.target} has no reading to score in this period. Pick another node or period."
+    peak, unusual = alone.idxmax(), alone >= view.threshold
+    return (
+        f"{view.target} was unusual for this gauge in {unusual.sum():,} of {alone.count():,} "
+        f"readings, and unusual given upstream in {(given >= view.threshold).sum():,}. Its most "
+        f"extreme was {analysis.clock.on(peak)}: |z| = {fixed(alone[peak])}, and "
+        f"{fixed(given[peak])} given upstream."
+    )
+
+
+def _show(place: Any, analysis: Analysis, figure: Any, key: str, node: str) -> None:
+    with place:
+        time = clickable_chart(figure, key, analysis.frame.index)
+    if time is not None:
+        controls.open_causes(time, node)
+
+
+def _exceedances(analysis: Analysis, view: state.View) -> None:
+    found = tables.exceedances(analysis, view.period, view.threshold)
+    if found.empty:
+        st.info("No reading passed the threshold. Lower it, or widen the period.")
+        return
+    st.caption("Readings past the threshold on either score. Select one to open its root causes.")
+    picked = table(
+        found,
+        "exceedances",
+        column_config=decimals(found.columns[3:]),
+        on_select="rerun",
+        selection_mode="single-row",
+    )
+    for row in picked.selection.rows:
+        controls.open_causes(found["Time"].iloc[row], found["Node"].iloc[row])

@@ -1,0 +1,56 @@
+"""Things that a user does on the pages."""
+
+from tests.browser.driver import goto, settle
+
+
+def upload(page, *files):
+    page.get_by_test_id("stFileUploaderDropzoneInput").first.set_input_files(files)
+    settle(page)
+
+
+def choose(page, label, option):
+    """Pick from a select box."""
+    box = page.get_by_role("combobox", name=label).first
+    box.click()
+    box.fill(option)
+    page.get_by_role("option", name=option, exact=True).click()
+    settle(page)
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).first.click()
+    settle(page)
+
+
+def set_date(page, key, date):
+    """Type a date into the input with this widget key."""
+    page.locator(f".st-key-{key}").get_by_role("spinbutton").first.click()
+    page.keyboard.type(date.replace("-", ""))
+    page.keyboard.press("Enter")
+    page.get_by_role("heading", level=1).click()
+    settle(page)
+
+
+def click_time(page, key, time):
+    """Click a chart where its time axis shows `time`."""
+    plot = page.locator(f".st-key-{key} .js-plotly-plot")
+    plot.scroll_into_view_if_needed()
+    x, y = plot.evaluate(
+        """(plot, time) => {
+          const {xaxis, yaxis} = plot._fullLayout, box = plot.getBoundingClientRect();
+          return [box.x + xaxis._offset + xaxis.d2p(time), box.y + yaxis._offset + yaxis._length / 2];
+        }""",
+        time,
+    )
+    page.mouse.move(x - 1, y)
+    page.mouse.click(x, y, delay=100)
+
+
+def load_river(page, server, folder, until):
+    """Upload a river's flows and edges, and choose its training period."""
+    page.goto(f"{server}/data")
+    settle(page)
+    upload(page, folder / "flows.csv")
+    set_date(page, "training_end", until)
+    goto(page, "Graph")
+    upload(page, folder / "edges.csv")

@@ -1,0 +1,89 @@
+"""Every page, opened first, on good and bad inputs."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+import rca_core as rca
+from rca_app.drawing import Drawing
+from rca_app.examples import catalogue
+from rca_app.shell import PAGES
+from rca_app.state import View
+from rca_app.workspace import Workspace, default_training, from_example
+from tests.systems import CHAIN, simulate
+
+APP = Path(__file__).parents[1] / "app.py"
+
+
+def open_page(name, workspace, **session):
+    app = AppTest.from_file(str(APP), default_timeout=120)
+    for key, value in {"workspace": workspace, **session}.items():
+        app.session_state[key] = value
+    app.switch_page(f"pages/{name}.py").run()
+    assert not app.exception
+    assert app.title[0].value == PAGES[name][0]
+    return app
+
+
+def text_of(app):
+    parts = [*app.markdown, *app.caption, *app.info, *app.warning, *app.error, *app.success]
+    return " ".join(part.value for part in parts).replace("\\", "").replace("\u2060", "")
+
+
+def workspace_of(frame, graph):
+    training = default_training(frame.index)
+    return Workspace("Test", rca.Dataset(frame), Drawing.from_graph(graph), training)
+
+
+@pytest.mark.parametrize("name", PAGES)
+@pytest.mark.parametrize("example", catalogue(), ids=lambda example: example.key)
+def test_pages_open_on_each_example(name, example):
+    assert not open_page(name, from_example(example)).error
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_pages_open_with_nothing_loaded_and_with_no_times(name):
+    assert not open_page(name, Workspace()).error
+    frame, graph = simulate(CHAIN, rows=200)
+    assert not open_page(name, workspace_of(frame.reset_index(drop=True), graph)).error
+
+
+@pytest.mark.parametrize(
+    ("name", "key", "tab"),
+    [
+        *[("scores", "scores_tab", tab) for tab in ("Joint score", "Heat map", "Exceedances")],
+        *[("root_causes", "causes_tab", tab) for tab in ("Over a period", "Table")],
+        *[("data", "data_tab", tab) for tab in ("Preview", "Gaps")],
+    ],
+)
+def test_every_tab_has_content(name, key, tab):
+    app = open_page(name, from_example(catalogue()[0]), **{key: tab})
+    opened = next(each for each in app.tabs if each.label == tab)
+    assert opened.dataframe or opened.get("plotly_chart")
+
+
+def test_missing_inputs_and_bad_data_say_what_to_do():
+    workspace = workspace_of(*simulate(CHAIN, rows=200))
+    assert "Draw an arrow" in text_of(open_page("scores", replace(workspace, drawing=Drawing())))
+    flat = replace(workspace, data=rca.Dataset(workspace.data.frame.assign(a=1.0)))
+    assert "'a' is constant" in text_of(open_page("overview", flat))
+
+
+def test_root_causes_in_words(ribble):
+    flows, graph = ribble
+    training = flows.index[0], flows.loc[:"2018"].index[-1]
+    workspace = replace(workspace_of(flows, graph), training=training)
+
+    def words(day):
+        view = View(target="new_jumbles_rock", time=flows.loc[day:].index[0])
+        return text_of(open_page("root_causes", workspace, view=view))
+
+    flood = words("2019-03-16")
+    assert "but normal given upstream (z = −2.39); the excess came from henthorn (48%)" in flood
+    assert "A negative bar (new_jumbles_rock)" in flood
+    assert "The values are exact" in flood
+    assert "vary by 28.4, and it really varies by 45.1" in flood
+    assert "no cause to declare" in words("2019-01-05")
+    assert "no reading for" in words(flows.index[flows.isna().any(axis=1)][0])
