@@ -27,7 +27,7 @@ def analyze(options: Namespace) -> None:
 
 
 def _time(index: pd.Index, text: str, flag: str) -> str | int:
-    """A flag's value as a bound for `.loc`. Only year-first dates are taken: others are ambiguous."""
+    """A flag's value as a bound for `.loc`. Dates must be year first: others are ambiguous."""
     if not isinstance(index, pd.DatetimeIndex):
         if not text.isdecimal():
             raise rca.RcaError(f"The data has no times, so {flag} must be a row number.")

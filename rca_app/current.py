@@ -52,11 +52,6 @@ def view(analysis: Analysis) -> state.View:
     period = wanted.period
     if period is None or not all(time in index for time in period):
         period = analysis.after_training
-    target = wanted.target if wanted.target in analysis.nodes else None
+    target = wanted.target if wanted.target in analysis.nodes else analysis.outlet
     time = wanted.time if wanted.time is not None and wanted.time in index else None
-    if time is None:
-        events = analysis.events(wanted.threshold, period)
-        time = events["felt"].iloc[0] if len(events) else period[1]
-        if target is None and len(events):
-            target = events["target"].iloc[0]
-    return replace(wanted, target=target or analysis.outlet, time=time, period=period)
+    return replace(wanted, target=target, time=time, period=period)

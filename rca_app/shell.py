@@ -19,12 +19,7 @@ PAGES = {
     "root_causes": ("Root causes", "troubleshoot"),
 }
 ICON = (Path(__file__).parent / "logo.svg").read_text(encoding="utf-8")
-STYLE = """<style>
-[data-testid="stMainBlockContainer"] {padding: 3.2rem 2.5rem 4rem; max-width: 1600px}
-h1 {font-size: 1.8rem !important; padding: 0 0 .2rem !important}
-h3 {font-size: 1.2rem !important}
-[class*="st-key-answer"] p {font-size: 1.12rem; line-height: 1.5}
-</style>"""
+HEAD = (Path(__file__).parent / "page.html").read_text(encoding="utf-8")
 
 
 class NotReadyError(RcaError):
@@ -55,7 +50,7 @@ def page(name: str, render: Callable[[], None]) -> None:
         st.rerun()
     title = PAGES[name][0]
     st.set_page_config(page_title=f"{title} · Headwater")
-    st.html(STYLE)
+    st.html(HEAD, unsafe_allow_javascript=True)
     st.logo(ICON, size="large")
     st.title(title, anchor=False)
     messages = st.container()

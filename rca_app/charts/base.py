@@ -36,7 +36,7 @@ def axis(title: str = "", **options: Any) -> dict[str, Any]:
 def name_axis(names: Any, **options: Any) -> dict[str, Any]:
     """An axis with one name at each of 0, 1, 2, … from the top down."""
     ticks = {"tickvals": list(range(len(names))), "ticktext": [plain(n, NAME_WIDTH) for n in names]}
-    return axis(range=[len(names) - 0.5, -0.5], showgrid=False, **ticks) | options
+    return axis(range=[len(names) - 0.5, -0.5], showgrid=False) | ticks | options
 
 
 def positions(index: pd.Index) -> Array:

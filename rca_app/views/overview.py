@@ -50,7 +50,7 @@ def render() -> None:
 
 
 def _network(analysis: Analysis, view: state.View, strongest: list[Any]) -> None:
-    times = list(dict.fromkeys(event.felt for event in strongest)) or [view.time]
+    times = list(dict.fromkeys(event.felt for event in strongest)) or [view.period[1]]
     with st.container(horizontal=True, vertical_alignment="bottom"):
         time = st.selectbox("Network at", times, format_func=analysis.clock, width=210)
         kind = st.segmented_control(

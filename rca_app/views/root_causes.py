@@ -35,7 +35,9 @@ MOST_STACKS = 120
 def render() -> None:
     analysis = current.analysis()
     view = current.view(analysis)
-    state.look(target=view.target, time=view.time)
+    if view.time is None:
+        _open_strongest(analysis, view)
+        view = current.view(analysis)
     controls.threshold_slider(view)
     _controls(analysis, view)
     when = analysis.clock.on(view.time)
@@ -63,6 +65,19 @@ def render() -> None:
         with numbers:
             listing = tables.contributions(analysis, result)
             table(listing, "contributions", column_config=decimals(listing.columns, 3))
+
+
+def _open_strongest(analysis: Analysis, view: state.View) -> None:
+    """Start on the strongest event that could have reached the target."""
+    events = analysis.events(view.threshold, view.period)
+    events = events[events["origin"].isin(analysis.players(view.target))]
+    if events.empty:
+        state.look(time=view.period[1])
+    else:
+        chosen = state.view().target == view.target
+        state.look(
+            time=events["felt"].iloc[0], target=view.target if chosen else events["target"].iloc[0]
+        )
 
 
 def _controls(analysis: Analysis, view: state.View) -> None:

@@ -38,11 +38,12 @@ def click_time(page, key, time):
     x, y = plot.evaluate(
         """(plot, time) => {
           const {xaxis, yaxis} = plot._fullLayout, box = plot.getBoundingClientRect();
-          return [box.x + xaxis._offset + xaxis.d2p(time), box.y + yaxis._offset + yaxis._length / 2];
+          const x = box.x + xaxis._offset + xaxis.d2p(time);
+          return [x, box.y + yaxis._offset + yaxis._length / 3];
         }""",
         time,
     )
-    page.mouse.move(x - 1, y)
+    page.mouse.move(x - 30, y)  # click while still moving, as people do
     page.mouse.click(x, y, delay=100)
 
 
