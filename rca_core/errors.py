@@ -1,11 +1,20 @@
 """The error that users can cause, and help with wording it."""
 
 import difflib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 
 class RcaError(Exception):
     """Something about the input is wrong. The message names the cause and the remedy."""
+
+
+class AmbiguityError(RcaError):
+    """A file can be read in several ways. `choices` maps each, in words, to a value of `option`."""
+
+    def __init__(self, question: str, option: str, choices: Mapping[str, object]) -> None:
+        ways = " or ".join(f"{option}={value!r} ({words})" for words, value in choices.items())
+        super().__init__(f"{question} Pass {ways}.")
+        self.question, self.option, self.choices = question, option, choices
 
 
 def listed(names: Iterable[object], limit: int = 6) -> str:

@@ -1,0 +1,33 @@
+"""How much the readers accept. Each limit is checked before the memory is spent."""
+
+from rca_core.errors import RcaError
+
+MOST_BYTES = 500 * 2**20
+"""Of all files together, once unpacked."""
+MOST_ROWS = 20_000_000
+MOST_SERIES = 5000
+MOST_VALUES = 250_000_000
+"""Times × series, gaps included."""
+
+
+def check_bytes(size: int, name: str) -> None:
+    """Refuse data that is, or unpacks to, too much."""
+    if size > MOST_BYTES:
+        raise RcaError(
+            f"{name} takes the data past the limit of {MOST_BYTES // 2**20} MB, counted unpacked. "
+            "Export a shorter period or fewer series."
+        )
+
+
+def check_shape(rows: int, columns: int, name: str) -> None:
+    """Refuse a table that is too long, too wide, or too large in all."""
+    for size, limit, what in (
+        (rows, MOST_ROWS, "rows"),
+        (columns, MOST_SERIES, "series"),
+        (rows * columns, MOST_VALUES, "values (times × series)"),
+    ):
+        if size > limit:
+            raise RcaError(
+                f"{name} has at least {size:,} {what}, and the limit is {limit:,}. "
+                "Export a shorter period, a coarser step or fewer series."
+            )
