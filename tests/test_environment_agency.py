@@ -119,6 +119,7 @@ def test_progress_rises_to_one_and_empty_ends_are_trimmed(agency):
     shares = []
     data = agency.daily_flows([MILL], date(2019, 1, 1), date(2021, 1, 1), progress=shares.append)
     assert shares == [0, 0.5, 1]
+    assert data.notes[1] == "Mill. Its readings run only from 2020-01-01 to 2020-01-31."
     assert list(data.frame.index) == list(FLOWS.index)
 
 

@@ -84,6 +84,7 @@ def _choose_and_load() -> None:
     st.session_state.gauges_offered = offered
     if not offered:
         return
+    st.session_state.gauges_picked = [station.id for station in picked]  # labels may have changed
     chosen = st.multiselect(
         "Stations to load",
         list(offered),

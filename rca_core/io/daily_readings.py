@@ -61,9 +61,12 @@ def daily_series(
     suspect = sum(map(excluded, best))
 
     notes = []
+    begins, ends = min(by_day, default=first), max(by_day, default=last)
+    if (begins, ends) != (first, last):
+        notes.append(f"Its readings run only from {begins} to {ends}.")
     gaps = {
         "marked Missing or without a value": len(best) - len(kept) - suspect,
-        "with no reading": len(days) - len(best),
+        "with no reading": (ends - begins).days + 1 - len(best),
         "flagged Suspect": suspect,
     }
     if any(gaps.values()):

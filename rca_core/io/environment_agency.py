@@ -107,7 +107,8 @@ class EnvironmentAgency:
             )
 
         days = pd.date_range(start, end, name="date")
-        columns, notes = {}, []
+        columns: dict[str, pd.Series] = {}
+        notes = []
         for name, (measure, *others) in zip(_names(stations), measures, strict=True):
             progress((len(stations) + len(columns)) / steps)
             readings = self._readings(measure, start, end)
