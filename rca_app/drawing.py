@@ -104,6 +104,16 @@ class Drawing:
             raise RcaError(f"There is no edge {source} → {target}. Pick another to reverse.")
         return self.remove(source, target).connect(target, source, edge.lags)
 
+    def reverse_all(self) -> Drawing:
+        """Turn every edge round, keeping lags and positions."""
+        return replace(self, edges=tuple(Edge(e.target, e.source, e.lags) for e in self.edges))
+
+    def with_lags(self, source: str, target: str, lags: tuple[int, ...]) -> Drawing:
+        """Replace an edge's lags; none clears them."""
+        if self.edge(source, target) is None:
+            raise RcaError(f"There is no edge {source} → {target}. Add it first.")
+        return self.remove(source, target).connect(source, target, lags)
+
     def disconnect(self, node: str) -> Drawing:
         """Delete every edge into or out of `node`."""
         return replace(self, edges=tuple(e for e in self.edges if node not in (e.source, e.target)))

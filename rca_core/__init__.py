@@ -6,7 +6,7 @@ Only the names in `__all__` are public; docs/library.md describes them.
 from rca_core.attribution.result import Attribution
 from rca_core.errors import RcaError
 from rca_core.io.dataset import Dataset
-from rca_core.io.graphs import read_graph
+from rca_core.io.graphs import read_graph, write_graph
 from rca_core.io.series import read_series
 from rca_core.model import Model, fit
 from rca_core.scores import Scores
@@ -20,4 +20,5 @@ __all__ = [
     "fit",
     "read_graph",
     "read_series",
+    "write_graph",
 ]

@@ -7,16 +7,16 @@ import pandas as pd
 import streamlit as st
 
 from rca_app import shell, state, widgets
-from rca_app.drawing import Drawing
+from rca_app.drawing import Drawing, Edge
 from rca_app.network.editor import edit, show_editor
 from rca_app.text import md
-from rca_core import RcaError, read_graph
-from rca_core.graph import check_acyclic, check_columns
+from rca_app.views import graph_files
+from rca_core.io.graphs.sketch import lags_text, parse_lags
 
 # With more series than this, the canvas takes the page's whole width and the table goes under it.
 MOST_SERIES_BESIDE_TABLE = 15
 MOST_NAMES = 3
-SOURCE, TARGET, TABLE, UPLOAD = "edge-source", "edge-target", "edge-table", "edge-upload"
+SOURCE, TARGET, TABLE, LAGS = "edge-source", "edge-target", "edge-table", "edge-lags"
 
 
 def render() -> None:
@@ -26,6 +26,8 @@ def render() -> None:
         raise shell.NotReadyError("Load data first: its series are the graph's nodes.", "data")
     drawing, columns = workspace.drawing, list(workspace.data.frame.columns)
     widgets.answer(describe(drawing, columns))
+    with st.container():
+        graph_files.name_mapper(columns)
     if len(columns) <= MOST_SERIES_BESIDE_TABLE:
         canvas, controls = st.columns([2, 1], gap="medium")
         listing = controls
@@ -39,8 +41,9 @@ def render() -> None:
     with listing:
         _edge_table(drawing)
     with canvas if listing is controls else controls:
-        _importer(columns)
+        graph_files.importer(columns)
         if drawing.edges:
+            graph_files.exporter(drawing)
             shell.link("model", "Next: see the model fitted on this graph")
 
 
@@ -73,7 +76,8 @@ def _edge_controls(drawing: Drawing, columns: Sequence[str]) -> None:
     source = st.selectbox("From (upstream)", columns, index=None, key=SOURCE)
     target = st.selectbox("To (downstream)", columns, index=None, key=TARGET)
     chosen = source is not None and target is not None
-    drawn = chosen and drawing.edge(str(source), str(target)) is not None
+    edge = drawing.edge(str(source), str(target)) if chosen else None
+    drawn = edge is not None
     with st.container(horizontal=True, gap="xsmall"):
         for label, change, possible in (
             ("Add", Drawing.connect, chosen and not drawn),
@@ -82,6 +86,32 @@ def _edge_controls(drawing: Drawing, columns: Sequence[str]) -> None:
         ):
             key = f"edge-{label.lower()}"
             st.button(label, key=key, disabled=not possible, on_click=_change, args=(change,))
+        st.button(
+            "Reverse all",
+            key="edge-turn-all",
+            disabled=not drawing.edges,
+            on_click=_reverse_all,
+            help="For call graphs, which run against causation.",
+        )
+    st.text_input(
+        "Lags (time steps)",
+        disabled=not drawn,
+        placeholder="Such as 1 2" if drawn else "Choose an edge first",
+        help="How many time steps the chosen edge takes to act. Press Enter to apply.",
+        **widgets.bound(
+            LAGS, lags_text(edge.lags if edge else ()), lambda text: _set_lags(edge, text)
+        ),
+    )
+
+
+def _reverse_all() -> None:
+    edit(Drawing.reverse_all)
+
+
+def _set_lags(edge: Edge | None, text: str) -> None:
+    if edge is not None:
+        lags = parse_lags(text)
+        edit(lambda drawing: drawing.with_lags(edge.source, edge.target, lags))
 
 
 def _change(change: Callable[[Drawing, str, str], Drawing]) -> None:
@@ -96,13 +126,13 @@ def _change(change: Callable[[Drawing, str, str], Drawing]) -> None:
 
 def _edge_table(drawing: Drawing) -> None:
     if not drawing.edges:
-        st.caption("No edges yet. Choose two series and press **Add**, or import an edge list.")
+        st.caption("No edges yet. Choose two series and press **Add**, or import a graph.")
         return
     table = pd.DataFrame(
         [(e.source, e.target) for e in drawing.edges], columns=["source", "target"]
     )
     if any(edge.lags for edge in drawing.edges):
-        table["lags"] = [" ".join(map(str, edge.lags)) for edge in drawing.edges]
+        table["lags"] = [lags_text(edge.lags) for edge in drawing.edges]
     # A key of its own for each set of edges, so that a selected row never becomes another edge.
     key = f"{TABLE}-{hash(drawing.edges)}"
 
@@ -119,24 +149,3 @@ def _edge_table(drawing: Drawing) -> None:
         selection_mode="single-row",
         column_config={"source": "From", "target": "To", "lags": "Lags (time steps)"},
     )
-
-
-def _importer(columns: Sequence[str]) -> None:
-    def load() -> None:
-        if (file := st.session_state[UPLOAD]) is None:
-            return
-        graph = read_graph(file)
-        check_acyclic(graph)
-        check_columns(graph, columns)
-        imported = Drawing.from_graph(graph)
-        if not imported.edges:
-            raise RcaError(f"{file.name} has no edges. Put one on each row, under a header.")
-        edit(lambda _: imported)
-        st.toast("Graph imported. Undo brings back the one before.")
-
-    with st.expander("Import an edge list"):
-        st.file_uploader(
-            "A CSV with the columns source and target, one edge a row. It replaces the graph.",
-            key=UPLOAD,
-            on_change=widgets.guarded(load),
-        )

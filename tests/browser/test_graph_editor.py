@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser import steps
 from tests.browser.canvas import (
     canvas,
     click_edge,
@@ -111,10 +112,13 @@ def test_edit_by_keyboard(editor):
 def test_import_and_export(editor):
     example = drawn_edges(editor)
     a, b, _ = three_series(editor)
-    editor.get_by_text("Import an edge list").click()
+    editor.get_by_text("Import a graph").click()
     upload(editor, f"source,target\n{a}x,{b}\n")
-    expect(editor.get_by_test_id("stAlert")).to_contain_text(f"'{a}'")
+    expect(editor.get_by_text(f"No single series matches {a}x")).to_be_visible()
     assert drawn_edges(editor) == example
+    steps.choose(editor, f"{a}x", a)
+    steps.press(editor, "Use this graph")
+    assert drawn_edges(editor) == {(a, b)}
 
     upload(editor, f"source,target\n{b},{a}\n")
     assert drawn_edges(editor) == {(b, a)}
@@ -122,6 +126,31 @@ def test_import_and_export(editor):
         editor.get_by_role("button", name="Download CSV").click()
     lines = Path(download.value.path()).read_text(encoding="utf-8-sig").splitlines()
     assert list(csv.reader(lines)) == [["source", "target"], [b, a]]
+
+
+def test_paste_leave_out_set_lags_reverse_and_export(editor, tmp_path):
+    a, b, c = three_series(editor)
+    editor.get_by_text("Import a graph", exact=True).click()
+    editor.get_by_label("Or paste it").fill(f"{a.upper()} -> {b} -> {HOSTILE[0]}\n{b} <-> {c}")
+    steps.press(editor, "Import text")
+    expect(editor.get_by_text("Bidirected edges")).to_be_visible()
+    editor.get_by_role("heading", level=1).scroll_into_view_if_needed()
+    editor.screenshot(path=tmp_path / "names.png")
+    steps.press(editor, "Use this graph")
+    expect(editor.get_by_text(f"Left out {HOSTILE[0]}")).to_be_visible()
+    steps.press(editor, "Reverse all")
+    assert drawn_edges(editor) == {(b, a)}
+
+    steps.choose(editor, "From (upstream)", b)
+    steps.choose(editor, "To (downstream)", a)
+    editor.get_by_role("textbox", name="Lags").fill("2 1")
+    editor.keyboard.press("Enter")
+    settle(editor)
+    editor.screenshot(path=tmp_path / "lags.png")
+    editor.get_by_text("Export the graph").click()
+    with editor.expect_download() as download:
+        editor.get_by_role("button", name="DOT", exact=True).click()
+    assert f'"{b}" -> "{a}" [label="(1, 2)"]' in Path(download.value.path()).read_text()
 
 
 def test_the_wheel_scrolls_the_page_and_a_resize_refits(editor):

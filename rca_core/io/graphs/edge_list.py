@@ -1,0 +1,168 @@
+"""Edge lists: a row an edge, with or without a header and lags."""
+
+import csv
+import io
+import re
+
+import networkx as nx
+
+from rca_core.errors import RcaError
+from rca_core.io.export import quote_formula
+from rca_core.io.graphs.names import folded
+from rca_core.io.graphs.rows import Row, is_number
+from rca_core.io.graphs.sketch import Sketch, lags_text, parse_lags
+
+_ROLES = {
+    "source": "source|src|from|cause|upstream|up|parent|origin|start|caller|tail|node1|von|quelle",
+    "target": "target|tgt|dst|dest|destination|to|into|effect|downstream|down|child|end|callee"
+    "|head|sink|node2|nach|ziel",
+    "lags": "lag|timelag|delay",
+}
+_FILLERS = "node|id|name|station|gauge|site|series|service|variable|time|steps|flows|drains|next"
+_MISSING = {"", "na", "n/a", "nan", "null", "none", "-"}
+
+
+def _role(cell: str, *, strict: bool) -> str | None:
+    """What a heading says its column is. A strict heading has no words but the usual ones."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell).lower()
+    words = re.findall(r"[^\W_]+", re.sub(r"node[ _](?=[12])", "node", spaced))
+    words = [re.sub(f"(?<=..)({_FILLERS})$", "", word) or word for word in words]
+    if strict:
+        words = [" ".join(word for word in words if not re.fullmatch(_FILLERS, word))]
+    roles = [
+        r for r, known in _ROLES.items() if any(re.fullmatch(f"({known})s?", w) for w in words)
+    ]
+    return roles[0] if len(roles) == 1 else None
+
+
+def _layout(cells: list[str]) -> dict[str, int]:
+    """The column of each role that the headings name."""
+    found: dict[str, int] = {}
+    for strict in (True, False):
+        for position, cell in enumerate(cells):
+            if role := _role(cell, strict=strict):
+                found.setdefault(role, position)
+    return found
+
+
+def _header_row(table: list[Row], columns: list[str]) -> int | None:
+    """The row of headings. Words that are also nodes or series are no evidence of one."""
+    known = set(map(folded, columns))
+    for index, (_, cells) in enumerate(table[:20]):
+        strict = {_role(cell, strict=True) for cell in cells} - {None}
+        later = {folded(cell) for row in table[index + 1 :] for cell in row.cells}
+        fresh = not {folded(cell) for cell in cells if cell} & (known | later)
+        both = {"source", "target"}
+        if both <= strict and (index == 0 or fresh):
+            return index
+        if index == 0 and fresh and table[1:]:
+            plain = any(re.fullmatch(_FILLERS, cell.lower()) for cell in cells)
+            if both <= set(_layout(cells)) or "lags" in strict or (strict and plain):
+                return index
+    return None
+
+
+def read(table: list[Row], sketch: Sketch, columns: list[str], header: bool | None) -> None:
+    """Read the edges. Headings say which column is which; otherwise the cause comes first."""
+    start = next((i for i, row in enumerate(table) if sum(map(bool, row.cells)) > 1), len(table))
+    above, table = table[:start], table[start:]
+    if not table:
+        raise RcaError("No row has two names. Write one edge a line, as upstream,downstream.")
+    at = None if header is False else _header_row(table, columns)
+    if at is None and (header or (header is None and _is_unknown_header(table, columns))):
+        at = 0
+    headings = [] if at is None else table[at].cells
+    for row in above + table[: at or 0]:
+        sketch.note("Lines above the edges were skipped", " ".join(row.cells).strip()[:60])
+    body = table if at is None else table[at + 1 :]
+    layout = _complete_layout(headings, body, sketch)
+    for line, cells in body:
+        if cells == headings and cells is not headings and _repeats(cells, body):
+            sketch.note("A repeat of the header was skipped.")
+            continue
+        if any(cells[len(headings) or max(layout.values()) + 1 :]):
+            raise RcaError(
+                f"Line {line} has more cells than expected. Add a header such as "
+                "source,target,lags, and put names or lags that hold a separator in double quotes."
+            )
+        cell = {role: cells[i] if i < len(cells) else "" for role, i in layout.items()}
+        try:
+            _add(cell["source"], cell["target"], cell.get("lags", ""), len(cells), sketch)
+        except RcaError as error:
+            raise RcaError(f"Line {line}: {error}") from None
+
+
+def _repeats(headings: list[str], body: list[Row]) -> bool:
+    """Whether a row that equals the header is one: its words are nowhere else."""
+    return not any(set(headings) & set(row.cells) for row in body if row.cells != headings)
+
+
+def _add(source: str, target: str, lags: str, width: int, sketch: Sketch) -> None:
+    if source and target:
+        sketch.edge(source, target, () if lags.lower() in _MISSING else parse_lags(lags))
+    elif width == 1:
+        sketch.note("Lines with a single cell were left out", (source or target)[:60])
+    elif name := source or target:
+        sketch.node(name)
+        sketch.note("Rows with one name give a node but no edge", name)
+
+
+def _is_unknown_header(table: list[Row], columns: list[str]) -> bool:
+    """Whether the first row stands apart: words over numbers, or no series over series."""
+    first, rest = table[0].cells, [row.cells for row in table[1:]]
+    if not rest or set(first[:2]) & {cell for cells in rest for cell in cells[:2]}:
+        return False
+    for i, cell in enumerate(first):
+        numbers = all(i < len(cells) and is_number(cells[i]) for cells in rest)
+        if numbers and cell.lower() not in _MISSING and not re.search(r"\d", cell):
+            return True
+    known = set(map(folded, columns))
+    series = all(folded(cell) in known for cells in rest for cell in cells[:2])
+    return series and not known & set(map(folded, first))
+
+
+def _complete_layout(headings: list[str], body: list[Row], sketch: Sketch) -> dict[str, int]:
+    if not headings:
+        first = body[0].cells
+        sketch.note(f"There is no header, so the first row is an edge: {first[0]} → {first[1]}.")
+        if any(any(row.cells[2:]) for row in body):
+            raise RcaError(
+                "It has more than two columns and no header to say which is which. "
+                "Add a first row such as source,target,lags."
+            )
+        return {"source": 0, "target": 1}
+    layout = _layout(headings)
+    free = [i for i, cell in enumerate(headings) if cell and i not in layout.values()]
+    missing = [role for role in ("source", "target") if role not in layout]
+    if len(free) < len(missing) or (missing and len(free) > len(missing)):
+        raise RcaError("Its header does not say where the edges are. Use source and target.")
+    for role in missing:
+        layout[role] = free.pop(0)
+    ends = headings[layout["source"]], headings[layout["target"]]
+    if ends != ("source", "target"):
+        sketch.note(f"Edges run from the column '{ends[0]}' to the column '{ends[1]}'.")
+    if "caller" in ends[0].lower():
+        sketch.note("Calls run against causation, so you may want to reverse all edges.")
+    if "lags" in layout and re.search(
+        r"(?i)(\b|_)(h|min|s|ms|\w*(hour|day|minute|second)s?)\b", headings[layout["lags"]]
+    ):
+        sketch.note(f"'{headings[layout['lags']]}' was read as time steps of the data.")
+    if free:
+        sketch.note("Columns not used", *(headings[i] for i in free))
+    return layout
+
+
+def write(graph: nx.DiGraph) -> str:
+    """CSV that a spreadsheet shows as text. A node with no edge has a row to itself."""
+    width = 3 if any(lags for *_, lags in graph.edges(data="lags")) else 2
+    table = [[source, target, lags_text(lags)] for source, target, lags in graph.edges(data="lags")]
+    table += [[node, "", ""] for node in nx.isolates(graph)]
+    text = io.StringIO()
+    text.write(",".join(["source", "target", "lags"][:width]) + "\n")
+    for row in table:
+        plain = all(re.fullmatch(r"[\w .]*", cell) for cell in row)
+        quoting = csv.QUOTE_MINIMAL if plain else csv.QUOTE_ALL
+        csv.writer(text, lineterminator="\n", quoting=quoting).writerow(
+            map(quote_formula, row[:width])
+        )
+    return text.getvalue()

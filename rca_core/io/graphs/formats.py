@@ -1,0 +1,98 @@
+"""Telling graph formats apart by their content."""
+
+import os
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import networkx as nx
+
+from rca_core.errors import RcaError, check_choice
+from rca_core.graph import check_acyclic
+from rca_core.io.decoding import decode
+from rca_core.io.graphs import arrows, dot, edge_list, gml, graphml, matrix, rows
+from rca_core.io.graphs.names import renamed_to_columns
+from rca_core.io.graphs.sketch import Sketch
+from rca_core.io.sources import File, read_file
+
+MOST_BYTES = 10 * 2**20
+WRITERS = {
+    "csv": edge_list.write,
+    "dot": dot.write,
+    "gml": gml.write,
+    "graphml": graphml.write,
+    "dagitty": dot.write_dagitty,
+}
+
+
+def read_graph(
+    source: Any,
+    *,
+    reverse: bool = False,
+    columns: Iterable[str] | None = None,
+    header: bool | None = None,
+    encoding: str | None = None,
+) -> nx.DiGraph:
+    """Read an edge list, an adjacency matrix, DOT, GML, GraphML, DAGitty or `a -> b` lines.
+
+    `source` is a path, an open file, or text with an arrow. `reverse` turns every edge round.
+    Nodes that match one of `columns` but for case, spaces and underscores take its name.
+    `header` says whether an edge list has one. `graph.graph["notes"]` tells what was decided.
+    """
+    file = _file(source)
+    if len(file.content) > MOST_BYTES:
+        raise RcaError(
+            f"{file.name} is over the limit of {MOST_BYTES // 2**20} MB for a graph. "
+            "Check that it is the graph, not the series."
+        )
+    text, guess = decode(file, encoding or graphml.declared_encoding(file.content))
+    names = None if columns is None else [str(column) for column in columns]
+    sketch = Sketch()
+    if guess:
+        sketch.note(f"The file is not UTF-8 and was read as {guess}: check accents in names.")
+    try:
+        _read(re.sub(r"\r\n?", "\n", text), sketch, names or [], header)
+        graph = sketch.finish(reverse)
+    except RcaError as error:
+        raise RcaError(f"{file.name} could not be read as a graph. {error}") from None
+    except RecursionError:
+        raise RcaError(f"{file.name} is nested too deeply. Save it as an edge list.") from None
+    if names is not None:
+        graph = renamed_to_columns(graph, names)
+    check_acyclic(graph)
+    return graph
+
+
+def write_graph(graph: nx.DiGraph, format: str) -> str:
+    """The graph as csv, dot, gml, graphml or dagitty text. All keep lags, and all but csv "pos"."""
+    check_choice("graph format", format, list(WRITERS))
+    if not isinstance(graph, nx.DiGraph):
+        raise RcaError("The graph must be a networkx.DiGraph. Use read_graph to load one.")
+    named = nx.relabel_nodes(graph, str)
+    if len(named) < len(graph):
+        raise RcaError("Two nodes have the same name once written as text. Rename one.")
+    return WRITERS[format](named)
+
+
+def _file(source: Any) -> File:
+    # Unlike Path.exists, os.path.exists takes text that is too long to be a path.
+    if isinstance(source, str) and arrows.ARROW.search(source) and not os.path.exists(source):  # noqa: PTH110
+        return File("The text", source.encode(errors="replace"))
+    return read_file(source)
+
+
+def _read(text: str, sketch: Sketch, columns: list[str], header: bool | None) -> None:
+    if graphml.START.match(text):
+        graphml.read(text, sketch)
+    elif start := dot.start(text):
+        dot.read(text, start, sketch)
+    elif gml.START.search(text):
+        gml.read(text, sketch)
+    elif re.match(r'\s*(\{|\[\s*[\[{"])', text):
+        raise RcaError("It looks like JSON. Save it as an edge list, DOT, GML or GraphML.")
+    elif arrows.is_arrows(text):
+        arrows.read(text, sketch)
+    else:
+        table = rows.split(text, sketch)
+        if not matrix.read(table, sketch):
+            edge_list.read(table, sketch, columns, header)

@@ -1,0 +1,40 @@
+"""Matching a graph's names to the columns of the data."""
+
+import re
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+
+import networkx as nx
+
+from rca_core.errors import listed
+
+
+def folded(name: str) -> str:
+    """A name without case, spaces or underscores."""
+    return re.sub(r"[\s_]+", "", unicodedata.normalize("NFKC", name).casefold())
+
+
+def match_names(nodes: Iterable[str], columns: Iterable[str]) -> dict[str, str]:
+    """Each node's column: the same name, or else the only one alike that no other node claims."""
+    nodes, known = list(nodes), set(columns)
+    alike = defaultdict(list)
+    for column in known:
+        alike[folded(column)].append(column)
+    claims = Counter(map(folded, nodes))
+    return {
+        node: node if node in known else alike[folded(node)][0]
+        for node in nodes
+        if node in known or claims[folded(node)] == len(alike[folded(node)]) == 1
+    }
+
+
+def renamed_to_columns(graph: nx.DiGraph, columns: Iterable[str]) -> nx.DiGraph:
+    """The graph with matched nodes named as their columns, and notes on the matching."""
+    matches = match_names(graph, columns)
+    renamed = nx.relabel_nodes(graph, matches)
+    if changes := [f"'{node}' to '{name}'" for node, name in matches.items() if node != name]:
+        renamed.graph["notes"] += (f"Names were matched to series: {listed(changes, 12)}.",)
+    if rest := [node for node in graph if node not in matches]:
+        renamed.graph["notes"] += (f"No single series matches {listed(rest, 12)}.",)
+    return renamed

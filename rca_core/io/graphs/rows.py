@@ -1,0 +1,70 @@
+"""Splitting delimited text into rows, whatever the separator."""
+
+import csv
+import io
+import re
+from collections import Counter
+from typing import NamedTuple
+
+from rca_core.errors import RcaError
+from rca_core.io.export import unquote_formula
+from rca_core.io.graphs.sketch import Sketch, tidy
+
+SEPARATORS = "\t;,|"
+
+
+class Row(NamedTuple):
+    """A row's line in the file, and its cells."""
+
+    line: int
+    cells: list[str]
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell is a number, with a decimal point or comma."""
+    return bool(re.fullmatch(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?", cell))
+
+
+def split(text: str, sketch: Sketch) -> list[Row]:
+    """The rows that hold anything, without comments and empty columns."""
+    stated = re.match(r'\s*"?sep=(.)"?\n', text, re.I)
+    if stated:
+        text = "\n" + text[stated.end() :]
+    lines = text.split("\n")
+    for number, line in enumerate(lines):
+        if re.match(r"\s*(#|//|% )", line):
+            lines[number] = ""
+            sketch.note("Comment lines were skipped", line.strip()[:40])
+        elif re.fullmatch(r"[\s|:+]*[-=]{3}[-=\s|:+]*", line):  # a ruled line
+            lines[number] = ""
+    sample = "\n".join([line for line in lines if line.strip()][:200])
+    separator = stated[1] if stated else max(SEPARATORS, key=lambda s: _regularity(sample, s))
+    if not stated and not _regularity(sample, separator):
+        separator = " "
+        lines = [line.strip() for line in lines]
+        sketch.note("Spaces were read as separators.")
+    try:
+        table = _rows("\n".join(lines), separator)
+    except csv.Error as error:
+        raise RcaError(f"Its rows cannot be told apart ({error}). Check the quotes.") from None
+    for row in table:
+        if any(cell.count("\n") and separator in cell for cell in row.cells):
+            raise RcaError(f"A quote before line {row.line} runs over several rows. Close it.")
+    used = sorted({i for row in table for i, cell in enumerate(row.cells) if cell})
+    return [Row(line, [cells[i] for i in used if i < len(cells)]) for line, cells in table]
+
+
+def _rows(text: str, separator: str) -> list[Row]:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    table = (Row(reader.line_num, [unquote_formula(tidy(c)) for c in cells]) for cells in reader)
+    return [row for row in table if any(row.cells)]
+
+
+def _regularity(sample: str, separator: str) -> int:
+    """How many rows this separator cuts into the same number of cells."""
+    try:
+        table = _rows(sample, separator)
+    except csv.Error:
+        return 0
+    widths = Counter(len(row.cells) for row in table if len(row.cells) > 1)
+    return max(widths.values(), default=0)
