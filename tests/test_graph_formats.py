@@ -23,6 +23,8 @@ def read(text, encoding="utf-8", **options):
     [
         "a,b\nb,c",
         "a b\nb  c",
+        "My river, 2020\na -> b\nb -> c",
+        "from,to,remark\na,b,x -> y\nb,c,y -> z",
         "My river\n# made up\nEffect;Cause\r\nb;a\r\n;\r\nc;b",
         "id\tDownstream gauge\tUpstream gauge\n1\tb\ta\n2\tc\tb",
         "station,upstream\nb,a\nc,b",
@@ -53,6 +55,12 @@ def test_round_trips(format):
         back = read(text)
         assert nx.to_dict_of_dicts(back) == nx.to_dict_of_dicts(graph), text
         assert format == "csv" or dict(back.nodes) == dict(graph.nodes), text
+
+
+def test_a_spreadsheet_with_a_total_row():
+    graph = read("from;to;lag\nOld\xa0Mill;b;1E+00\nOld Mill;b;2.0\nTotal;;3")
+    assert nx.to_dict_of_dicts(graph) == {"Old Mill": {"b": {"lags": (1, 2)}}, "b": {}}
+    assert "Total" in " ".join(graph.graph["notes"])
 
 
 def test_csv_runs_no_formula():

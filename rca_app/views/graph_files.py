@@ -74,6 +74,7 @@ def _load(file: File, columns: Sequence[str]) -> None:
         )
     if unmatched:
         st.session_state[PENDING] = Pending(graph, tuple(columns), unmatched)
+        st.toast("Some names match no series. Settle them at the top of the page.", duration="long")
     else:
         _accept(graph, {}, columns)
 

@@ -128,14 +128,12 @@ def test_import_and_export(editor):
     assert list(csv.reader(lines)) == [["source", "target"], [b, a]]
 
 
-def test_paste_leave_out_set_lags_reverse_and_export(editor, tmp_path):
+def test_paste_leave_out_set_lags_reverse_and_export(editor):
     a, b, c = three_series(editor)
     editor.get_by_text("Import a graph", exact=True).click()
     editor.get_by_label("Or paste it").fill(f"{a.upper()} -> {b} -> {HOSTILE[0]}\n{b} <-> {c}")
     steps.press(editor, "Import text")
     expect(editor.get_by_text("Bidirected edges")).to_be_visible()
-    editor.get_by_role("heading", level=1).scroll_into_view_if_needed()
-    editor.screenshot(path=tmp_path / "names.png")
     steps.press(editor, "Use this graph")
     expect(editor.get_by_text(f"Left out {HOSTILE[0]}")).to_be_visible()
     steps.press(editor, "Reverse all")
@@ -146,7 +144,6 @@ def test_paste_leave_out_set_lags_reverse_and_export(editor, tmp_path):
     editor.get_by_role("textbox", name="Lags").fill("2 1")
     editor.keyboard.press("Enter")
     settle(editor)
-    editor.screenshot(path=tmp_path / "lags.png")
     editor.get_by_text("Export the graph").click()
     with editor.expect_download() as download:
         editor.get_by_role("button", name="DOT", exact=True).click()

@@ -20,7 +20,8 @@ def is_arrows(text: str) -> bool:
     """Whether the text is arrows, as against a table with an arrow in a title or a remark."""
     lines = [line for line in map(_masked, text.split("\n")[:500]) if line.strip()]
     tabular = sum(bool(re.search(r"[,;\t]", line)) for line in lines if not ARROW.search(line))
-    return sum(bool(ARROW.search(line)) for line in lines) > 0 and not tabular
+    arrows = [line.rstrip(",; \t") for line in lines if ARROW.search(line)]
+    return bool(arrows) and sum(not re.search(r"[,;\t]", line) for line in arrows) >= tabular
 
 
 def read(text: str, sketch: Sketch) -> None:

@@ -13,9 +13,9 @@ from rca_core.io.graphs.rows import Row, is_number
 from rca_core.io.graphs.sketch import Sketch, lags_text, parse_lags
 
 _ROLES = {
-    "source": "source|src|from|cause|upstream|up|parent|origin|start|caller|tail|node1|von|quelle",
+    "source": "source|src|from|cause|upstream|up|parent|origin|start|caller|node1|von|quelle",
     "target": "target|tgt|dst|dest|destination|to|into|effect|downstream|down|child|end|callee"
-    "|head|sink|node2|nach|ziel",
+    "|sink|node2|nach|ziel",
     "lags": "lag|timelag|delay",
 }
 _FILLERS = "node|id|name|station|gauge|site|series|service|variable|time|steps|flows|drains|next"
@@ -100,8 +100,8 @@ def _repeats(headings: list[str], body: list[Row]) -> bool:
 def _add(source: str, target: str, lags: str, width: int, sketch: Sketch) -> None:
     if source and target:
         sketch.edge(source, target, () if lags.lower() in _MISSING else parse_lags(lags))
-    elif width == 1:
-        sketch.note("Lines with a single cell were left out", (source or target)[:60])
+    elif width == 1 or lags:
+        sketch.note("Lines that are not edges were left out", (source or target or lags)[:60])
     elif name := source or target:
         sketch.node(name)
         sketch.note("Rows with one name give a node but no edge", name)
@@ -158,11 +158,10 @@ def write(graph: nx.DiGraph) -> str:
     table = [[source, target, lags_text(lags)] for source, target, lags in graph.edges(data="lags")]
     table += [[node, "", ""] for node in nx.isolates(graph)]
     text = io.StringIO()
-    text.write(",".join(["source", "target", "lags"][:width]) + "\n")
+    bare = csv.writer(text, lineterminator="\n")
+    quoted = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_ALL)
+    bare.writerow(["source", "target", "lags"][:width])
     for row in table:
-        plain = all(re.fullmatch(r"[\w .]*", cell) for cell in row)
-        quoting = csv.QUOTE_MINIMAL if plain else csv.QUOTE_ALL
-        csv.writer(text, lineterminator="\n", quoting=quoting).writerow(
-            map(quote_formula, row[:width])
-        )
+        writer = bare if all(re.fullmatch(r"[\w .]*", cell) for cell in row) else quoted
+        writer.writerow(map(quote_formula, row[:width]))
     return text.getvalue()

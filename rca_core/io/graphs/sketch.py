@@ -11,12 +11,13 @@ from rca_core.errors import RcaError, listed
 
 MOST_NODES, MOST_EDGES = 20_000, 200_000
 LAG_KEYS = ("lags", "lag", "time_lag")
+_NUMBER = re.compile(r"\+?\d{1,6}(\.\d*)?([eE]\+?0*[0-5])?")
 
 
 def parse_lags(text: str) -> tuple[int, ...]:
     """Sorted lags from text such as "1 2", "(3, 5)" or "2.0"; none from empty text."""
     words = re.findall(r"[^\s,;|()\[\]]+", text)
-    if not all(re.fullmatch(r"[0-9]{1,6}(\.0*)?", word) for word in words):
+    if not all(_NUMBER.fullmatch(word) and float(word).is_integer() for word in words):
         raise RcaError(
             f"'{text[:40]}' is not a list of lags. "
             "Write whole numbers of time steps, 0 or more, such as 1 2."
@@ -34,6 +35,7 @@ class Sketch:
 
     def __init__(self) -> None:
         self.graph = nx.DiGraph()
+        self._edges_seen = 0
         self._notes: dict[str, list[str]] = {}
 
     def note(self, sentence: str, *items: str) -> None:
@@ -97,8 +99,6 @@ class Sketch:
         else:
             self.note("Edges with no definite direction were left out", f"{first} — {second}")
 
-    _edges_seen = 0
-
     def _count(self) -> None:
         self._edges_seen += 1
         if self._edges_seen > MOST_EDGES:
@@ -112,7 +112,7 @@ class Sketch:
             f"{sentence}: {listed(dict.fromkeys(items), 12)}." if items else sentence
             for sentence, items in self._notes.items()
         )
-        if not self.graph or (self._edges_seen and not self.graph.edges):
+        if not self.graph.edges and (self._edges_seen or not self.graph):
             advice = "It has no directed edges. Write one a line, as upstream -> downstream."
             raise RcaError(" ".join([*notes, advice]))
         graph = self.graph.reverse() if reverse else self.graph
@@ -122,7 +122,8 @@ class Sketch:
 
 def tidy(name: str) -> str:
     """A typed name without padding or invisible marks, its accents composed."""
-    return unicodedata.normalize("NFC", re.sub("[\u200b\ufeff]", "", name)).strip()
+    visible = re.sub("[\u200b\ufeff]", "", name).replace("\xa0", " ")
+    return unicodedata.normalize("NFC", visible).strip()
 
 
 def display_names(labels: Mapping[str, str], sketch: Sketch) -> dict[str, str]:
