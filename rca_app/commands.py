@@ -3,27 +3,49 @@
 import re
 import sys
 from argparse import Namespace
+from dataclasses import fields
 from pathlib import Path
 
 import pandas as pd
 
 import rca_core as rca
 from rca_app import tables
+from rca_core.errors import AmbiguityError
+from rca_core.io import tidy
 from rca_core.io.export import to_csv
+from rca_core.io.series.options import Options
 
 
 def analyze(options: Namespace) -> None:
     """Write every row's scores, and its contributions to the target."""
-    data = rca.read_series(*options.files)
+    data = _read_series(options)
     frame = data.frame
     until = _time(frame.index, options.train_until, "--train-until")
     shown = slice(options.start and _time(frame.index, options.start, "--start"), None)
-    model = rca.fit(frame.loc[:until], rca.read_graph(options.graph), method=options.method)
-    for note in (*data.notes, *model.notes):
+    graph = rca.read_graph(options.graph, reverse=options.reverse, columns=frame.columns)
+    model = rca.fit(frame.loc[:until], graph, method=options.method)
+    for note in (*data.notes, *graph.graph.get("notes", ()), *model.notes):
         print(note, file=sys.stderr)
     result = model.attribute(frame, options.target, shown, options.tail, progress=_show_progress)
     parts = [tables.all_scores(model.score(frame).rows(shown)), tables.all_contributions(result)]
     _write(to_csv(pd.concat(parts, axis=1)), options.output)
+
+
+def _read_series(options: Namespace) -> rca.Dataset:
+    try:
+        data = rca.read_series(
+            *options.files, **{f.name: getattr(options, f.name) for f in fields(Options)}
+        )
+    except AmbiguityError as doubt:
+        flags = (
+            "--dayfirst or --monthfirst"
+            if doubt.option == "dayfirst"
+            else "--decimal . or --decimal ,"
+        )
+        raise rca.RcaError(f"{doubt.question} Pass {flags}") from doubt
+    if options.keep:
+        data = tidy.keep_matching(data, options.keep)
+    return tidy.resample(data, options.resample) if options.resample else data
 
 
 def _time(index: pd.Index, text: str, flag: str) -> str | int:

@@ -1,8 +1,10 @@
 """The user's inputs. Everything that a page shows is derived from these."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import networkx as nx
 import pandas as pd
 
 import rca_core as rca
@@ -22,12 +24,23 @@ class Workspace:
     credit: str = ""
 
     def with_data(
-        self, data: rca.Dataset, title: str, credit: str = ""
+        self, data: rca.Dataset, title: str, credit: str = "", kept: Mapping[str, str] | None = None
     ) -> tuple["Workspace", list[Edge]]:
-        """Replace the data, keeping what still fits it. Also returns the edges that went."""
-        drawing, lost = self.drawing.restricted_to(data.frame.columns)
-        same_system = bool(drawing.edges) and self.training is not None
-        training = self.training if same_system and _covers(data, self.training) else None
+        """Replace the data, keeping what still fits it. Also returns the edges that went.
+
+        If it is the same data tidied, `kept` maps the names that changed to their new ones.
+        """
+        names = kept or {}
+        taken = set(names.values()) - set(names)  # a dropped series' name, given to another
+        known = {
+            n: names.get(n, n)
+            for n in (*self.drawing.nodes, *self.drawing.points)
+            if n not in taken
+        }
+        drawing, lost = self.drawing.restricted_to(n for n in known if known[n] in data.frame)
+        drawing = Drawing.from_graph(nx.relabel_nodes(drawing.to_graph(), names))
+        same_system = kept is not None or bool(drawing.edges)
+        training = _clipped(data.frame.index, self.training) if same_system else None
         changed = replace(
             self,
             title=title,
@@ -45,11 +58,12 @@ def default_training(index: pd.Index) -> tuple[Any, Any]:
     return index[0], index[max(0, len(index) * 3 // 4 - 1)]
 
 
-def _covers(data: rca.Dataset, period: Any) -> bool:
-    index = data.frame.index
-    if isinstance(index, pd.DatetimeIndex) != isinstance(period[0], pd.Timestamp):
-        return False
-    return len(data.frame.loc[period[0] : period[1]]) >= 30
+def _clipped(index: pd.Index, period: tuple[Any, Any] | None) -> tuple[Any, Any] | None:
+    """The part of a period that other data covers, if that is enough to train on."""
+    if not period or isinstance(index, pd.DatetimeIndex) != isinstance(period[0], pd.Timestamp):
+        return None
+    inside = index[index.slice_indexer(*period)]
+    return (inside[0], inside[-1]) if len(inside) >= min(30, len(index) / 2) else None
 
 
 def from_example(example: Example) -> Workspace:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from rca_core.arrays import Array
 from rca_core.scores import Scores
+from rca_core.timing import grid_places, usual_step
 
 COLUMNS = ["start", "end", "peak", "origin", "z", "target", "felt", "nodes"]
 
@@ -31,7 +32,7 @@ def find_events(
         for g, a in zip(given, alone, strict=True)
     ]
     graph = nx.relabel_nodes(graph.subgraph(names), {name: j for j, name in enumerate(names)})
-    label = _components(rows, graph, _steps(times))
+    label = _components(rows, graph, grid_places(times, usual_step(times), longest_gap=2))
     row = np.concatenate(rows)
     if not len(row):
         return pd.DataFrame(columns=COLUMNS)
@@ -65,13 +66,6 @@ def find_events(
         found.append((*span, names[node[top]], z[top], names[node[felt]], row[felt], members))
     events = pd.DataFrame(found, columns=COLUMNS)
     return events.assign(**{key: times[events[key]] for key in ("start", "end", "peak", "felt")})
-
-
-def _steps(times: pd.Index) -> Array:
-    """Each row's place on a grid of usual steps, so that rows across a gap are not neighbours."""
-    gaps = np.diff(times.values).astype(float)
-    usual = np.median(gaps) if len(gaps) else 1.0
-    return np.concatenate([[0], np.cumsum(np.maximum(np.rint(gaps / usual), 1))]).astype(int)
 
 
 def _echoes(node: int, rows: Array, z: list[Array], graph: nx.DiGraph, threshold: float) -> Array:

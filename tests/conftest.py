@@ -6,6 +6,7 @@ import pytest
 
 import rca_core as rca
 
+NO_SERVICE = "unset://"  # so that no test can reach the real Environment Agency
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
@@ -19,9 +20,10 @@ def shared():
 
 @pytest.fixture(autouse=True)
 def headwater_home(tmp_path_factory, monkeypatch):
-    """Keep tests away from the user's own saved work."""
+    """Keep tests away from the user's own saved work, and from outside services."""
     home = tmp_path_factory.mktemp("headwater-home")
     monkeypatch.setenv("HEADWATER_HOME", str(home))
+    monkeypatch.setenv("HEADWATER_EA_URL", NO_SERVICE)
     return home
 
 

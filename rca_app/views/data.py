@@ -3,15 +3,16 @@
 import streamlit as st
 
 import rca_core as rca
-from rca_app import controls, shell, state, tables
+from rca_app import controls, loading, shell, state, tables
 from rca_app.analysis import Period
 from rca_app.charts.series import gaps_chart, series_chart
-from rca_app.examples import catalogue
+from rca_app.examples import Example, catalogue
 from rca_app.palette import node_colours
 from rca_app.text import Clock, md
-from rca_app.widgets import answer, chart, guarded, table
+from rca_app.views import gauges, reading, tidying
+from rca_app.widgets import answer, chart, table
 from rca_app.workspace import Workspace, from_example
-from rca_core.errors import counted, listed
+from rca_core.errors import counted
 
 
 def render() -> None:
@@ -27,32 +28,34 @@ def render() -> None:
         )
     _sources()
     if data is not None and workspace.training is not None:
-        for note in data.notes:
-            st.caption(md(note))
+        reading.understood(data)
+        tidying.render(data)
         _training(data, workspace.training)
         _inspect(data, workspace.training)
         shell.link("graph", "Next: draw the graph")
 
 
 def _sources() -> None:
-    upload, examples = st.tabs(["Upload", "Examples"])
-    upload.file_uploader("Time series (CSV)", key="series_file", on_change=guarded(_read_upload))
+    upload, examples, agency = st.tabs(["Upload", "Examples", "Environment Agency"])
+    with upload:
+        reading.uploader()
     for column, example in zip(examples.columns(3), catalogue(), strict=True):
-        column.button(
-            md(example.title),
-            on_click=lambda e=example: state.open_workspace(from_example(e)),
-            width="stretch",
-        )
+        column.button(md(example.title), on_click=_open_example, args=[example], width="stretch")
         column.caption(md(example.summary))
-    examples.button("Start empty", on_click=state.open_workspace, args=[Workspace()])
+    examples.button("Start empty", on_click=loading.replace, args=[Workspace()])
+    with agency:
+        gauges.render()
+    if "before" in st.session_state:
+        st.button(
+            "Undo the last change of data",
+            icon=":material/undo:",
+            type="tertiary",
+            on_click=loading.undo,
+        )
 
 
-def _read_upload() -> None:
-    if file := st.session_state.series_file:
-        workspace, lost = state.workspace().with_data(rca.read_series(file), file.name)
-        state.open_workspace(workspace)
-        if lost:
-            state.tell(f"These edges no longer fit the data and went: {listed(lost)}.", "info")
+def _open_example(example: Example) -> None:
+    loading.replace(from_example(example))
 
 
 def _training(data: rca.Dataset, training: Period) -> None:

@@ -9,10 +9,9 @@ from datetime import date
 import pandas as pd
 import streamlit as st
 
-from rca_app import state
+from rca_app import loading, state
 from rca_app.drawing import Drawing, Edge
 from rca_app.home import home
-from rca_app.loading import adopt
 from rca_app.text import md
 from rca_app.widgets import progress_bar
 from rca_app.workspace import Workspace
@@ -108,7 +107,7 @@ def _choose_and_load() -> None:
             data = _agency().daily_flows(
                 stations, start, end, exclude_suspect=exclude_suspect, progress=progress
             )
-            adopt(data, listed(data.frame.columns, 3), ea.CREDIT)
+            loading.adopt(data, listed(data.frame.columns, 3), ea.CREDIT)
             st.rerun()
 
 
@@ -146,7 +145,7 @@ def _paper() -> None:
         if training.empty:
             raise RcaError("The Environment Agency sent no flows before 2019. Try again later.")
         edges = (Edge(station.name, ea.PAPER_OUTLET.name) for station in ea.PAPER_TRIBUTARIES)
-        state.open_workspace(
+        loading.replace(
             Workspace(
                 title="River Ribble",
                 data=data,

@@ -13,12 +13,14 @@ import pandas as pd
 class Dataset:
     """Float columns on a sorted, unique time index (row numbers where there are no times).
 
-    `notes` says in words what the reader decided or left out; `units` maps series to units.
+    `notes` says in words what the reader decided or left out; `units` maps series to units;
+    `found` lists the files' "columns", "sheets" and "flags", which the reader's options can name.
     """
 
     frame: pd.DataFrame
     notes: tuple[str, ...] = ()
     units: Mapping[str, str] = field(default_factory=dict)
+    found: Mapping[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
 
     @cached_property
     def digest(self) -> str:

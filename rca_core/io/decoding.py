@@ -16,11 +16,17 @@ _MARKS = (
 _WESTERN = "äöüßéèêëàâáãåæçíìîïñóòôõøúùûœ"
 _LATIN = {
     "cp1252": _WESTERN,
-    "cp1250": "ąćęłńóśźżčďěňřšťůžáéíýúőűöüăâîşţľĺôđ",
     "cp850": _WESTERN,
     "mac_roman": _WESTERN,
+    "cp1250": "ąćęłńóśźżčďěňřšťůžáéíýúőűöüăâîşţľĺôđ",
 }
-_SIGNS = re.compile(r"(?<=[mt])[²³](?![a-z])|°|µ(?=[gmsS])|[€£‰©±×–—’“”„«»\xa0](?![a-z])")
+_SIGNS = re.compile(r"(?<=[mt])[²³](?![a-z])|°|µ(?=[gmsS])|[€£‰©±×–—’“”„«»\xa0](?![^\W\d])")
+# Where everyday characters lie in each double-byte code page. Hangul's range is inside Chinese's.
+_COMMON_PAIRS = {
+    "cp949": rb"[\xb0-\xc8][\xa1-\xfe]",
+    "gb18030": rb"[\xa1\xa3\xb0-\xd7][\xa1-\xfe]",
+    "cp932": rb"[\x81-\x83\x88-\x98][\x40-\xfc]",
+}
 _OTHER_SCRIPTS = ["cp1251", "cp932", "gb18030", "cp949", "big5", "cp1253", "cp1255", "cp1256"]
 
 
@@ -62,6 +68,9 @@ def _marked(content: bytes) -> str | None:
 
 def _code_page(content: bytes) -> str:
     """Judge by the words with non-ASCII bytes alone: digits say nothing about a code page."""
+    beyond_ascii = re.sub(r"[\x00-\x7f]+", "", content[:2_000_000].decode(errors="replace"))
+    if beyond_ascii.count("\ufffd") < len(beyond_ascii) / 4:
+        return "utf-8"  # with a few stray bytes
     found = re.finditer(rb"[A-Za-z]{0,20}[\x80-\xff][\x40-\x7e\x80-\xff]*", content[:2_000_000])
     sample = b" ".join(list(dict.fromkeys(match[0] for match in found))[:500])
     high = sum(byte > 127 for byte in sample)
@@ -70,8 +79,13 @@ def _code_page(content: bytes) -> str:
 
         cyrillic = re.sub(rb"[\x00-\x7f]", b"", sample).decode("cp1251", errors="replace")
         vowels = sum(letter in "аеиоуыяію" for letter in cyrillic.lower())
-        if vowels > 0.3 * len(cyrillic) and not re.search(r"[а-я][А-Я]", sample.decode("cp1251", "replace")):
+        if vowels > 0.3 * len(cyrillic) and not re.search(
+            r"[а-я][А-Я]", sample.decode("cp1251", "replace")
+        ):
             return "cp1251"
+        for page, common in _COMMON_PAIRS.items():
+            if re.fullmatch(rb"([\x00-\x7f]|%s)*" % common, sample):
+                return page
         if best := from_bytes(b" ".join([sample] * 8), cp_isolation=_OTHER_SCRIPTS).best():
             return best.encoding
 

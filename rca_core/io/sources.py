@@ -40,7 +40,9 @@ def read_file(source: Any) -> File:
                 return File(path.name, _read_within_limit(stream, path.name))
         except (OSError, ValueError) as error:
             reason = getattr(error, "strerror", None) or error
-            raise RcaError(f"Could not open {str(source)[:200]}: {reason}. Check the path.") from None
+            raise RcaError(
+                f"Could not open {str(source)[:200]}: {reason}. Check the path."
+            ) from None
     if not hasattr(source, "read"):
         raise RcaError(f"Expected a path or an open binary file, not {type(source).__name__}.")
     name = Path(str(getattr(source, "name", "data"))).name

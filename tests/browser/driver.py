@@ -10,6 +10,8 @@ import tempfile
 import time
 from pathlib import Path
 
+from tests.conftest import NO_SERVICE
+
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE = 90  # seconds before a wait counts as a hang
 STREAMLIT = (sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py"))
@@ -55,7 +57,8 @@ class Server:
         else:
             self._command = [*command, "--port", str(self.port)]
         self._cwd = cwd
-        self._env = {"HEADWATER_HOME": str(home), "PYTHONUNBUFFERED": "1", **(env or {})}
+        self._env = {"HEADWATER_HOME": str(home), "PYTHONUNBUFFERED": "1"}
+        self._env |= {"HEADWATER_EA_URL": NO_SERVICE, **(env or {})}
         self._scratch = tempfile.TemporaryDirectory()
         self._log = Path(self._scratch.name) / "server.log"
 

@@ -1,0 +1,61 @@
+"""One reader for time series, however they were exported.
+
+A file becomes tables of cells (`delimited`, `workbooks`), with names on top (`header`). Each
+column gets a role (`times`, `columns`) and its numbers (`numbers`, `units`), which yields series
+(`extract`). The series of all tables are then put on one time index (`join`).
+"""
+
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from rca_core.errors import RcaError
+from rca_core.io.dataset import Dataset
+from rca_core.io.series.options import Options
+
+
+def read_series(
+    *sources: Any,
+    dayfirst: bool | None = None,
+    decimal: str | None = None,
+    separator: str | None = None,
+    encoding: str | None = None,
+    header_rows: Sequence[int] | None = None,
+    sheets: Collection[str] | None = None,
+    time_column: str | None = None,
+    name_columns: Sequence[str] | None = None,
+    value_columns: Sequence[str] | None = None,
+    sentinels: Collection[float] | None = None,
+    exclude_flags: Collection[str] = (),
+    repeats: str = "mean",
+    join: str | None = None,
+) -> Dataset:
+    """Read paths or binary files: delimited text, Excel or Parquet, packed or not.
+
+    An option left at None is worked out from the files, and `Dataset.notes` says how. Where a file
+    does not settle it, the error names the option to pass. docs/series.md describes each.
+    """
+    from rca_core.io.series.reader import read
+
+    files = [f for each in sources for f in (each if type(each) in {list, tuple} else [each])]
+    if not files:
+        raise RcaError("No file was given. Pass at least one path or open file.")
+    options = Options(
+        dayfirst=dayfirst,
+        decimal=decimal,
+        separator=separator,
+        encoding=encoding,
+        header_rows=header_rows,
+        sheets=_several(sheets),
+        time_column=time_column,
+        name_columns=_several(name_columns),
+        value_columns=_several(value_columns),
+        sentinels=sentinels,
+        exclude_flags=_several(exclude_flags),
+        repeats=repeats,
+        join=join,
+    )
+    return read(files, options)
+
+
+def _several(names: Any) -> Any:
+    return [names] if isinstance(names, str) else names

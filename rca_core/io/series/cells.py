@@ -1,0 +1,62 @@
+"""Telling what one cell of text looks like: nothing, a number, a time, or words."""
+
+import re
+from enum import Enum
+from functools import lru_cache
+
+from rca_core.io.series import dates
+
+
+def vocabulary(words: str) -> set[str]:
+    """The set of these space-separated words."""
+    return set(words.split())
+
+
+MISSING = frozenset({
+    "", "-", "--", "---", "----", "–", "—", "−", ".", "..", "...", "?", "*", "**", "***", "/",
+    "na", "n/a", "n.a.", "n.a", "nan", "-nan", "nat", "null", "none", "nil", "nd", "n.d.", "n/d",
+    "missing", "no data", "nodata", "undefined", "\\n", "<na>", "#n/a", "#na", "#nv", "#value!",
+    "#div/0!", "#ref!", "#num!", "k.a.", "inf", "+inf", "-inf", "infinity", "-infinity",
+})  # fmt: skip
+DATE_WORDS = vocabulary(
+    "date datetime timestamp datum fecha data дата 日期 日付 epoch unix unixtime"
+)
+TIME_WORDS = DATE_WORDS | vocabulary("time t ts zeit heure hora tijd время 时间 day step row index")
+SPACES = " \u00a0\u202f\u2009"
+# In the syntax that RE2 and Python share.
+NUMBER = (
+    r"^(?P<sign>[-+−–]?) ?(?P<currency>[$€£]?) ?"
+    rf"(?P<digits>\d{{1,3}}(?:[{SPACES}'’]\d{{3}})+(?:[.,]\d+)?|\d[\d.,]*|[.,]\d+)"
+    rf"(?P<exponent>[eE][-+]?\d+)?(?P<minus>-?)[{SPACES}]*"
+    r"(?P<unit>[^\d\s.,:;|+\-/_=][^\d\s,;|:]{0,9}(?:[123][^\d\s,;|:]{0,4})?)?$"
+)
+_NUMBER = re.compile(NUMBER)
+_BRACKETED = re.compile(r"\(\d[\d.,]*\)")
+
+
+class Kind(Enum):
+    EMPTY = "empty"
+    NUMBER = "number"
+    TIME = "time"
+    TEXT = "text"
+
+
+@lru_cache(maxsize=4096)
+def kind_of(cell: str) -> Kind:
+    """What a cell looks like. Markers of a missing value count as empty."""
+    cell = cell.strip()
+    if cell.lower() in MISSING:
+        return Kind.EMPTY
+    if len(cell) > 60:
+        return Kind.TEXT
+    if cell.replace(".", "", 1).isdecimal():
+        return Kind.NUMBER
+    if dates.looks_like_time(cell):
+        return Kind.TIME
+    return Kind.NUMBER if _NUMBER.match(cell) or _BRACKETED.fullmatch(cell) else Kind.TEXT
+
+
+def words_of(name: str) -> list[str]:
+    """A column name as lower-case words, without any unit in brackets."""
+    bare = re.sub(r"[(\[].*?[)\]]", " ", name)
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare).casefold())

@@ -1,0 +1,209 @@
+"""What each column is for: readings, the names of series, quality flags, or none of these."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from rca_core.arrays import Array
+from rca_core.io.series.cells import Kind, kind_of, vocabulary, words_of
+from rca_core.io.series.header import JOINER, Table
+from rca_core.io.series.numbers import Cells
+
+_PLACE = "station site gauge gage sensor device host service node location messstelle pegel"
+_QUANTITY = "series name metric param parameter variable measure channel tag instance"
+PLACES, NAMING = set(_PLACE.split()), set(f"{_PLACE} {_QUANTITY}".split())
+_ID = vocabulary("id ids no nr num number code cd ref reference uuid key")
+_FLAG = vocabulary(
+    "flag flags qc qa qf quality qual qualifier qcode grade status approval sym symbol"
+)
+_FLAG |= {"completeness", "prüfstatus", "validity"}
+_FLAG_VALUES = vocabulary("good suspect unchecked estimated missing valid invalid bad ok fair poor")
+_FLAG_VALUES |= {"provisional", "approved", "geprueft", "geprüft", "rohdaten", "checked"}
+_FIXED = vocabulary("lat latitude lon long lng longitude easting northing elevation altitude")
+
+
+@dataclass(eq=False)
+class Column:
+    """One column of a table."""
+
+    name: str
+    cells: Any
+    unit: str
+    unnamed: bool
+
+    def keep_rows(self, keep: Array) -> None:
+        """Drop the other rows, and whatever was worked out from them."""
+        kept = Column(self.name, self.cells.filter(keep), self.unit, self.unnamed)
+        self.__dict__ = vars(kept)
+
+    @cached_property
+    def sample(self) -> list[str]:
+        """Some cells that are not empty, from all along the column."""
+        filled = self.cells.drop_null() if self.cells.null_count else self.cells
+        for size in (30, 5000):
+            picked = filled.take(
+                np.unique(np.linspace(0, len(filled) - 1, min(size, len(filled))).astype(int))
+            )
+            cells = [str(cell).strip() for cell in picked.to_pylist()]
+            if cells := [cell for cell in cells if kind_of(cell) is not Kind.EMPTY]:
+                return cells[:: max(1, len(cells) // 30)]
+        return []
+
+    @cached_property
+    def kind(self) -> Kind:
+        """What the column holds. Words among many numbers are taken for missing readings."""
+        counts = Counter(map(kind_of, self.sample))
+        if not counts:
+            return Kind.EMPTY
+        if (
+            self.is_naming
+            and counts[Kind.NUMBER]
+            and any(re.search(r"\d[A-Za-z]$", c) for c in self.sample)
+        ):
+            return Kind.TEXT  # station codes like 39001A
+        words = {cell for cell in self.sample if kind_of(cell) is Kind.TEXT}
+        if counts[Kind.NUMBER] > max(counts[Kind.TIME], len(words)) and len(words) <= 2:
+            return Kind.NUMBER
+        return max((Kind.TIME, Kind.NUMBER, Kind.TEXT), key=counts.__getitem__)
+
+    @cached_property
+    def parsed(self) -> Cells:
+        """The cells, ready to be read as numbers."""
+        return Cells(self.cells)
+
+    @cached_property
+    def floats(self) -> Array:
+        """The cells as numbers with a decimal point."""
+        return self.parsed.numbers(".").values
+
+    @cached_property
+    def is_whole(self) -> bool:
+        """Whether it holds nothing but digits, as codes and counts do."""
+        return self.kind is Kind.NUMBER and all(
+            re.fullmatch(r"-?\d+(\.0)?", cell)
+            for cell in self.sample
+            if kind_of(cell) is Kind.NUMBER
+        )
+
+    @cached_property
+    def labels(self) -> tuple[Array, list[str]]:
+        """A code for each row, and the text of each code."""
+        coded = pc.dictionary_encode(
+            pc.utf8_trim_whitespace(self.cells.cast(pa.string()).fill_null(""))
+        )
+        return coded.indices.to_numpy(), coded.dictionary.to_pylist()
+
+    @cached_property
+    def words(self) -> list[str]:
+        """The words of its name."""
+        return [] if self.unnamed else words_of(self.name.split(JOINER)[-1])
+
+    @property
+    def is_naming(self) -> bool:
+        """Whether its name says that it tells stations or quantities apart."""
+        words = set(self.words)
+        return words <= NAMING | _ID and bool(words & (NAMING | {"id"}))
+
+    @property
+    def is_unit(self) -> bool:
+        """Whether it gives each row's unit."""
+        return self.kind is Kind.TEXT and bool(
+            {"unit", "units", "einheit", "uom"} & set(self.words)
+        )
+
+    @cached_property
+    def is_flag(self) -> bool:
+        """Whether it holds quality flags, going by its name or by its words."""
+        if self.kind is Kind.TEXT and all(cell.casefold() in _FLAG_VALUES for cell in self.sample):
+            return True
+        coded = self.words[-1:] == ["cd"] and any(word.isdigit() for word in self.words)
+        named = bool(
+            _FLAG & set(self.words[-2:] if self.words[-1:] == ["code"] else self.words[-1:])
+        )
+        if self.kind is Kind.TEXT:
+            return (
+                coded
+                or bool(_FLAG & set(self.words))
+                or (len(self.words) == 1 and self.words[0].endswith("flag"))
+            )
+        return named and self.is_whole and len(self.labels[1]) <= 12
+
+    @cached_property
+    def is_id(self) -> bool:
+        """Whether its numbers identify or locate something, and do not measure it."""
+        if self.kind is not Kind.NUMBER:
+            return False
+        rows = len(self.cells)
+        if len(self.words) == 1 and self.words[0] in _FIXED:
+            return len(self.labels[1]) <= max(rows / 3, 1)
+        padded = all(re.fullmatch(r"0\d{3,}", cell) for cell in self.sample)
+        if not (padded or self.is_naming or set(self.words[-1:]) & _ID) or not self.is_whole:
+            return False
+        plainly = self.words[-1:] == ["id"] or (
+            self.words in (["no"], ["nr"]) and len(self.labels[1]) == rows
+        )
+        repeats = len(self.labels[1]) <= max(rows / 2, 1) and (
+            self.is_naming or len(self.labels[1]) <= 2
+        )
+        return plainly or repeats
+
+
+def columns_of(table: Table) -> list[Column]:
+    """The table's columns, each with a name of its own."""
+    columns, seen = [], Counter[str]()
+    units = table.units or [""] * len(table.names)
+    for place, (given, cells, unit) in enumerate(
+        zip(table.names, table.columns, units, strict=True), 1
+    ):
+        unnamed = not given or bool(re.fullmatch(r"Unnamed: \d+", given))
+        name = f"column {place}" if unnamed else given
+        seen[name] += 1
+        columns.append(
+            Column(name if seen[name] == 1 else f"{name} ({seen[name]})", cells, unit, unnamed)
+        )
+    return columns
+
+
+def naming_columns(columns: list[Column], times: Array | None) -> list[Column]:
+    """The columns that say which series a row belongs to; none in a wide table.
+
+    They are those that tell apart rows of the same time, or else one whose name says so.
+    """
+    labels = [
+        c for c in columns if (c.kind is Kind.TEXT or c.is_id) and not c.is_flag and not c.is_unit
+    ]
+    numbers = [c for c in columns if c.kind is Kind.NUMBER and c not in labels and not c.is_flag]
+    chosen: list[Column] = []
+    if times is not None and not (times[1:] > times[:-1]).all():
+        codes, distinct = pd.factorize(times)
+        rows, count = len(times), len(distinct)
+        if len(numbers) > 1 and rows >= 1.5 * count:  # bare station numbers, each on many rows
+            labels += [
+                c for c in numbers[:-1] if c.is_whole and len(c.labels[1]) <= 2 * rows / count
+            ]
+        labels.sort(
+            key=lambda c: (not c.is_naming, "name" not in c.words, c.is_id, "://" in c.sample[0])
+        )
+        while count < rows and labels:
+            splits = [pd.factorize(codes * len(c.labels[1]) + c.labels[0]) for c in labels]
+            gains = [
+                len(found) - count if len(c.labels[1]) < rows else 0
+                for c, (_, found) in zip(labels, splits, strict=True)
+            ]
+            named = [i for i, c in enumerate(labels) if c.is_naming and gains[i]]
+            best = max(named or range(len(labels)), key=gains.__getitem__)
+            if not named and gains[best] < 0.1 * rows:
+                break
+            chosen.append(labels.pop(best))
+            codes, count = splits[best][0], count + gains[best]
+    if not chosen and len(numbers) >= 1:
+        rows = len(numbers[0].cells)
+        chosen = [c for c in labels if c.is_naming and 1 < len(c.labels[1]) <= rows / 2][:1]
+    return sorted(chosen, key=columns.index)

@@ -1,0 +1,201 @@
+"""Text files as tables: which separator they use, and their cells."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.csv
+
+from rca_core.errors import RcaError, counted
+from rca_core.io.decoding import decode
+from rca_core.io.limits import check_shape
+from rca_core.io.series.cells import Kind, kind_of
+from rca_core.io.series.header import NoTableError, Row, Table, find_header, is_comment, is_filled
+from rca_core.io.series.options import Log, Options
+from rca_core.io.sources import File
+
+SEPARATORS = {",": "commas", "\t": "tabs", ";": "semicolons", "|": "bars", " ": "spaces"}
+ONE_COLUMN = "\x1f"
+HEAD_LINES = 3000
+HEAD_CHARACTERS = 3_000_000
+_PLAIN_DIGITS = str.maketrans("０１２３４５６７８９．－", "0123456789.-", "\ufeff")
+_SPACED = re.compile(r'"([^"]*)"|(\S+(?: [AP]M\b)?)')
+
+
+def text_table(file: File, options: Options, log: Log) -> Table:
+    """Find the table in a text file."""
+    text, code_page = decode(file, options.encoding)
+    if code_page:
+        log.note(f"The text is not valid UTF-8, and was read as {code_page}. Check the names.")
+    if not text.isascii() and re.search("[０-９\ufeff]", text):
+        text = text.translate(_PLAIN_DIGITS)
+    if "\n" not in text[:HEAD_CHARACTERS].rstrip():
+        text = text.replace("\r", "\n")
+    if re.match(r'\s*(<(!doctype|html|\?xml)|\{\s*"|\[\s*\{)', text[:200], re.I):
+        raise RcaError(f"{file.name} is a web page, XML or JSON, not a table. Export it as CSV.")
+    lines = list(islice(io.StringIO(text[:HEAD_CHARACTERS], newline=""), HEAD_LINES))
+    if len(text) > HEAD_CHARACTERS and len(lines) > 1:
+        lines.pop()  # it may be cut short
+    separator = options.separator
+    if declared := re.fullmatch(r'"?sep=(.)"?[,;\s]*', lines[0] if lines else ""):
+        separator, lines[0] = separator or declared[1], " " * len(lines[0])
+    separator = separator or _sniff(lines)
+    if separator in SEPARATORS and separator != ",":
+        log.note(f"Columns are separated by {SEPARATORS[separator]}.")
+
+    head = list(_rows(lines, separator, file.name))
+    if separator == " ":
+        widths = Counter(len(row) for row, _ in reversed(head) if row and not is_comment(row))
+        head = list(_rows(lines, separator, file.name, max(widths, key=widths.__getitem__)))
+    check_shape(text.count("\n"), 1, file.name)
+    check_shape(1, max((len(row) for row, _ in head), default=0) // 3, file.name)
+    header = find_header([row for row, _ in head], options.header_rows, log)
+    skipped = head[header.start - 1][1] if header.start else 0
+    body = text[sum(map(len, lines[:skipped])) :]
+    columns = _fast_columns(body, separator, len(header.names)) or _careful_columns(
+        body, separator, len(header.names), skipped, log
+    )
+    if not len(columns[0]):
+        raise NoTableError(file.name)
+    return Table(file.name, header.names, columns, header.units, header.preamble, separator)
+
+
+def _rows(
+    lines: Iterable[str], separator: str, name: str, width: int = 0
+) -> Iterator[tuple[list[str], int]]:
+    """Each row's cells, with the number of the line on which it ends."""
+    if separator == " ":
+        for number, raw in enumerate(lines, 1):
+            line = re.sub(r"^\s*#\s+", "#", raw)
+            cells = [quoted or bare for quoted, bare in _SPACED.findall(line)]
+            if len(cells) > width > 0:  # in aligned columns, a name may hold single spaces
+                aligned = re.split(r"\s{2,}", line.strip())
+                cells = aligned if width - 1 <= len(aligned) <= width else cells
+            yield cells, number
+        return
+    # A stray quote in a comment must not swallow the lines after it.
+    safe = (s.replace('"', "") if s.startswith("#") and s.count('"') % 2 else s for s in lines)
+    reader = csv.reader(safe, delimiter=separator, skipinitialspace=True)
+    try:
+        for row in reader:
+            yield row, reader.line_num
+    except csv.Error as error:
+        raise RcaError(
+            f"{name} cannot be split into cells near line {reader.line_num:,} ({error}). "
+            "Look there for a quotation mark that is never closed."
+        ) from error
+
+
+def _sniff(lines: list[str]) -> str:
+    """The separator that cuts lines into equally many cells, most of them numbers and times."""
+    lines = [line[:3000] for line in lines if line.strip() and not is_comment([line])]
+    sample = [
+        line
+        for line in lines[len(lines) // 4 :: max(1, len(lines) // 40)]
+        if re.search(r"\d", line)
+    ]
+
+    def merit(separator: str) -> float:
+        rows = [next(_rows([line], separator, ""))[0] for line in sample]
+        widths = Counter(map(len, rows))
+        width = max(widths, key=lambda w: (widths[w], w), default=0)
+        if width < 2 and separator != ONE_COLUMN:
+            return -1.0
+        clean = [sum(kind_of(c) is not Kind.TEXT and _digits(c) for c in row) for row in rows]
+        share = sum(clean) / max(sum(_digits(line) for line in sample), 1)
+        regular = widths[width] / max(len(rows), 1)
+        names = [next(_rows([line], separator, ""))[0] for line in lines[:30]]
+        fits = any(
+            len(row) == width and all(kind_of(c) is not Kind.NUMBER for c in row) for row in names
+        )
+        spaces = 0.1 * (separator == " ")
+        return (share and 1 + 0.7 * share) + 0.3 * regular + 0.3 * fits - spaces
+
+    return max([";", "\t", "|", ",", " ", ONE_COLUMN], key=merit)
+
+
+def _digits(text: str) -> int:
+    return sum(map(str.isdigit, text))
+
+
+def _fast_columns(body: str, separator: str, width: int) -> list[Any] | None:
+    """The cells of a regular table, or None if it needs care."""
+    if separator == " " or re.search(r'[,;\t|] +"|^\s*[#%!/]', body[:20_000], re.M):
+        return None
+    names = [str(j) for j in range(width)]
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(body.encode()),
+            pyarrow.csv.ReadOptions(column_names=names, block_size=2**24),
+            pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=width > 1),
+            pyarrow.csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.string()),
+                null_values=[""],
+                strings_can_be_null=True,
+                check_utf8=False,
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if '"' in body and table.num_rows < body.strip().count("\n") + 1:
+        return None  # a quotation mark may have swallowed lines
+    return [column.combine_chunks() for column in table.columns]
+
+
+def _careful_columns(body: str, separator: str, width: int, skipped: int, log: Log) -> list[Any]:
+    """The cells of a table with comments, footers or rows of other lengths."""
+    parts: list[list[Any]] = [[] for _ in range(width)]
+    remarks, short, previous = 0, [], 0
+    rows = _rows(io.StringIO(body, newline=""), separator, log.table, width)
+    while batch := list(islice(rows, 100_000)):
+        kept = []
+        for row, line in batch:
+            if line > previous + 1 and any(re.search(r"\n\s*\d[^\n]*\d", cell) for cell in row):
+                raise RcaError(
+                    f"Line {skipped + previous + 1:,} of {log.table} opens a quotation mark that "
+                    "takes in the rows after it. Close or remove it."
+                )
+            previous = line
+            if not is_filled(row):
+                continue
+            odd = len(row) < width or is_filled(row[width:])
+            if is_comment(row) or (odd and _is_remark(row)):
+                remarks += 1
+                continue
+            if odd:
+                _check_length(row, width, separator, f"Line {skipped + line:,} of {log.table}")
+                short.append(skipped + line)
+            kept.append([*row, *[""] * (width - len(row))][:width])
+        for part, cells in zip(parts, zip(*kept, strict=True), strict=False):
+            part.append(pa.array([cell or None for cell in cells], pa.string()))
+    if remarks:
+        log.note(f"Skipped {counted(remarks, 'line')} of comments among or below the data.")
+    if short:
+        log.note(
+            f"{counted(len(short), 'row')} ended early, first on line {short[0]:,}; the rest of "
+            "each is missing."
+        )
+    return [pa.chunked_array(part, pa.string()).combine_chunks() for part in parts]
+
+
+def _is_remark(row: Row) -> bool:
+    kinds = Counter(kind_of(cell) for cell in row)
+    opens_with_words = kind_of(row[0]) is Kind.TEXT
+    return kinds[Kind.TEXT] > 0 and (
+        (opens_with_words and not (kinds[Kind.TIME] and kinds[Kind.NUMBER])) or len(row) == 1
+    )
+
+
+def _check_length(row: Row, width: int, separator: str, where: str) -> None:
+    """Refuse a row whose cells cannot be matched to the columns with certainty."""
+    if len(row) > width or (separator == " " and len(row) > 1):
+        raise RcaError(
+            f"{where} has {counted(len(row), 'field')} where the table has {width}: "
+            f"'{separator.join(row)[:80]}'. Correct that line, or state the separator and header "
+            "rows."
+        )

@@ -1,0 +1,57 @@
+"""What the caller has settled about the files, and the record of what the reader decided."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+
+from rca_core.errors import RcaError, check_choice
+
+REPEATS = ("mean", "first", "last")
+JOINS = ("side by side", "end to end")
+
+
+@dataclass(frozen=True)
+class Options:
+    """The keyword arguments of `read_series`."""
+
+    dayfirst: bool | None = None
+    decimal: str | None = None
+    separator: str | None = None
+    encoding: str | None = None
+    header_rows: Sequence[int] | None = None
+    sheets: Collection[str] | None = None
+    time_column: str | None = None
+    name_columns: Sequence[str] | None = None
+    value_columns: Sequence[str] | None = None
+    sentinels: Collection[float] | None = None
+    exclude_flags: Collection[str] = ()
+    repeats: str = "mean"
+    join: str | None = None
+
+    def __post_init__(self) -> None:
+        check_choice("rule for repeats", self.repeats, REPEATS)
+        if self.join is not None:
+            check_choice("join", self.join, JOINS)
+        if self.decimal is not None:
+            check_choice("decimal mark", self.decimal, (".", ","))
+        if self.separator is not None and not (
+            len(self.separator) == 1 and self.separator.isascii()
+        ):
+            raise RcaError("The separator must be one character, such as ',' or ';'.")
+
+
+@dataclass
+class Log:
+    """Notes for the user, each with the tables it is about, and the names that options can take."""
+
+    notes: dict[str, list[str]] = field(default_factory=dict)
+    found: dict[str, dict[str, None]] = field(default_factory=dict)
+    table: str = ""
+    dayfirst: set[bool] = field(default_factory=set)
+
+    def note(self, sentence: str) -> None:
+        """Record a decision about the table being read."""
+        self.notes.setdefault(sentence, []).append(self.table)
+
+    def saw(self, kind: str, names: Collection[str]) -> None:
+        """Record columns, sheets or flags that the files hold."""
+        self.found.setdefault(kind, {}).update(dict.fromkeys(names))

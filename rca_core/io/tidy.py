@@ -1,0 +1,68 @@
+"""Changes that a user makes to series once they are read. Each returns a new dataset."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+
+import pandas as pd
+
+from rca_core.errors import RcaError, check_choice, listed
+from rca_core.io.dataset import Dataset
+from rca_core.timing import usual_step
+
+RULES = ("mean", "sum", "max", "min", "last")
+
+
+def resample(data: Dataset, step: str, rule: str = "mean") -> Dataset:
+    """One value a step, stamped at its start. A step with no reading stays missing."""
+    check_choice("rule", rule, RULES)
+    index = data.frame.index
+    if not isinstance(index, pd.DatetimeIndex):
+        raise RcaError("The data has no dates, so it cannot be resampled. Add a column of times.")
+    try:
+        offset = pd.tseries.frequencies.to_offset(step)
+    except ValueError:
+        raise RcaError(f"'{step}' is not a step. Use one like 15min, 1h, 1D or 1MS.") from None
+    if len(index) > 1 and (index[0] + 2 * offset) - (index[0] + offset) < 0.9 * usual_step(index):
+        raise RcaError(
+            "That step is shorter than the data's, and readings are never made up. Choose a longer "
+            "one."
+        )
+    steps = data.frame.resample(offset, label="left", closed="left")
+    frame = steps.agg(rule).where(steps.count() > 0)[steps.size() > 0]
+    return replace(
+        data, frame=frame, notes=(*data.notes, f"Resampled to the {rule} of each {step}.")
+    )
+
+
+def select(
+    data: Dataset, names: Mapping[str, str], units: Mapping[str, str] | None = None
+) -> Dataset:
+    """Keep the series that `names` maps to new names. `units` goes by the old names."""
+    names = {old: " ".join(new.split()) for old, new in names.items()}
+    if not names or not all(names.values()):
+        raise RcaError("Keep at least one series, and give each a name.")
+    if twice := [name for name, count in Counter(names.values()).items() if count > 1]:
+        raise RcaError(f"Two series cannot both be called '{twice[0]}'. Give each its own name.")
+    units = data.units if units is None else units
+    notes = list(data.notes)
+    if dropped := [name for name in data.frame if name not in names]:
+        notes.append(f"Dropped {listed(dropped, 3)}.")
+    if renamed := [f"{old} to {new}" for old, new in names.items() if old != new]:
+        notes.append(f"Renamed {listed(renamed, 3)}.")
+    return replace(
+        data,
+        frame=data.frame[list(names)].rename(columns=names),
+        units={new: units[old].strip() for old, new in names.items() if units.get(old)},
+        notes=tuple(notes),
+    )
+
+
+def keep_matching(data: Dataset, text: str) -> Dataset:
+    """Keep the series with `text` in their names and cut it out: one metric of many, say."""
+    names = {n: n.replace(text, "").strip(" |") or n for n in data.frame if text in n}
+    if not names:
+        raise RcaError(
+            f"No name contains '{text}'. Copy a part of one, such as '{data.frame.columns[0]}'."
+        )
+    return select(data, names)
