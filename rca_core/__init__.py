@@ -8,7 +8,8 @@ from rca_core.errors import RcaError
 from rca_core.io.dataset import Dataset
 from rca_core.io.graphs import read_graph, write_graph
 from rca_core.io.series import read_series
-from rca_core.model import Model, fit
+from rca_core.fitting import fit
+from rca_core.model import Model
 from rca_core.scores import Scores
 
 __all__ = [

@@ -8,3 +8,8 @@ from numpy.typing import NDArray
 Array: TypeAlias = NDArray[Any]
 Progress: TypeAlias = Callable[[float], object]
 """Called now and then with the share of the work that is done, from 0 to 1."""
+
+
+def share_of(progress: Progress | None, start: float, end: float) -> Progress | None:
+    """Progress for a part of the work, which runs from `start` to `end` of the whole."""
+    return progress and (lambda share: progress(start + share * (end - start)))

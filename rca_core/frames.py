@@ -1,6 +1,6 @@
 """Taking numbers and rows out of whatever frame the caller has."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -39,6 +39,14 @@ def _floats(column: pd.Series | pd.DataFrame, name: str) -> Array:
     values = column.to_numpy(dtype=float, na_value=np.nan)
     infinite = np.isinf(values)
     return np.where(infinite, np.nan, values) if infinite.any() else values
+
+
+def frame_of(column: Callable[[str], Array], nodes: Collection[str], index: pd.Index) -> pd.DataFrame:
+    """A frame of time × node, filled a column at a time with no second copy."""
+    table = np.empty((len(nodes), len(index)))
+    for row, node in zip(table, nodes, strict=True):
+        row[:] = column(node)
+    return pd.DataFrame(table.T, index, list(nodes), copy=False)
 
 
 def rows_at(frame: pd.DataFrame, at: Any) -> Array:

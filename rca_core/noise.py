@@ -1,5 +1,9 @@
-"""What is normal for one quantity: its distribution, with tails in log space."""
+"""What is normal for one quantity: its distribution, and the scores that follow (Section 2).
 
+Everything is in log space, so that no score has a ceiling.
+"""
+
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +12,7 @@ from scipy.special import log_ndtr, ndtri_exp
 from rca_core.arrays import Array
 
 LOG_2 = float(np.log(2))
+FAMILIES = ("two-sided", "upper", "lower", "rarity")
 
 
 def z_to_nats(z: Array | float) -> Array:
@@ -20,21 +25,62 @@ def nats_to_z(nats: Array | float) -> Array:
     return np.abs(ndtri_exp(-np.asarray(nats) - LOG_2))
 
 
+class Law(ABC):
+    """A continuous distribution, given by its map to and from the standard normal."""
+
+    mean: float
+    sd: float
+
+    @abstractmethod
+    def to_normal(self, x: Array) -> Array:
+        """The standard normal values at the same quantiles as `x`."""
+
+    @abstractmethod
+    def from_normal(self, u: Array) -> Array:
+        """The values at the same quantiles as the standard normal values `u`."""
+
+    @abstractmethod
+    def log_density(self, x: Array) -> Array:
+        """The log of the probability density."""
+
+    @abstractmethod
+    def rarity(self, x: Array) -> Array:
+        """−log P(p(X) ≤ p(x))."""
+
+    def score(self, x: Array, family: str = "two-sided") -> Array:
+        """−log P(f(X) ≥ f(x)), with f the distance from the mean, x, −x, or −log p."""
+        if family == "rarity":
+            return self.rarity(x)
+        if family != "two-sided":
+            return -log_ndtr(self.to_normal(x) * (-1 if family == "upper" else 1))
+        distance = np.abs(x - self.mean)
+        above, below = self.to_normal(self.mean + distance), self.to_normal(self.mean - distance)
+        with np.errstate(invalid="ignore"):
+            return np.maximum(-np.logaddexp(log_ndtr(-above), log_ndtr(below)), 0.0)
+
+    def z(self, x: Array) -> Array:
+        """The signed z-score that a normal distribution would find as surprising."""
+        return np.sign(x - self.mean) * nats_to_z(self.score(x))
+
+
 @dataclass(frozen=True)
-class Gaussian:
+class Gaussian(Law):
     """A normal distribution."""
 
     mean: float
     sd: float
 
-    def z(self, x: Array) -> Array:
-        """Signed distance from the mean, in deviations."""
+    def to_normal(self, x: Array) -> Array:
         return (x - self.mean) / self.sd
 
     def from_normal(self, u: Array) -> Array:
-        """The values at the same quantiles as the standard normal values `u`."""
         return self.mean + self.sd * u
 
     def log_density(self, x: Array) -> Array:
-        """The log of the probability density."""
         return -0.5 * self.z(x) ** 2 - np.log(self.sd * np.sqrt(2 * np.pi))
+
+    def rarity(self, x: Array) -> Array:
+        return z_to_nats(self.z(x))
+
+    def z(self, x: Array) -> Array:
+        return self.to_normal(x)

@@ -1,6 +1,6 @@
 """Outlier scores of every node at every time (Janzing et al., Sections 2 and 4)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.special import gammaincc, gammaln, logsumexp
 
 from rca_core.arrays import Array
+from rca_core.frames import frame_of
 from rca_core.noise import z_to_nats
 
 
@@ -28,28 +29,41 @@ def joint_score(total: Array, count: Array | int) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Scores:
-    """Frames of time × node, NaN where not scored. The z-scores are signed; the rest are nats."""
+    """Frames of time × node, NaN where not scored. The z-scores are signed; the rest are nats.
+
+    With noise estimated from the data, z is that of a normal distribution with the same two-sided
+    score, so a threshold on it implies the same false-alarm rate.
+    """
 
     conditional_z: pd.DataFrame
     unconditional_z: pd.DataFrame
+    _nats: tuple[pd.DataFrame, ...] = field(default=(), repr=False)
+    """Both scores, where they are not the two-sided ones that follow from z."""
 
     def rows(self, at: Any) -> "Scores":
         """The scores of the rows that a slice or a list of times selects."""
-        return Scores(self.conditional_z.loc[at], self.unconditional_z.loc[at])
+        nats = tuple(frame.loc[at] for frame in self._nats)
+        return Scores(self.conditional_z.loc[at], self.unconditional_z.loc[at], nats)
 
     @cached_property
     def conditional(self) -> pd.DataFrame:
         """How unusual each reading is, given upstream."""
-        return self.conditional_z.apply(z_to_nats)
+        return self._nats[0] if self._nats else _in_nats(self.conditional_z)
 
     @cached_property
     def unconditional(self) -> pd.DataFrame:
         """How unusual each reading is for its own series."""
-        return self.unconditional_z.apply(z_to_nats)
+        return self._nats[1] if self._nats else _in_nats(self.unconditional_z)
 
     @cached_property
     def joint(self) -> pd.Series:
         """How unusual the whole network is; NaN unless every node is scored."""
-        total = self.conditional.sum(axis=1, skipna=False)
-        joint = joint_score(total.to_numpy(), self.conditional.shape[1])
-        return pd.Series(joint, index=total.index, name="joint")
+        total = np.zeros(len(self.conditional_z))
+        for node, z in self.conditional_z.items():  # a column at a time, to spare memory
+            total += self._nats[0][node].to_numpy() if self._nats else z_to_nats(z.to_numpy())
+        joint = joint_score(total, self.conditional_z.shape[1])
+        return pd.Series(joint, index=self.conditional_z.index, name="joint")
+
+
+def _in_nats(z: pd.DataFrame) -> pd.DataFrame:
+    return frame_of(lambda node: z_to_nats(z[node].to_numpy()), z.columns, z.index)

@@ -7,7 +7,7 @@ their observed effects, so each coalition's worth is a normal tail.
 import numpy as np
 from scipy.special import log_ndtr
 
-from rca_core.arrays import Array
+from rca_core.arrays import Array, Progress
 from rca_core.attribution.shapley import make_plan
 
 EXACT_UP_TO = 16
@@ -29,13 +29,13 @@ class GaussianGame:
         self._certain = variance == 0
         self._precision = 1 / np.sqrt(np.where(self._certain, 1.0, variance))
 
-    def solve(self, effects: Array, tail: str) -> tuple[Array, Array]:
+    def solve(self, effects: Array, tail: str, progress: Progress | None = None) -> tuple[Array, Array]:
         """Shapley values and standard errors for effects of time × player."""
         deviation = effects.sum(axis=1, keepdims=True)
         side = {"upper": 1.0, "lower": -1.0}.get(tail, np.where(deviation < 0, -1.0, 1.0))
         near = self.plan.sum_over_free(-side * effects) * self._precision
         worth = log_ndtr(near)
-        if tail == "two-sided":
+        if tail in ("two-sided", "rarity"):  # the same for a normal distribution
             far = -near - 2 * np.abs(deviation) * self._precision
             matters = (far > near) | (far * far < 60 - 2 * worth)  # else under e^−30 of the sum
             worth[matters] = np.logaddexp(worth[matters], log_ndtr(far[matters]))

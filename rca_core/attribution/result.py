@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-TAILS = ("two-sided", "upper", "lower", "observed")
+TAILS = ("two-sided", "upper", "lower", "observed", "rarity")
 
 
 @dataclass(frozen=True, eq=False)

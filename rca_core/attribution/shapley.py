@@ -5,12 +5,15 @@ Coalitions are described by the players they leave *free*, that is, by their com
 Every array has one row a game, so that many time steps are solved at once.
 """
 
+from collections.abc import Callable
 from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.special import comb
 
 from rca_core.arrays import Array
+
+Adder = Callable[[Array, int], Array]
 
 
 class AllCoalitions:
@@ -41,6 +44,24 @@ class AllCoalitions:
         for j in range(self.players):
             np.add(sums[:, : 2**j], values[:, j, None], out=sums[:, 2**j : 2 ** (j + 1)])
         return sums
+
+    def fold_over_free(self, alone: Array, add: Adder) -> Array:
+        """For each coalition, a row built from one free player's `alone` by adding the others."""
+        rows = np.zeros((self.size, alone.shape[1]))
+        rows[0] = alone[0]  # nobody is free: never read, but well formed
+        for j in range(self.players):
+            rows[2**j] = alone[j]
+            rows[2**j + 1 : 2 ** (j + 1)] = add(rows[1 : 2**j], j)
+        return rows
+
+    @property
+    def importance(self) -> Array:
+        """How much an error in each coalition's worth matters."""
+        return np.asarray(np.linalg.norm(self.weights, axis=1))
+
+    def propagate(self, variance: Array) -> Array:
+        """The variance that independent errors in the worths give each Shapley value."""
+        return np.asarray(variance @ self.weights**2)
 
     def solve(self, worth: Array) -> tuple[Array, Array]:
         """Shapley values, and their standard errors (zero)."""
@@ -85,6 +106,26 @@ class Permutations:
         sums = np.zeros((len(values), len(self.orders), self.players + 1))
         np.cumsum(values.take(self.orders, axis=1), axis=2, out=sums[:, :, 1:])
         return sums.reshape(len(values), self.size)
+
+    def fold_over_free(self, alone: Array, add: Adder) -> Array:
+        """For each coalition, a row built from one free player's `alone` by adding the others."""
+        rows = np.zeros((len(self.orders), self.players + 1, alone.shape[1]))
+        rows[:, :2] = alone[self.orders[:, :1]]  # where nobody is free, the row is never read
+        for place in range(1, self.players):
+            for j in np.unique(self.orders[:, place]):
+                which = self.orders[:, place] == j
+                rows[which, place + 1] = add(rows[which, place], j)
+        rows[:, -1] = rows[0, -1]  # one total, whatever the order
+        return rows.reshape(self.size, -1)
+
+    @property
+    def importance(self) -> Array:
+        """How much an error in each coalition's worth matters."""
+        return np.ones(self.size)
+
+    def propagate(self, variance: Array) -> Array:
+        """What errors in the worths add to the blocks' spread: that of the total they share."""
+        return np.full(self.players, variance[-1] / self.players**2)
 
     def solve(self, worth: Array) -> tuple[Array, Array]:
         """Estimated Shapley values and their standard errors."""

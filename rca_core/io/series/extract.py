@@ -182,7 +182,8 @@ def _key_name(key: Column, label: str, table: Table) -> str:
     label = label.removesuffix(".0")
     if label and not label.isdigit():
         return label
-    legend = rf"(?:^|\) and |[,;:] *)((?:[^(),;:\n]|\([^=()]*\))+?) *\({re.escape(key.name)} *= *{label}(?=\))"
+    phrase = r"(?:^|\) and |[,;:] *)((?:[^(),;:\n]|\([^=()]*\))+?)"
+    legend = rf"{phrase} *\({re.escape(key.name)} *= *{label}(?=\))"
     if explained := re.search(legend, table.preamble, re.M | re.I):
         return explained[1]
     return (

@@ -1,0 +1,77 @@
+"""A target that is any function of its players' noises."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from rca_core.arrays import Array, Progress
+from rca_core.attribution.extremes import Extremes
+from rca_core.attribution.importance import log_probabilities
+from rca_core.attribution.shapley import make_plan
+from rca_core.noise import Law
+
+EXACT_UP_TO = 9
+COALITIONS = 600
+BATCHES = 1000
+"""Of draws, shared among the coalitions by their weight in the Shapley values."""
+AT_ONCE = 64
+
+
+class NonlinearGame:
+    """`outcome` gives the target for noises of rows × players, which are distributed as `laws`."""
+
+    exact = False
+    batch = 1
+
+    def __init__(self, outcome: Callable[[Array], Array], laws: Sequence[Law], seed: int) -> None:
+        n = len(laws)
+        self._outcome, self._laws, self._seed = outcome, laws, seed
+        self.plan = make_plan(n, exact_up_to=EXACT_UP_TO, pairs=max(COALITIONS // (2 * n), 8), seed=seed)
+        self._free, self._which = np.unique(self.plan.free, axis=0, return_inverse=True)
+        weight = np.bincount(self._which, self.plan.importance)
+        self._repeats = np.ceil(min(BATCHES, 40 * len(weight)) * weight / weight.sum() - 1e-9).astype(int)
+        rng = np.random.default_rng(seed)
+        self._extremes = Extremes(lambda: self._normal_outcome(np.random.default_rng(seed).normal(size=(40_000, n))))
+        self._scale = self._normal_outcome(rng.normal(size=(200, n))).std()
+
+    def _noises(self, u: Array) -> Array:
+        return np.array([law.from_normal(column) for law, column in zip(self._laws, u.T, strict=True)]).T
+
+    def _normal_outcome(self, u: Array) -> Array:
+        return self._outcome(self._noises(u))
+
+    def effects(self, noises: Array) -> Array:
+        """Shapley values of the target itself, with the free players' noises at zero."""
+        worth = np.array([self._outcome(row * ~self._free)[self._which] for row in noises])
+        return self.plan.solve(worth)[0]
+
+    def solve(self, noises: Array, tail: str, progress: Progress | None = None) -> tuple[Array, Array]:
+        """Shapley values and standard errors for one row of noises."""
+        observed = noises[0]
+        value = self._outcome(noises)[0]
+        slack = 1e-10 * (self._scale + abs(value))  # a forest's plateau ties with the observed value
+        intervals = self._extremes.intervals(value, tail) + np.array([-slack, slack])
+
+        def event(free: Array, problems: Array, u: Array) -> Array:
+            target = self._outcome(np.where(free[problems], self._noises(u), observed))[:, None]
+            return np.asarray(((target >= intervals[:, 0]) & (target <= intervals[:, 1])).any(axis=1))
+
+        known = np.array([law.to_normal(x) for law, x in zip(self._laws, noises.T, strict=True)])[:, 0]
+        hints = np.array([self._gradient(point) for point in (known, 0 * known)])
+        rng = np.random.default_rng(self._seed)
+        worth, variance = np.zeros((2, len(self._free)))
+        for start in range(1, len(worth), AT_ONCE):  # the first leaves nobody free
+            part = slice(start, start + AT_ONCE)
+            free = self._free[part]
+            worth[part], variance[part] = log_probabilities(
+                partial(event, free), free, known, hints, self._repeats[part], rng
+            )
+            if progress:
+                progress(start / len(worth))
+        values, errors = self.plan.solve(worth[None, self._which])
+        return values, np.sqrt(errors**2 + self.plan.propagate(variance[self._which]))
+
+    def _gradient(self, point: Array) -> Array:
+        steps = np.eye(len(point))
+        return self._normal_outcome(point + steps) - self._normal_outcome(point - steps)
