@@ -11,6 +11,8 @@ from rca_core.io.series import read_series
 from rca_core.fitting import fit
 from rca_core.model import Model
 from rca_core.scores import Scores
+from rca_core.simulation.study import simulation_study
+from rca_core.simulation.systems import simulate_system
 
 __all__ = [
     "Attribution",
@@ -21,5 +23,7 @@ __all__ = [
     "fit",
     "read_graph",
     "read_series",
+    "simulate_system",
+    "simulation_study",
     "write_graph",
 ]
