@@ -17,6 +17,7 @@ PAGES = {
     "model": ("Model", "function"),
     "scores": ("Scores", "monitoring"),
     "root_causes": ("Root causes", "troubleshoot"),
+    "simulation": ("Simulation", "science"),
 }
 ICON = (Path(__file__).parent / "logo.svg").read_text(encoding="utf-8")
 HEAD = (Path(__file__).parent / "page.html").read_text(encoding="utf-8")
