@@ -6,6 +6,7 @@ from collections.abc import Callable, Hashable
 from functools import cached_property
 from typing import Any, TypeVar
 
+import numpy as np
 import pandas as pd
 
 import rca_core as rca
@@ -15,6 +16,7 @@ from rca_app.workspace import Workspace
 from rca_core.arrays import Progress
 from rca_core.events import find_events
 from rca_core.graph import lineage, outlet
+from rca_core.noise import nats_to_z
 
 T = TypeVar("T")
 Period = tuple[Any, Any]
@@ -32,7 +34,9 @@ class Analysis:
         self.training = workspace.training
         self.colours = node_colours(self.frame.columns)
         self.clock = Clock(self.frame.index)
-        self.model = rca.fit(self.within(self.training), workspace.drawing.to_graph())
+        self.settings, graph = workspace.settings, workspace.drawing.to_graph()
+        options = self.settings.fit_options(graph)
+        self.model = rca.fit(self.within(self.training), graph, **options, progress=progress)
         self.graph = self.model.graph
         self.nodes = [name for name in self.frame if name in self.graph]
         self._results: OrderedDict[Hashable, Any] = OrderedDict()
@@ -40,8 +44,16 @@ class Analysis:
 
     @cached_property
     def scores(self) -> rca.Scores:
-        """The scores of every row."""
-        return self.model.score(self.frame)
+        """The scores of every row. Each z is as surprising as its score in the chosen family."""
+        scores = self.model.score(self.frame, self.settings.family)
+        if self.settings.family == "two-sided":
+            return scores
+        pairs = (
+            (scores.conditional, scores.conditional_z),
+            (scores.unconditional, scores.unconditional_z),
+        )
+        given, alone = (np.copysign(nats_to_z(nats.to_numpy()), z) for nats, z in pairs)
+        return rca.Scores(given, alone)
 
     @cached_property
     def outlet(self) -> str:

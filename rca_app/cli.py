@@ -46,8 +46,12 @@ def _parser() -> argparse.ArgumentParser:
     )
     analyze.add_argument("--method", default="paper", choices=["paper"])
     analyze.add_argument(
-        "--tail", default="two-sided", choices=["two-sided", "upper", "lower", "observed"]
+        "--tail", default="two-sided", choices=["two-sided", "upper", "lower", "observed", "rarity"]
     )
+    analyze.add_argument(
+        "--mechanism", choices=["ols", "smooth", "forest", "sum"], help="for all nodes"
+    )
+    analyze.add_argument("--noise", choices=["gaussian", "empirical"], help="for all nodes")
     analyze.add_argument("--start", metavar="DATE", help="the first row to write (default: all)")
     analyze.add_argument("--output", type=Path, help="default: standard output")
     _add_reading_flags(analyze)

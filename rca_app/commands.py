@@ -23,7 +23,9 @@ def analyze(options: Namespace) -> None:
     until = _time(frame.index, options.train_until, "--train-until")
     shown = slice(options.start and _time(frame.index, options.start, "--start"), None)
     graph = rca.read_graph(options.graph, reverse=options.reverse, columns=frame.columns)
-    model = rca.fit(frame.loc[:until], graph, method=options.method)
+    model = rca.fit(
+        frame.loc[:until], graph, options.method, mechanism=options.mechanism, noise=options.noise
+    )
     for note in (*data.notes, *graph.graph.get("notes", ()), *model.notes):
         print(note, file=sys.stderr)
     result = model.attribute(frame, options.target, shown, options.tail, progress=_show_progress)

@@ -32,6 +32,7 @@ def analysis() -> Analysis:
         tuple(dataset.units.items()),
         workspace.drawing.edges,
         workspace.training,
+        workspace.settings,
     )
     slot = _slot(key)
     if not slot:

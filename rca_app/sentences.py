@@ -94,6 +94,21 @@ def explain_event(analysis: Analysis, event: Any, threshold: float) -> str:
     return sentence
 
 
+def extrapolation(analysis: Analysis, target: str, time: Any) -> str:
+    """A warning, if a mechanism is being used beyond the inputs that it was fitted on."""
+    outside = analysis.remember("outside", lambda: analysis.model.outside_training(analysis.frame))
+    nodes = [node for node in analysis.players(target) if outside.at[time, node]]
+    if not nodes:
+        return ""
+    forests = any(analysis.model.equations[node].choices.mechanism == "forest" for node in nodes)
+    return (
+        f"The inputs of {listed(nodes, 4)} lie outside the range seen in training, so what is "
+        "expected there is an extrapolation."
+        + " A random forest stays flat out there and blames the node: try the smooth curve."
+        * forests
+    )
+
+
 def reading_the_bars(analysis: Analysis, result: rca.Attribution) -> list[str]:
     """What a reader needs to know about one time step's Shapley values."""
     shapley, time = result.shapley.iloc[0], result.shapley.index[0]
@@ -124,8 +139,14 @@ def _total_against_timeline(analysis: Analysis, result: rca.Attribution, time: A
     if abs(total - timeline) < 0.05:
         return ""
     reasons = []
-    if result.tail != "two-sided":
-        reasons.append("the timeline counts both tails and these bars only one")
+    family = analysis.settings.family
+    if result.tail != family:
+        plain = family == "two-sided" and result.tail != "rarity"
+        reasons.append(
+            "the timeline counts both tails and these bars only one"
+            if plain
+            else "the timeline and these bars count different values as extreme"
+        )
     modelled, observed = analysis.remember(("spread", target), lambda: _spreads(analysis, target))
     if abs(modelled / observed - 1) > 0.03:
         unit = analysis.unit(target)
@@ -141,5 +162,8 @@ def _total_against_timeline(analysis: Analysis, result: rca.Attribution, time: A
 
 def _spreads(analysis: Analysis, target: str) -> tuple[float, float]:
     """The target's standard deviation if its players were independent, and as observed."""
-    effects = analysis.model.effects(analysis.within(analysis.training), target)
+    training = analysis.within(analysis.training)
+    linear = all(analysis.model.equations[node].linear for node in analysis.players(target))
+    at = training.index[:: max(1, len(training) // (20_000 if linear else 100))]
+    effects = analysis.model.effects(training, target, at)
     return math.sqrt(effects.var().sum()), effects.sum(axis=1, skipna=False).std()

@@ -10,6 +10,7 @@ import pandas as pd
 import rca_core as rca
 from rca_app.drawing import Drawing, Edge
 from rca_app.examples import Example
+from rca_app.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class Workspace:
     data: rca.Dataset | None = None
     drawing: Drawing = field(default_factory=Drawing)
     training: tuple[Any, Any] | None = None
+    settings: Settings = field(default_factory=Settings)
     example: str | None = None
     credit: str = ""
 
@@ -47,6 +49,7 @@ class Workspace:
             data=data,
             drawing=drawing,
             training=training or default_training(data.frame.index),
+            settings=self.settings.renamed(names) if same_system else Settings(),
             example=None,
             credit=credit,
         )

@@ -117,6 +117,7 @@ class Empirical(Law):
         runs = points[reach:] - points[:-reach]  # the nearer side's, so as not to bridge a gap
         sides = np.minimum(np.pad(runs, (0, reach), "maximum"), np.pad(runs, (reach, 0), "maximum"))
         widths = np.minimum(around, 2 * sides)
+        widths = np.sqrt(widths * np.median(widths))  # Abramson's square-root law
         x = np.union1d(self._x, np.linspace(self._x[0], self._x[-1], 400))
         terms = -0.5 * ((x[:, None] - points) / widths) ** 2 - np.log(widths * np.sqrt(2 * np.pi))
         return x, logsumexp(terms, axis=1) - np.log(n)

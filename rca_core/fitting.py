@@ -48,4 +48,4 @@ def fit(
         equations[node] = fit_equation(node, parents_of(graph, node), values, choices[node])
         if progress:
             progress(len(equations) / len(values))
-    return Model(nx.freeze(nx.DiGraph(graph)), equations, method, ())
+    return Model(nx.freeze(nx.DiGraph(graph)), equations, method, (), frame[list(values)])

@@ -1,7 +1,7 @@
 """A fitted causal model, and the questions it answers."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import networkx as nx
@@ -11,10 +11,11 @@ import pandas as pd
 from rca_core.arrays import Array, Progress
 from rca_core.attribution.attribute import ESTIMATORS, Attributor
 from rca_core.attribution.result import TAILS, Attribution
-from rca_core.equations import Equation
+from rca_core.equations import Equation, fit_equation
 from rca_core.errors import check_choice
 from rca_core.frames import frame_of, readings, rows_at
 from rca_core.graph import lineage
+from rca_core.mechanisms import MECHANISMS
 from rca_core.noise import FAMILIES
 from rca_core.scores import Scores
 
@@ -29,6 +30,7 @@ class Model:
     equations: Mapping[str, Equation] = field(repr=False)
     method: str
     notes: tuple[str, ...]
+    training: pd.DataFrame = field(repr=False)
     _attributors: dict[str, Attributor] = field(default_factory=dict, repr=False)
 
     def score(self, frame: pd.DataFrame, tail: str = "two-sided") -> Scores:
@@ -40,7 +42,10 @@ class Model:
         def table(column: Any) -> pd.DataFrame:
             return frame_of(lambda node: column(equations[node]), equations, frame.index)
 
-        z = table(lambda e: e.noise.z(e.residuals(values))), table(lambda e: e.marginal.z(values[e.node]))
+        z = (
+            table(lambda e: e.noise.z(e.residuals(values))),
+            table(lambda e: e.marginal.z(values[e.node])),
+        )
         if tail == "two-sided":
             return Scores(*z)
         given = table(lambda e: e.noise.score(e.residuals(values), tail))
@@ -69,9 +74,16 @@ class Model:
         check_choice("tail", tail, TAILS)
         attributor, index, noises = self._noises(frame, target, at)
         estimator = estimator or attributor.estimator
-        check_choice("estimator for this model", estimator, ESTIMATORS[ESTIMATORS.index(attributor.estimator) :])
+        check_choice(
+            "estimator for this model",
+            estimator,
+            ESTIMATORS[ESTIMATORS.index(attributor.estimator) :],
+        )
         shapley, stderr, exact = attributor.shapley(noises, tail, estimator, seed, progress)
-        tables = [pd.DataFrame(a, index, attributor.players) for a in (shapley, stderr, attributor.effects(noises))]
+        tables = [
+            pd.DataFrame(a, index, attributor.players)
+            for a in (shapley, stderr, attributor.effects(noises))
+        ]
         total = pd.Series(shapley.sum(axis=1), index, name="total")
         return Attribution(target, tail, tables[0], tables[1], tables[2], total, exact)
 
@@ -87,11 +99,35 @@ class Model:
 
         return frame_of(outside, self.equations, frame.index).astype(bool)
 
-    def _noises(self, frame: pd.DataFrame, target: str, at: Any) -> tuple[Attributor, pd.Index, Array]:
+    def held_out_errors(self, node: str) -> pd.Series:
+        """By mechanism, the RMS error on the last quarter of training after fitting on the rest."""
+        equation = self.equations[node]
+        values = readings(self.training.dropna(), [node, *equation.parents])
+        cut = 3 * len(values[node]) // 4
+        early, late = (
+            {n: v[part] for n, v in values.items()} for part in (slice(cut), slice(cut, None))
+        )
+        errors = {}
+        for kind in MECHANISMS:
+            refit = fit_equation(
+                node, equation.parents, early, replace(equation.choices, mechanism=kind)
+            )
+            errors[kind] = np.sqrt(np.mean(refit.residuals(late) ** 2))
+        return pd.Series(errors)
+
+    def _noises(
+        self, frame: pd.DataFrame, target: str, at: Any
+    ) -> tuple[Attributor, pd.Index, Array]:
         attributor = self._attributors.pop(target, None)
-        attributor = attributor or Attributor({n: self.equations[n] for n in lineage(self.graph, target)})
+        attributor = attributor or Attributor(
+            {n: self.equations[n] for n in lineage(self.graph, target)}
+        )
         self._attributors[target] = attributor
         for stale in list(self._attributors)[:-KEPT_TARGETS]:
             self._attributors.pop(stale, None)
         values, rows = readings(frame, attributor.players), rows_at(frame, at)
-        return attributor, frame.index[rows], attributor.noises({n: v[rows] for n, v in values.items()})
+        return (
+            attributor,
+            frame.index[rows],
+            attributor.noises({n: v[rows] for n, v in values.items()}),
+        )

@@ -12,7 +12,7 @@ import statsmodels.formula.api as smf
 
 import rca_core as rca
 from rca_core.attribution import gaussian
-from rca_core.attribution.shapley import AllCoalitions, Permutations
+from rca_core.attribution.shapley import AllCoalitions, Permutations, Strata
 from rca_core.noise import z_to_nats
 from tests.brute_force import shapley_values, simulated_shapley
 from tests.systems import CHAIN, COLLIDER, DIAMOND, random_edges, shock, simulate
@@ -49,7 +49,11 @@ def test_agrees_with_simulating_the_definition(tail, side):
 def test_plans_solve_a_game_that_is_not_gaussian():
     weights = np.array([1.0, 2.0, 0.0, 4.0, 3.0])
     expected = shapley_values(range(5), lambda held: np.sqrt(weights[list(held)].sum()))
-    for plan, tolerance in ((AllCoalitions(5), 1e-12), (Permutations(5, 3000, seed=0), 0.02)):
+    for plan, tolerance in (
+        (AllCoalitions(5), 1e-12),
+        (Permutations(5, 3000, seed=0), 0.02),
+        (Strata(5, 100, seed=0), 1e-12),
+    ):
         np.testing.assert_allclose(plan.sum_over_free(weights[None])[0], plan.free @ weights)
         values, _ = plan.solve(np.sqrt(~plan.free @ weights)[None])
         assert list(values[0]) == pytest.approx(list(expected.values()), abs=tolerance)
@@ -90,7 +94,7 @@ def test_sampled_values_are_within_their_standard_errors(monkeypatch):
     model = rca.fit(frame, graph)
     sampled = model.attribute(frame, "n16", at=frame.index[:10])
     monkeypatch.setattr(gaussian, "EXACT_UP_TO", 17)
-    exact = model.attribute(frame, "n16", at=frame.index[:10])
+    exact = rca.fit(frame, graph).attribute(frame, "n16", at=frame.index[:10])
     errors = ((sampled.shapley - exact.shapley) / sampled.stderr).to_numpy()
     assert exact.exact
     assert 0.6 < errors.std() < 1.5

@@ -7,12 +7,12 @@ from scipy.special import ndtri
 from rca_app.charts.base import axis, figure
 from rca_app.palette import GREY
 from rca_core.arrays import Array
-from rca_core.noise import Gaussian
+from rca_core.noise import Law
 
 REFERENCE = {"type": "scatter", "mode": "lines", "line": {"color": GREY}, "name": "Noise model"}
 
 
-def histogram(residuals: Array, noise: Gaussian, colour: str, unit: str) -> go.Figure:
+def histogram(residuals: Array, noise: Law, colour: str, unit: str) -> go.Figure:
     """The residuals' distribution under the curve that the model assumes."""
     reach = np.quantile(residuals, [0.002, 0.998]) + noise.sd * np.array([-0.5, 0.5])
     counts, edges = np.histogram(residuals, bins=60, range=tuple(reach))
@@ -28,7 +28,7 @@ def histogram(residuals: Array, noise: Gaussian, colour: str, unit: str) -> go.F
     )
 
 
-def qq_plot(residuals: Array, noise: Gaussian, colour: str, unit: str) -> go.Figure:
+def qq_plot(residuals: Array, noise: Law, colour: str, unit: str) -> go.Figure:
     """Sorted residuals against what the noise model expects, with both ends in full."""
     count = len(residuals)
     ends = np.arange(min(count, 100))

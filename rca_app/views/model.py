@@ -8,6 +8,7 @@ from rca_app import controls, current
 from rca_app.analysis import Analysis
 from rca_app.charts.residuals import histogram, qq_plot
 from rca_app.text import md, number
+from rca_app.views import node_choices
 from rca_app.widgets import answer, chart, decimals, table
 from rca_core.equations import Equation
 from rca_core.frames import readings
@@ -21,6 +22,7 @@ def render() -> None:
         answer(f"Upstream explains {equation.r_squared:.1%} of the variation at {node}.")
     else:
         answer(f"Nothing is upstream of {node}, so the model only knows its mean and spread.")
+    node_choices.render(node, list(equation.parents))
     st.code(_formula(equation), language=None, wrap_lines=True)
     with st.container(horizontal=True):
         st.metric("R²", f"{equation.r_squared:.4f}")
@@ -42,6 +44,12 @@ def render() -> None:
         "Where the Q–Q plot's ends leave the line, large residuals are more common than the model "
         "assumes, and there will be more false alarms than the threshold implies."
     )
+    if equation.parents and st.toggle("Compare the mechanisms on held-out rows"):
+        errors = analysis.remember(("held out", node), lambda: analysis.model.held_out_errors(node))
+        table(
+            errors.rename(node_choices.MECHANISMS).rename_axis("Mechanism").to_frame("RMS error"),
+            "errors",
+        )
     st.subheader("All nodes", anchor=False)
     table(_all_nodes(analysis), "equations", column_config=decimals(["R²", "σ"], 4))
 

@@ -28,6 +28,7 @@ TAILS = {
     "upper": "At least this high",
     "lower": "At least this low",
     "two-sided": "This far from normal, either way",
+    "rarity": "This rare",
 }
 MOST_STACKS = 120
 
@@ -51,6 +52,9 @@ def render() -> None:
         _bars(analysis, view, result)
     else:
         st.info(f"Pick another {analysis.clock.noun}, or a target further upstream.")
+
+    if warning := sentences.extrapolation(analysis, view.target, view.time):
+        st.warning(md(warning))
 
     network, period, numbers = st.tabs(
         ["On the network", "Over a period", "Table"], key="causes_tab", on_change="rerun"
@@ -161,6 +165,12 @@ def _over_period(analysis: Analysis, view: state.View) -> None:
     period = nearby if around else view.period
     z = analysis.scores_within(period).unconditional_z[view.target]
     times = z.index[peak_rows(z.abs().to_numpy(), MOST_STACKS)]
+    if not all(analysis.model.equations[node].linear for node in analysis.players(view.target)):
+        st.caption(
+            f"A non-linear model takes up to a few seconds for each of these {len(times)} bars."
+        )
+        if not st.toggle("Work them out", key="slow_bars"):
+            return
     with progress_bar("Sharing out each score of the period") as progress:
         result = analysis.attribution(view.target, tuple(times), view.tail, progress)
     clicked = clickable_chart(stacked_bars(result, analysis.colours, view.time), "stacked", index)

@@ -1,5 +1,6 @@
 """Scores over time, and every reading past the threshold."""
 
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -9,6 +10,13 @@ from rca_app.analysis import Analysis
 from rca_app.charts.scores import heat_map, joint_chart, score_panels
 from rca_app.text import fixed
 from rca_app.widgets import answer, bound, clickable_chart, csv_button, decimals, table
+
+FAMILIES = {
+    "two-sided": "Far from the mean, either way",
+    "upper": "High",
+    "lower": "Low",
+    "rarity": "Rare, even between two humps",
+}
 
 
 def render() -> None:
@@ -21,6 +29,7 @@ def render() -> None:
         controls.period_picker(analysis, view.period)
         scale = bound("scale", view.scale, lambda scale: state.look(scale=scale))
         st.segmented_control("Scale", ["z", "nats"], required=True, **scale)
+        _family_picker()
 
     names = ["Timeline", "Joint score", "Heat map", "Exceedances"]
     timeline, joint, heat, listing = st.tabs(names, key="scores_tab", on_change="rerun")
@@ -49,6 +58,22 @@ def render() -> None:
         "scores",
         "Download all scores of this period",
     )
+
+
+def _family_picker() -> None:
+    settings = state.workspace().settings
+    store = bound(
+        "family", settings.family, lambda f: state.update(settings=replace(settings, family=f))
+    )
+    with st.popover("Score"):
+        st.radio(
+            "What counts as unusual?", list(FAMILIES), format_func=FAMILIES.__getitem__, **store
+        )
+        st.caption(
+            "This holds on every page. Each z is the one that is as surprising as the score, so "
+            "the threshold keeps its false-alarm rate. Rarity only differs from the first once "
+            "the noise is estimated from the residuals, on the Model page."
+        )
 
 
 def _summary(analysis: Analysis, view: state.View) -> str:

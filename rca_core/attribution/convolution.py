@@ -12,11 +12,12 @@ from scipy.special import log_ndtr
 
 from rca_core.arrays import Array, Progress, share_of
 from rca_core.attribution.extremes import Extremes
-from rca_core.attribution.shapley import Plan, make_plan
+from rca_core.attribution.shapley import AllCoalitions, Permutations
 from rca_core.noise import Law
 
-EXACT_UP_TO = 12
-COALITIONS = 10_000
+EXACT_UP_TO = 13
+COALITIONS = 12_000
+"""Sampled beyond that, along orders of the players: each is one step from the last."""
 CELL = 0.025
 """A cell's width as a share of its distance from zero."""
 NEGLIGIBLE = 1e-150
@@ -29,9 +30,15 @@ class ConvolutionGame:
 
     exact = False
 
-    def __init__(self, laws: Sequence[Law], weights: Array, seed: int, progress: Progress | None) -> None:
+    def __init__(
+        self, laws: Sequence[Law], weights: Array, seed: int, progress: Progress | None
+    ) -> None:
         n = len(laws)
-        self.plan = make_plan(n, exact_up_to=EXACT_UP_TO, pairs=max(COALITIONS // (2 * n), 12), seed=seed)
+        self.plan = (
+            AllCoalitions(n)
+            if n <= EXACT_UP_TO
+            else Permutations(n, max(COALITIONS // (2 * n), 12), seed)
+        )
         self.batch = max(1, 2**16 // self.plan.size)
         sd = np.abs(weights) * [law.sd for law in laws]
         edges = _edges(sd, CELL * max(1, n / 50))  # many players need less detail, and more memory
@@ -42,17 +49,24 @@ class ConvolutionGame:
         def draw() -> Array:
             rng = np.random.default_rng(seed)
             pairs = zip(laws, weights, strict=True)
-            return np.sum([w * (law.from_normal(rng.normal(size=40_000)) - law.mean) for law, w in pairs], axis=0)
+            return np.sum(
+                [w * (law.from_normal(rng.normal(size=40_000)) - law.mean) for law, w in pairs],
+                axis=0,
+            )
 
         self._extremes = Extremes(draw, mean=0.0)
 
-    def solve(self, effects: Array, tail: str, progress: Progress | None = None) -> tuple[Array, Array]:
+    def solve(
+        self, effects: Array, tail: str, progress: Progress | None = None
+    ) -> tuple[Array, Array]:
         """Shapley values, and errors from both the grid and any sampling of coalitions."""
         free = self.plan.sum_over_free(effects)
         worth = np.zeros((2, *free.shape))
         for row, deviation in enumerate(effects.sum(axis=1)):
             room = self._extremes.intervals(deviation, tail) - deviation
-            worth[:, row] = [tails.log_within(room, free[row]) for tails in (self._fine, self._coarse)]
+            worth[:, row] = [
+                tails.log_within(room, free[row]) for tails in (self._fine, self._coarse)
+            ]
         worth[:, :, self._certain] = 0.0
         # The grid's error goes as the square of the cell, so two grids estimate and remove it.
         correction = np.clip((worth[0] - worth[1]) / 3, worth[0] / 4, -worth[0] / 4)
@@ -76,7 +90,14 @@ def _edges(sd: Array, cell: float) -> Array:
 class _Tails:
     """For each coalition, the log-probability that its free players' sum is past each edge."""
 
-    def __init__(self, plan: Plan, laws: Sequence[Law], weights: Array, edges: Array, progress: Progress | None) -> None:
+    def __init__(
+        self,
+        plan: AllCoalitions | Permutations,
+        laws: Sequence[Law],
+        weights: Array,
+        edges: Array,
+        progress: Progress | None,
+    ) -> None:
         centres = (edges[1:] + edges[:-1]) / 2
         firsts, steps = [], []
         for j, (law, weight) in enumerate(zip(laws, weights, strict=True)):
@@ -105,11 +126,21 @@ class _Tails:
             if np.isinf(start) and np.isinf(end):
                 return np.zeros(len(shifts))
             if np.isinf(start) or np.isinf(end):
-                inside = self._log_past(shifts + start, 0) if np.isinf(end) else self._log_past(-shifts - end, 1)
+                inside = (
+                    self._log_past(shifts + start, 0)
+                    if np.isinf(end)
+                    else self._log_past(-shifts - end, 1)
+                )
             else:
                 high = shifts + start > 0
-                ends = [(self._log_past(shifts + x, 0), self._log_past(-shifts - x, 1)) for x in (start, end)]
-                near, far = np.where(high, ends[0][0], ends[1][1]), np.where(high, ends[1][0], ends[0][1])
+                ends = [
+                    (self._log_past(shifts + x, 0), self._log_past(-shifts - x, 1))
+                    for x in (start, end)
+                ]
+                near, far = (
+                    np.where(high, ends[0][0], ends[1][1]),
+                    np.where(high, ends[1][0], ends[0][1]),
+                )
                 inside = near + np.log(np.maximum(-np.expm1(np.minimum(far - near, 0)), 1e-12))
             total = np.logaddexp(total, inside)
         return np.minimum(total, 0)
@@ -127,16 +158,24 @@ class _Tails:
             end = last[far]
             back = np.maximum(end - 6, len(edges) // 2 + 1)
             with np.errstate(divide="ignore", invalid="ignore"):
-                power = np.log(table[far, end] / table[far, back]) / np.log(edges[end] / edges[back])
+                power = np.log(table[far, end] / table[far, back]) / np.log(
+                    edges[end] / edges[back]
+                )
             power = np.clip(np.nan_to_num(power, nan=1.0), 0.05, 2)
-            result[far] = table[far, end] * (x[far] / np.maximum(edges[end], edges[len(edges) // 2 + 1])) ** power
+            result[far] = (
+                table[far, end]
+                * (x[far] / np.maximum(edges[end], edges[len(edges) // 2 + 1])) ** power
+            )
         return result
 
 
 def _transitions(law: Law, weight: float, edges: Array, starts: Array) -> Array:
     """Start × cell: the probability that adding this player's effect leads into the cell."""
     reach = edges[-1] * np.array([-2, 2])
-    points = np.union1d(weight * (law.from_normal(np.linspace(-27, 27, 1081)) - law.mean), reach)
+    # Even in value as well as in probability, or a gap between two humps would be filled in.
+    even = np.linspace(*law.from_normal(np.array([-3.5, 3.5])), 800)
+    quantiles = law.from_normal(np.linspace(-27, 27, 1081))
+    points = np.union1d(weight * (np.concatenate([even, quantiles]) - law.mean), reach)
     u = np.sign(weight) * law.to_normal(law.mean + points / weight)
     median = np.interp(0, u, points)
     jumps = edges[1:-1] - starts[:, None]

@@ -8,12 +8,12 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from rca_core.arrays import Array, Progress
-from rca_core.attribution.shapley import make_plan
+from rca_core.attribution.shapley import BLOCK, make_plan
 
 EXACT_UP_TO = 16
-COALITIONS = 100_000
-"""How many coalitions are sampled beyond that."""
-FEWEST_PAIRS = 1000
+COALITIONS_A_PLAYER = 2000
+"""How many are sampled beyond that, up to the most."""
+MOST_COALITIONS = 400_000
 
 
 class GaussianGame:
@@ -21,15 +21,17 @@ class GaussianGame:
 
     def __init__(self, deviations: Array, seed: int) -> None:
         n = len(deviations)
-        pairs = max(COALITIONS // (2 * n), min(FEWEST_PAIRS, 2 * COALITIONS // n))
-        self.plan = make_plan(n, exact_up_to=EXACT_UP_TO, pairs=pairs, seed=seed)
+        budget = min(COALITIONS_A_PLAYER * n, MOST_COALITIONS)
+        self.plan = make_plan(n, exact_up_to=EXACT_UP_TO, budget=budget, seed=seed)
         self.exact = self.plan.exact
-        self.batch = max(1, 2**16 // self.plan.size)
+        self.batch = max(BLOCK, 2**16 // self.plan.size)
         variance = self.plan.sum_over_free(deviations[None] ** 2)[0]
         self._certain = variance == 0
         self._precision = 1 / np.sqrt(np.where(self._certain, 1.0, variance))
 
-    def solve(self, effects: Array, tail: str, progress: Progress | None = None) -> tuple[Array, Array]:
+    def solve(
+        self, effects: Array, tail: str, progress: Progress | None = None
+    ) -> tuple[Array, Array]:
         """Shapley values and standard errors for effects of time × player."""
         deviation = effects.sum(axis=1, keepdims=True)
         side = {"upper": 1.0, "lower": -1.0}.get(tail, np.where(deviation < 0, -1.0, 1.0))

@@ -12,8 +12,8 @@ from rca_core.attribution.shapley import make_plan
 from rca_core.noise import Law
 
 EXACT_UP_TO = 9
-COALITIONS = 600
-BATCHES = 1000
+COALITIONS = 1000
+BATCHES = 800
 """Of draws, shared among the coalitions by their weight in the Shapley values."""
 AT_ONCE = 64
 
@@ -27,16 +27,22 @@ class NonlinearGame:
     def __init__(self, outcome: Callable[[Array], Array], laws: Sequence[Law], seed: int) -> None:
         n = len(laws)
         self._outcome, self._laws, self._seed = outcome, laws, seed
-        self.plan = make_plan(n, exact_up_to=EXACT_UP_TO, pairs=max(COALITIONS // (2 * n), 8), seed=seed)
+        self.plan = make_plan(n, exact_up_to=EXACT_UP_TO, budget=COALITIONS, seed=seed)
         self._free, self._which = np.unique(self.plan.free, axis=0, return_inverse=True)
         weight = np.bincount(self._which, self.plan.importance)
-        self._repeats = np.ceil(min(BATCHES, 40 * len(weight)) * weight / weight.sum() - 1e-9).astype(int)
+        self._repeats = np.ceil(
+            min(BATCHES, 40 * len(weight)) * weight / weight.sum() - 1e-9
+        ).astype(int)
         rng = np.random.default_rng(seed)
-        self._extremes = Extremes(lambda: self._normal_outcome(np.random.default_rng(seed).normal(size=(40_000, n))))
+        self._extremes = Extremes(
+            lambda: self._normal_outcome(np.random.default_rng(seed).normal(size=(40_000, n)))
+        )
         self._scale = self._normal_outcome(rng.normal(size=(200, n))).std()
 
     def _noises(self, u: Array) -> Array:
-        return np.array([law.from_normal(column) for law, column in zip(self._laws, u.T, strict=True)]).T
+        return np.array(
+            [law.from_normal(column) for law, column in zip(self._laws, u.T, strict=True)]
+        ).T
 
     def _normal_outcome(self, u: Array) -> Array:
         return self._outcome(self._noises(u))
@@ -46,18 +52,26 @@ class NonlinearGame:
         worth = np.array([self._outcome(row * ~self._free)[self._which] for row in noises])
         return self.plan.solve(worth)[0]
 
-    def solve(self, noises: Array, tail: str, progress: Progress | None = None) -> tuple[Array, Array]:
+    def solve(
+        self, noises: Array, tail: str, progress: Progress | None = None
+    ) -> tuple[Array, Array]:
         """Shapley values and standard errors for one row of noises."""
         observed = noises[0]
         value = self._outcome(noises)[0]
-        slack = 1e-10 * (self._scale + abs(value))  # a forest's plateau ties with the observed value
+        slack = 1e-10 * (
+            self._scale + abs(value)
+        )  # a forest's plateau ties with the observed value
         intervals = self._extremes.intervals(value, tail) + np.array([-slack, slack])
 
         def event(free: Array, problems: Array, u: Array) -> Array:
             target = self._outcome(np.where(free[problems], self._noises(u), observed))[:, None]
-            return np.asarray(((target >= intervals[:, 0]) & (target <= intervals[:, 1])).any(axis=1))
+            return np.asarray(
+                ((target >= intervals[:, 0]) & (target <= intervals[:, 1])).any(axis=1)
+            )
 
-        known = np.array([law.to_normal(x) for law, x in zip(self._laws, noises.T, strict=True)])[:, 0]
+        known = np.array([law.to_normal(x) for law, x in zip(self._laws, noises.T, strict=True)])[
+            :, 0
+        ]
         hints = np.array([self._gradient(point) for point in (known, 0 * known)])
         rng = np.random.default_rng(self._seed)
         worth, variance = np.zeros((2, len(self._free)))

@@ -1,4 +1,4 @@
-"""Shapley values of any set function, exactly or from seeded permutations.
+"""Shapley values of any set function, exactly or from a seeded sample of coalitions.
 
 A plan lists the coalitions whose worth it needs, and turns those worths into Shapley values.
 Coalitions are described by the players they leave *free*, that is, by their complement.
@@ -7,12 +7,14 @@ Every array has one row a game, so that many time steps are solved at once.
 
 from collections.abc import Callable
 from functools import cached_property, lru_cache
+from itertools import combinations
 
 import numpy as np
 from scipy.special import comb
 
 from rca_core.arrays import Array
 
+BLOCK = 8
 Adder = Callable[[Array, int], Array]
 
 
@@ -65,7 +67,7 @@ class AllCoalitions:
 
     def solve(self, worth: Array) -> tuple[Array, Array]:
         """Shapley values, and their standard errors (zero)."""
-        values = np.array([row @ self.weights for row in worth])  # by row: the same in any batch
+        values = _product(worth, self.weights)
         return values, np.zeros_like(values)
 
 
@@ -134,10 +136,85 @@ class Permutations:
         return blocks.mean(axis=1), blocks.std(axis=1, ddof=1) / np.sqrt(self.blocks)
 
 
-Plan = AllCoalitions | Permutations
+class Strata:
+    """Seeded coalitions of each size, with a regression within each size.
+
+    A Shapley value is the mean, over sizes, of how much better coalitions do with the player than
+    without. Regressing worth on membership estimates that for all players from every coalition,
+    free of the others' main effects. Sizes with few coalitions are taken whole. The slopes of a
+    size add up to zero, so the values add up to v(all) − v(∅) exactly.
+    """
+
+    exact = False
+
+    def __init__(self, players: int, budget: int, seed: int) -> None:
+        rng, n = np.random.default_rng(seed), players
+        shares = np.arange(1, n) ** -0.7  # worth varies most where few players are free
+        parts, self._sampled = [np.zeros((1, n), bool)], []
+        weights = [np.full((1, n), 1 / n)]
+        for size, share in enumerate(shares / shares.sum(), 1):
+            count = max(int(budget * share), 4 * n)
+            whole = comb(n, size) <= 1.5 * count
+            if whole:
+                free = np.zeros((comb(n, size, exact=True), n), bool)
+                np.put_along_axis(free, np.array(list(combinations(range(n), size))), True, axis=1)
+            else:
+                free = rng.permuted(np.tile(np.arange(n) < size, (count, 1)), axis=1)
+            centred = free - free.mean(axis=0)
+            slopes = centred @ np.linalg.pinv(centred.T @ centred, rcond=1e-9, hermitian=True)
+            if not whole:
+                start = sum(map(len, parts))
+                inflation = (count / (count - n)) ** 2  # residuals understate errors, by leverage
+                fitted = slice(start, start + count), slopes, centred.T.copy()
+                self._sampled.append((*fitted, inflation * (slopes / (n - 1)) ** 2))
+            parts.append(free)
+            weights.append(-slopes / (n - 1))
+        self.players = n
+        self.free = np.concatenate([*parts, np.ones((1, n), bool)])
+        self.weights = np.concatenate([*weights, -weights[0]])
+        self.size = len(self.free)
+        self._members = self.free.T.astype(float, order="C")
+
+    def sum_over_free(self, values: Array) -> Array:
+        """For each coalition, the sum of the free players' values."""
+        return _product(values, self._members)
+
+    @property
+    def importance(self) -> Array:
+        """How much an error in each coalition's worth matters."""
+        return np.asarray(np.linalg.norm(self.weights, axis=1))
+
+    def propagate(self, variance: Array) -> Array:
+        """What errors in the worths add to the residuals' evidence: those of whole sizes."""
+        variance = variance.copy()
+        for part, *_ in self._sampled:
+            variance[part] = 0.0
+        return np.asarray(variance @ self.weights**2)
+
+    def solve(self, worth: Array) -> tuple[Array, Array]:
+        """Estimated Shapley values and their standard errors."""
+        variance = np.zeros((len(worth), self.players))
+        for part, slopes, centred, squares in self._sampled:
+            own = worth[:, part] - worth[:, part].mean(axis=1, keepdims=True)
+            variance += (own - own @ slopes @ centred) ** 2 @ squares
+        return _product(worth, self.weights), np.sqrt(variance)
 
 
-@lru_cache(maxsize=8)
-def make_plan(players: int, *, exact_up_to: int, pairs: int, seed: int) -> Plan:
-    """Enumerate the coalitions of a small game, and sample those of a large one."""
-    return AllCoalitions(players) if players <= exact_up_to else Permutations(players, pairs, seed)
+def _product(rows: Array, matrix: Array) -> Array:
+    """rows @ matrix in blocks of one shape, so that a row's rounding is the same in any batch."""
+    padded = np.concatenate([rows, np.zeros((-len(rows) % BLOCK, rows.shape[1]))])
+    blocks = [padded[start : start + BLOCK] @ matrix for start in range(0, len(rows), BLOCK)]
+    return (blocks[0] if len(blocks) == 1 else np.concatenate(blocks))[: len(rows)]
+
+
+Plan = AllCoalitions | Strata | Permutations
+
+
+@lru_cache(maxsize=6)
+def make_plan(players: int, *, exact_up_to: int, budget: int, seed: int) -> Plan:
+    """The most accurate plan that needs about `budget` coalitions."""
+    if players <= exact_up_to:
+        return AllCoalitions(players)
+    if 4 * players**2 <= 2 * budget and players <= 64:
+        return Strata(players, budget, seed)
+    return Permutations(players, max(budget // (2 * players), 12), seed)

@@ -1,0 +1,57 @@
+"""The user's modelling choices, as a hashable value."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import networkx as nx
+
+
+@dataclass(frozen=True)
+class NodeSettings:
+    """None leaves a choice to the method. Fixed coefficients are pairs of (parent, value)."""
+
+    mechanism: str | tuple[tuple[str, float], ...] | None = None
+    noise: str | None = None
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`family` is the kind of outlier score; `nodes` holds the choices that the user overrode."""
+
+    family: str = "two-sided"
+    nodes: tuple[tuple[str, NodeSettings], ...] = ()
+
+    def at(self, node: str) -> NodeSettings:
+        """One node's overrides."""
+        return dict(self.nodes).get(node, NodeSettings())
+
+    def with_nodes(self, changes: Mapping[str, NodeSettings]) -> "Settings":
+        """Replace some nodes' overrides."""
+        nodes = sorted({**dict(self.nodes), **changes}.items())
+        return replace(self, nodes=tuple(pair for pair in nodes if pair[1] != NodeSettings()))
+
+    def renamed(self, names: Mapping[str, str]) -> "Settings":
+        """The same choices for series with new names."""
+        nodes = {}
+        for node, own in self.nodes:
+            mechanism = own.mechanism
+            if isinstance(mechanism, tuple):
+                mechanism = tuple((names.get(parent, parent), value) for parent, value in mechanism)
+            nodes[names.get(node, node)] = replace(own, mechanism=mechanism)
+        return replace(self, nodes=()).with_nodes(nodes)
+
+    def fit_options(self, graph: nx.DiGraph) -> dict[str, Any]:
+        """The keyword arguments of `fit`. A parent added since coefficients were fixed gets 1."""
+        options: dict[str, Any] = {
+            field.name: {
+                node: getattr(own, field.name) for node, own in self.nodes if node in graph
+            }
+            for field in fields(NodeSettings)
+        }
+        for node, mechanism in options["mechanism"].items():
+            if isinstance(mechanism, tuple):
+                options["mechanism"][node] = {
+                    p: dict(mechanism).get(p, 1.0) for p in graph.pred[node]
+                }
+        return options
