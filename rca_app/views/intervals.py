@@ -1,0 +1,100 @@
+"""How far one time step's contributions depend on the luck of the training period."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from rca_app.analysis import Analysis
+from rca_app.charts.base import axis, figure, name_axis
+from rca_app.palette import GREY
+from rca_app.state import View
+from rca_app.text import fixed, md, plain
+from rca_app.widgets import answer, chart, decimals, progress_bar, table
+from rca_core import RcaError
+from rca_core.bootstrap import Intervals, contribution_intervals, default_replicates
+
+MOST_PLAYERS = 8
+
+
+def render(analysis: Analysis, view: View) -> None:
+    """A button, and the intervals once it has been pressed."""
+    model, slot = analysis.model, st.empty()
+    # The analysis holds the result, so an interrupted run does not start again by itself.
+    kept: list[Intervals] = analysis.remember(
+        ("intervals", view.target, view.time, view.tail), list
+    )
+    try:
+        if not kept:
+            with slot.container():
+                st.caption(
+                    "Would other training data have given another answer? This refits the model "
+                    f"{default_replicates(model, view.target)} times on resampled stretches of the "
+                    "training period. On a large network it can take a minute or two."
+                )
+                if not st.button("Work out the intervals", key="intervals"):
+                    return
+            with progress_bar("Refitting the model") as progress:
+                question = view.target, view.time, view.tail
+                kept.append(
+                    contribution_intervals(model, analysis.frame, *question, progress=progress)
+                )
+            slot.empty()
+    except RcaError as error:
+        st.info(md(error))
+        return
+    _show(analysis, view, kept[0])
+
+
+def _show(analysis: Analysis, view: View, result: Intervals) -> None:
+    shapley = result.shapley.sort_values("estimate", ascending=False)
+    leader, (_, low, high) = shapley.index[0], shapley.iloc[0]
+    answer(
+        f"{leader} contributes most in {result.first[leader]:.0%} of {result.replicates} refits, "
+        f"with {fixed(low)} to {fixed(high)} nats (90% interval).",
+        key="intervals_answer",
+    )
+    largest = shapley["estimate"].abs().nlargest(MOST_PLAYERS).index
+    chart(_ranges(shapley[shapley.index.isin(largest)], analysis.colours), "intervals_chart")
+    unit = analysis.unit(view.target)
+    parts = [
+        result.shapley.set_axis(["Shapley (nats)", "Shapley from", "Shapley to"], axis=1),
+        result.effect.set_axis(
+            [f"Effect ({unit})" if unit else "Effect", "Effect from", "Effect to"], axis=1
+        ),
+        (100 * result.first).rename("Largest in (% of refits)"),
+    ]
+    listing = pd.concat(parts, axis=1).loc[shapley.index].rename_axis("Player")
+    table(listing, "intervals", column_config=decimals(listing.columns))
+    st.caption(
+        "The intervals cover chance in the training period. They take the graph and the form of "
+        "each equation as right."
+    )
+
+
+def _ranges(shapley: pd.DataFrame, colours: Mapping[str, str]) -> go.Figure:
+    """A bar over each player's interval, and a mark at its estimate."""
+    shades = [colours.get(name, GREY) for name in shapley.index]
+    shared = {
+        "y": list(range(len(shapley))),
+        "hoverinfo": "text",
+        "hovertext": [
+            f"{plain(name)}: {fixed(estimate)} ({fixed(low)} to {fixed(high)})"
+            for name, estimate, low, high in shapley.itertuples()
+        ],
+    }
+    bars = {"type": "bar", "orientation": "h", "width": 0.45, "opacity": 0.45}
+    bars |= {"base": shapley["low"].to_numpy(), "x": (shapley["high"] - shapley["low"]).to_numpy()}
+    marks = {"type": "scatter", "mode": "markers", "x": shapley["estimate"].to_numpy()}
+    return figure(
+        [
+            shared | bars | {"marker": {"color": shades}},
+            shared | marks | {"marker": {"color": shades, "size": 9}},
+        ],
+        90 + 30 * max(len(shapley), 3),
+        showlegend=False,
+        xaxis=axis("Shapley contribution (nats)", zeroline=True, zerolinecolor=GREY),
+        yaxis=name_axis(shapley.index),
+        margin={"l": 10, "r": 10, "t": 6, "b": 10},
+    )
