@@ -3,6 +3,7 @@
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -10,17 +11,18 @@ import numpy as np
 import pandas as pd
 
 import rca_core as rca
-from rca_app.palette import node_colours
+from rca_app.palette import DRIVER, node_colours
 from rca_app.text import Clock
 from rca_app.workspace import Workspace
 from rca_core.arrays import Progress
 from rca_core.events import find_events
 from rca_core.graph import lineage, outlet
 from rca_core.noise import nats_to_z
+from rca_core.sensors import Verdict
 
 T = TypeVar("T")
 Period = tuple[Any, Any]
-KEPT_RESULTS = 48
+KEPT_RESULTS = 128
 
 
 class Analysis:
@@ -38,6 +40,14 @@ class Analysis:
         options = self.settings.fit_options(graph)
         self.model = rca.fit(self.within(self.training), graph, **options, progress=progress)
         self.graph = self.model.graph
+        self.colours |= {driver.name: DRIVER for driver in self.model.drivers}
+        # The user's drawing, with each edge's travel time as its label.
+        lags = {(u, v): lag for u, v, lag in self.graph.edges(data="lag")}
+        edges = [
+            replace(e, lags=(lag,) if (lag := lags[e.source, e.target]) else ())
+            for e in workspace.drawing.edges
+        ]
+        self.edges = tuple(edges)
         self.nodes = [name for name in self.frame if name in self.graph]
         self._results: OrderedDict[Hashable, Any] = OrderedDict()
         self._lock = threading.Lock()
@@ -53,12 +63,12 @@ class Analysis:
             (scores.unconditional, scores.unconditional_z),
         )
         given, alone = (np.copysign(nats_to_z(nats.to_numpy()), z) for nats, z in pairs)
-        return rca.Scores(given, alone)
+        return replace(scores, conditional_z=given, unconditional_z=alone, _nats=())
 
     @cached_property
     def outlet(self) -> str:
         """The node furthest downstream."""
-        return outlet(self.graph)
+        return outlet(self.graph.subgraph(self.model.equations))
 
     @property
     def whole(self) -> Period:
@@ -83,6 +93,10 @@ class Analysis:
         """The target and its ancestors."""
         return lineage(self.graph, target)
 
+    def is_slow(self, target: str) -> bool:
+        """Whether each of the target's time steps takes seconds rather than milliseconds."""
+        return not self.model.players(target).additive
+
     def scores_within(self, period: Period) -> rca.Scores:
         """The scores of a period."""
         return self.scores.rows(slice(*period))
@@ -91,13 +105,27 @@ class Analysis:
         """The events of a period, strongest first."""
         return self.remember(
             ("events", threshold, period),
-            lambda: find_events(self.scores_within(period), self.graph, threshold),
+            lambda: find_events(
+                self.scores_within(period), self.graph, threshold, step=self.model.step
+            ),
         )
 
     def effects(self, target: str, time: Any) -> pd.Series:
         """Each player's effect on the target at one time."""
         return self.remember(
             ("effects", target, time), lambda: self.model.effects(self.frame, target, time).iloc[0]
+        )
+
+    def ages(self, target: str, time: Any) -> pd.Series:
+        """How many steps earlier each player did most toward its effect."""
+        return self.remember(
+            ("ages", target, time), lambda: self.model.ages(self.frame, target, time)
+        )
+
+    def sensor(self, node: str, time: Any) -> Verdict:
+        """Whether one reading looks wrong."""
+        return self.remember(
+            ("sensor", node, time), lambda: self.model.examine(self.frame, node, time)
         )
 
     def attribution(

@@ -44,7 +44,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar="DATE",
         help="the end of the training period, inclusive: 2018, 2018-12-31, or a row number",
     )
-    analyze.add_argument("--method", default="paper", choices=["paper"])
+    analyze.add_argument("--method", default="paper", choices=["paper", "auto"])
     analyze.add_argument(
         "--tail", default="two-sided", choices=["two-sided", "upper", "lower", "observed", "rarity"]
     )
@@ -52,6 +52,7 @@ def _parser() -> argparse.ArgumentParser:
         "--mechanism", choices=["ols", "smooth", "forest", "sum"], help="for all nodes"
     )
     analyze.add_argument("--noise", choices=["gaussian", "empirical"], help="for all nodes")
+    analyze.add_argument("--shared-drivers", action="store_true", help="add any that are found")
     analyze.add_argument("--start", metavar="DATE", help="the first row to write (default: all)")
     analyze.add_argument("--output", type=Path, help="default: standard output")
     _add_reading_flags(analyze)

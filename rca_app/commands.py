@@ -24,7 +24,12 @@ def analyze(options: Namespace) -> None:
     shown = slice(options.start and _time(frame.index, options.start, "--start"), None)
     graph = rca.read_graph(options.graph, reverse=options.reverse, columns=frame.columns)
     model = rca.fit(
-        frame.loc[:until], graph, options.method, mechanism=options.mechanism, noise=options.noise
+        frame.loc[:until],
+        graph,
+        options.method,
+        mechanism=options.mechanism,
+        noise=options.noise,
+        shared_drivers=options.shared_drivers,
     )
     for note in (*data.notes, *graph.graph.get("notes", ()), *model.notes):
         print(note, file=sys.stderr)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -93,6 +94,21 @@ def threshold_slider(view: state.View) -> None:
     st.sidebar.slider("Threshold (z)", *THRESHOLDS, step=0.1, format="%.1f", **store)
     nats = float(z_to_nats(view.threshold))
     st.sidebar.caption(md(f"{nats:.2f} nats. {false_alarms(math.exp(-nats))}"))
+
+
+def driver_switch() -> None:
+    """Add shared drivers as players of their own."""
+    settings = state.workspace().settings
+    st.toggle(
+        "Add a shared driver (weather, say)",
+        help="Where the surprises at several nodes move together, their common part becomes a "
+        "player of its own. It changes the root causes, not the scores.",
+        **bound(
+            "drivers",
+            settings.shared_drivers,
+            lambda on: state.update(settings=replace(settings, shared_drivers=on)),
+        ),
+    )
 
 
 def open_causes(time: Any, target: str | None = None) -> None:

@@ -8,6 +8,7 @@ import streamlit as st
 import rca_core as rca
 from rca_app import state
 from rca_app.analysis import Analysis
+from rca_app.drawing import Drawing
 from rca_app.shell import NotReadyError
 from rca_app.widgets import progress_bar
 
@@ -45,6 +46,11 @@ def analysis() -> Analysis:
 def _slot(key: Hashable) -> list[Analysis]:
     """A place for one analysis. It is filled outside the cache, so that progress can show."""
     return []
+
+
+def drawing(analysis: Analysis) -> Drawing:
+    """The graph where the visitor put it, with the travel times in use."""
+    return replace(state.workspace().drawing, edges=analysis.edges)
 
 
 def view(analysis: Analysis) -> state.View:

@@ -7,6 +7,7 @@ NODE_COLOURS = (
     "#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00",
     "#8E6BD0", "#999933", "#AA4499", "#CC6677", "#44AA99", "#5566CC",
 )  # fmt: skip
+DRIVER = "#3D5A80"
 GREY = "#8A94A0"
 FAINT = "rgba(138,148,160,0.25)"
 ACCENT = "#2B8CBE"

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 import rca_core as rca
@@ -10,6 +11,7 @@ from rca_app.analysis import Analysis
 from rca_app.text import fixed, number
 from rca_core.errors import listed
 from rca_core.noise import z_to_nats
+from rca_core.timing import describe_step
 
 
 def false_alarms(chance: float) -> str:
@@ -34,6 +36,8 @@ def _z_scores(analysis: Analysis, node: str, time: Any) -> tuple[float, float]:
 def explain(analysis: Analysis, target: str, time: Any, threshold: float) -> str:
     """What happened at the target, and where it came from."""
     alone, given = _z_scores(analysis, target, time)
+    if target not in analysis.model.equations:
+        return f"{target} is not scored, because it is constant or all but empty in training."
     effects = analysis.effects(target, time)
     if effects.isna().any():
         return _not_scored(analysis, target, time)
@@ -44,7 +48,10 @@ def explain(analysis: Analysis, target: str, time: Any, threshold: float) -> str
             f"declare.{_upstream_surprises(analysis, target, time, threshold)}"
         )
     if abs(alone) < threshold:
-        gap = number(abs(effects[target]), analysis.unit(target))
+        surprise = analysis.frame.at[time, target] - analysis.model.expected(
+            analysis.frame, target, time
+        )
+        gap = number(abs(surprise), analysis.unit(target))
         return (
             f"{target} was within its usual range ({reading}), but {gap} "
             f"{'higher' if given > 0 else 'lower'} than expected given upstream "
@@ -59,15 +66,25 @@ def explain(analysis: Analysis, target: str, time: Any, threshold: float) -> str
     verdict = "but normal" if abs(given) < threshold else "and unusual"
     return (
         f"{opening}, {verdict} given upstream (z = {fixed(given)}); the "
-        f"{'excess' if alone > 0 else 'shortfall'} came {_sources(effects, target, alone)}."
+        f"{'excess' if alone > 0 else 'shortfall'} came "
+        f"{_sources(analysis, effects, target, time, alone)}."
     )
 
 
-def _sources(effects: pd.Series, target: str, direction: float) -> str:
+def _sources(
+    analysis: Analysis, effects: pd.Series, target: str, time: Any, direction: float
+) -> str:
+    if effects.sum() * direction <= 0:
+        return "from the season: for the time of year it was not out of the way"
     pushes = (effects * math.copysign(1, direction)).clip(lower=0).sort_values(ascending=False)
     shares = pushes / pushes.sum()
     named = shares[(shares >= 0.1) | (shares == shares.max())].head(3)
-    words = [f"{n}{' itself' if n == target else ''} ({share:.0%})" for n, share in named.items()]
+    ages = analysis.ages(target, time)
+    when = {
+        n: f", {describe_step(analysis.model.step, age)} earlier" * bool(age)
+        for n, age in ages.items()
+    }
+    words = [f"{n}{' itself' * (n == target)} ({share:.0%}{when[n]})" for n, share in named.items()]
     lead = "from" if named.sum() > 0.9 else "mostly from" if named.sum() > 0.5 else "partly from"
     return f"{lead} {listed(words)}"
 
@@ -80,10 +97,13 @@ def _upstream_surprises(analysis: Analysis, target: str, time: Any, threshold: f
 
 def _not_scored(analysis: Analysis, target: str, time: Any) -> str:
     readings = analysis.frame.loc[time, analysis.players(target)]
-    return (
-        f"{target} cannot be traced to its causes here: there is no reading for "
-        f"{listed(readings.index[readings.isna()])}."
+    absent = listed(readings.index[readings.isna()])
+    reason = (
+        f"there is no reading for {absent}"
+        if absent
+        else "an earlier reading that it needs is missing"
     )
+    return f"{target} cannot be traced to its causes here: {reason}."
 
 
 def explain_event(analysis: Analysis, event: Any, threshold: float) -> str:
@@ -94,10 +114,40 @@ def explain_event(analysis: Analysis, event: Any, threshold: float) -> str:
     return sentence
 
 
+def sensor_or_event(analysis: Analysis, target: str, time: Any, threshold: float) -> str:
+    """Whether the sharpest surprise behind a reading looks like a wrong reading or a real event."""
+    scores, nodes = analysis.scores.conditional_z, analysis.model.players(target).nodes
+    row, ages = analysis.frame.index.get_loc(time), analysis.ages(target, time)
+    then = {node: analysis.frame.index[max(row - ages[node], 0)] for node in nodes}
+    cells = dict.fromkeys([*then.items(), *((node, time) for node in nodes)])
+    sizes = pd.Series({cell: abs(scores.at[cell[1], cell[0]]) for cell in cells})
+    suspects = list(sizes[sizes >= threshold].nlargest(3).index)
+    if not suspects:
+        return ""
+    node, when = max(
+        suspects, key=lambda cell: np.nan_to_num(analysis.sensor(*cell).evidence, nan=-np.inf)
+    )
+    if not analysis.sensor(node, when).evidence > 0:
+        node, when = suspects[0]
+    verdict, unit = analysis.sensor(node, when), analysis.unit(node)
+    reading, implied = number(analysis.frame.at[when, node], unit), number(verdict.implied, unit)
+    where = node if when == time else f"{node} {analysis.clock.on(when)}"
+    if not verdict.witnesses:
+        return (
+            f"No reading downstream of {node} can confirm it, so a faulty sensor and a real event "
+            f"cannot be told apart that way. It read {reading}; its neighbours imply {implied}."
+        )
+    if verdict.evidence > 0:
+        return (
+            f"This looks like a faulty reading at {where}: the nodes downstream did not follow it. "
+            f"It read {reading}; its neighbours imply {implied}."
+        )
+    return f"This looks like a real event: no one wrong reading at {where} would explain what its neighbours saw."
+
+
 def extrapolation(analysis: Analysis, target: str, time: Any) -> str:
     """A warning, if a mechanism is being used beyond the inputs that it was fitted on."""
-    outside = analysis.remember("outside", lambda: analysis.model.outside_training(analysis.frame))
-    nodes = [node for node in analysis.players(target) if outside.at[time, node]]
+    nodes = analysis.model.outside_training(analysis.frame, target, time)
     if not nodes:
         return ""
     forests = any(analysis.model.equations[node].choices.mechanism == "forest" for node in nodes)
@@ -114,10 +164,12 @@ def reading_the_bars(analysis: Analysis, result: rca.Attribution) -> list[str]:
     shapley, time = result.shapley.iloc[0], result.shapley.index[0]
     total = result.total.iloc[0]
     accuracy = "The values are exact."
-    if not result.exact:
+    if analysis.model.players(result.target).approximate:
+        accuracy = "The values are approximate: with lags, curved mechanisms are followed along their nearest straight lines."
+    elif not result.exact:
         accuracy = (
             "The values are estimates, the same on every run; their standard errors are at most "
-            f"{number(result.stderr.iloc[0].max())} nats."
+            f"{result.stderr.iloc[0].max():.2g} nats."
         )
     notes = [f"The bars add up to {fixed(total)} nats, the model's outlier score. {accuracy}"]
     against = shapley[shapley < -max(0.05, 0.005 * total)].sort_values()
@@ -148,6 +200,10 @@ def _total_against_timeline(analysis: Analysis, result: rca.Attribution, time: A
             else "the timeline and these bars count different values as extreme"
         )
     modelled, observed = analysis.remember(("spread", target), lambda: _spreads(analysis, target))
+    if any(
+        analysis.model.equations[n].structure.seasons for n in analysis.model.players(target).nodes
+    ):
+        reasons.append("the bars are measured from what is normal for the season")
     if abs(modelled / observed - 1) > 0.03:
         unit = analysis.unit(target)
         moves = "together, as under shared weather" if modelled < observed else "against each other"
@@ -163,7 +219,6 @@ def _total_against_timeline(analysis: Analysis, result: rca.Attribution, time: A
 def _spreads(analysis: Analysis, target: str) -> tuple[float, float]:
     """The target's standard deviation if its players were independent, and as observed."""
     training = analysis.within(analysis.training)
-    linear = all(analysis.model.equations[node].linear for node in analysis.players(target))
-    at = training.index[:: max(1, len(training) // (20_000 if linear else 100))]
+    at = training.index[:: max(1, len(training) // (100 if analysis.is_slow(target) else 20_000))]
     effects = analysis.model.effects(training, target, at)
     return math.sqrt(effects.var().sum()), effects.sum(axis=1, skipna=False).std()

@@ -13,13 +13,19 @@ class NodeSettings:
 
     mechanism: str | tuple[tuple[str, float], ...] | None = None
     noise: str | None = None
+    log: bool | None = None
+    memory: int | None = None
+    seasons: bool | None = None
+    level_noise: bool | None = None
 
 
 @dataclass(frozen=True)
 class Settings:
     """`family` is the kind of outlier score; `nodes` holds the choices that the user overrode."""
 
+    method: str = "paper"
     family: str = "two-sided"
+    shared_drivers: bool = False
     nodes: tuple[tuple[str, NodeSettings], ...] = ()
 
     def at(self, node: str) -> NodeSettings:
@@ -54,4 +60,4 @@ class Settings:
                 options["mechanism"][node] = {
                     p: dict(mechanism).get(p, 1.0) for p in graph.pred[node]
                 }
-        return options
+        return options | {"method": self.method, "shared_drivers": self.shared_drivers}

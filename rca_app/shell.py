@@ -1,6 +1,7 @@
 """What every page shares: navigation, the frame around it, and error messages."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import streamlit as st
@@ -8,6 +9,7 @@ from streamlit.navigation.page import StreamlitPage
 
 from rca_app import state
 from rca_app.text import md
+from rca_app.widgets import bound
 from rca_core import RcaError
 
 PAGES = {
@@ -19,6 +21,7 @@ PAGES = {
     "root_causes": ("Root causes", "troubleshoot"),
     "simulation": ("Simulation", "science"),
 }
+METHODS = {"paper": "Paper", "auto": "Automatic"}
 ICON = (Path(__file__).parent / "logo.svg").read_text(encoding="utf-8")
 HEAD = (Path(__file__).parent / "page.html").read_text(encoding="utf-8")
 
@@ -55,6 +58,7 @@ def page(name: str, render: Callable[[], None]) -> None:
     st.logo(ICON, size="large")
     st.title(title, anchor=False)
     messages = st.container()
+    _method_switch()
     try:
         render()
     except NotReadyError as error:
@@ -80,6 +84,22 @@ def go(name: str) -> None:
 
 def _script(name: str) -> str:
     return f"pages/{name}.py"
+
+
+def _method_switch() -> None:
+    """Drawn before the page, so that it is there when the page's fit has failed."""
+    settings = state.workspace().settings
+    st.sidebar.segmented_control(
+        "Method",
+        list(METHODS),
+        format_func=METHODS.__getitem__,
+        required=True,
+        help="The paper's method uses straight lines and Gaussian noise, with no travel time. "
+        "Automatic learns lags, scales, seasons and tails from the training period.",
+        **bound(
+            "method", settings.method, lambda m: state.update(settings=replace(settings, method=m))
+        ),
+    )
 
 
 def _sidebar() -> None:

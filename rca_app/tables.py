@@ -58,6 +58,7 @@ def contributions(analysis: Analysis, result: rca.Attribution) -> pd.DataFrame:
             "Standard error": result.stderr.iloc[0],
             "Effect": result.effect.iloc[0],
             "Conditional z": analysis.scores.conditional_z.loc[time],
+            "Steps earlier": analysis.ages(result.target, time),
         },
         index=result.shapley.columns,
     )

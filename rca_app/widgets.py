@@ -1,6 +1,6 @@
 """Small controls that several pages use."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from time import monotonic
 from typing import Any
@@ -21,6 +21,16 @@ PLOTLY = {"displaylogo": False, "modeBarButtons": [["toImage", "zoom2d", "pan2d"
 def answer(sentence: str, key: str = "answer") -> None:
     """The page's answer, in plain text."""
     st.container(key=key).markdown(md(sentence))
+
+
+def lazy_tabs(tabs: Mapping[str, Callable[[], object]], key: str) -> None:
+    """Tabs of which only the open one is worked out."""
+    for tab, render in zip(
+        st.tabs(list(tabs), key=key, on_change="rerun"), tabs.values(), strict=True
+    ):
+        if tab.open:
+            with tab:
+                render()
 
 
 def bound(key: str, value: Any, store: Callable[[Any], object]) -> dict[str, Any]:

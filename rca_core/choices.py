@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
-from numbers import Real
+from dataclasses import dataclass, replace
+from numbers import Integral, Real
 from typing import Any
 
 import networkx as nx
@@ -17,29 +17,57 @@ NOISES = ("gaussian", "empirical")
 
 @dataclass(frozen=True)
 class Choices:
-    """None leaves a choice to the method. `mechanism` is a name, or a coefficient by parent."""
+    """None leaves a choice to the data.
 
-    mechanism: str | Mapping[str, float] | None = None
-    noise: str | None = None
+    `mechanism` is a name, or a coefficient by parent. `memory` counts steps of the node's own past.
+    """
+
+    mechanism: str | Mapping[str, float] | None = "ols"
+    noise: str = "empirical"
+    log: bool | None = None
+    memory: int | None = None
+    seasons: bool | None = None
+    level_noise: bool | None = None
+
+    @property
+    def is_fixed(self) -> bool:
+        """Whether the user gave the coefficients."""
+        return self.mechanism == "sum" or isinstance(self.mechanism, Mapping)
 
 
-def choices_by_node(graph: nx.DiGraph, **options: Any) -> dict[str, Choices]:
-    """Spread options over the nodes. Each is one value for all, or a mapping from node to value."""
+METHODS = {
+    "paper": Choices(noise="gaussian", log=False, memory=0, seasons=False, level_noise=False),
+    "auto": Choices(),
+}
+
+
+def choices_by_node(graph: nx.DiGraph, method: str, **options: Any) -> dict[str, Choices]:
+    """Lay options over a method. Each is one value for all, or a mapping from node to value."""
     for name, value in options.items():
         for node in value if isinstance(value, Mapping) else ():
             if node not in graph:
-                raise RcaError(f"{name} names '{node}', which is not a node. {suggest(node, graph)}")
+                raise RcaError(
+                    f"{name} names '{node}', which is not a node. {suggest(node, graph)}"
+                )
     chosen = {}
     for node in graph:
         own = {k: v.get(node) if isinstance(v, Mapping) else v for k, v in options.items()}
-        chosen[node] = Choices(**own)
-        _check(chosen[node], node, parents_of(graph, node))
+        choices = replace(METHODS[method], **{k: v for k, v in own.items() if v is not None})
+        _check(choices, node, parents_of(graph, node))
+        if choices.is_fixed and graph.pred[node]:  # a balance holds in units, and has no memory
+            choices = replace(choices, log=False, memory=choices.memory or 0)
+        chosen[node] = choices
     return chosen
 
 
 def _check(choices: Choices, node: str, parents: list[str]) -> None:
-    if choices.noise is not None:
-        check_choice("noise", choices.noise, NOISES)
+    check_choice("noise", choices.noise, NOISES)
+    if not {choices.log, choices.seasons, choices.level_noise} <= {None, True, False}:
+        raise RcaError("The options log, seasons and level_noise take True or False.")
+    if choices.memory is not None and not (
+        isinstance(choices.memory, Integral) and 0 <= choices.memory <= 100
+    ):
+        raise RcaError(f"The memory of '{node}' must be a whole number of steps, from 0 to 100.")
     if isinstance(choices.mechanism, Mapping):
         finite = all(isinstance(c, Real) and math.isfinite(c) for c in choices.mechanism.values())
         if set(choices.mechanism) != set(parents) or not finite:
@@ -47,5 +75,5 @@ def _check(choices: Choices, node: str, parents: list[str]) -> None:
                 f"The fixed coefficients of '{node}' must give one number for each of its "
                 f"parents: {listed(parents) or 'it has none'}."
             )
-    elif choices.mechanism is not None:
+    else:
         check_choice("mechanism", choices.mechanism, MECHANISMS)

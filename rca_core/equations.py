@@ -1,7 +1,8 @@
-"""One node's structural equation: x = mechanism(parents) + noise."""
+"""One node's structural equation: x = mechanism(inputs) + spread · noise, on the node's scale."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,28 +10,34 @@ import pandas as pd
 from rca_core.arrays import Array
 from rca_core.choices import Choices
 from rca_core.empirical import Empirical
-from rca_core.errors import RcaError, listed
+from rca_core.errors import RcaError, counted, listed
+from rca_core.grid import Grid
 from rca_core.mechanisms import Forest, Linear, Mechanism, Smooth
 from rca_core.noise import Gaussian, Law
+from rca_core.spread import Scatter, Spread
+from rca_core.structure import Structure
 
 ROUNDING = 1e-6
-"""Residuals below this share of a series' deviation are rounding error."""
+"""In a perfect fit, residuals below this share of the series' deviation are rounding error."""
 
 
 @dataclass(frozen=True, eq=False)
 class Equation:
     """A fitted node.
 
-    `coefficients` has a row a term: estimate, low and high (95%). For a mechanism that is not
-    linear they are those of the nearest straight line.
+    `coefficients` has a row an input: estimate, low and high (95%). For a mechanism that is not
+    linear they are those of the nearest straight line. `noise` is the distribution of residuals
+    divided by their spread, and `overall` that of the residuals as they are.
     """
 
-    node: str
-    parents: tuple[str, ...]
+    structure: Structure
     choices: Choices
     mechanism: Mechanism
     coefficients: pd.DataFrame
+    spread: Spread | None
+    scatter: Scatter | None
     noise: Law
+    overall: Law
     marginal: Law
     seen: Array
     r_squared: float
@@ -38,76 +45,154 @@ class Equation:
     perfect: bool
 
     @property
+    def node(self) -> str:
+        return self.structure.node
+
+    @property
+    def parents(self) -> tuple[str, ...]:
+        return self.structure.parents
+
+    @property
     def linear(self) -> bool:
         return isinstance(self.mechanism, Linear)
 
     @property
     def slopes(self) -> Array:
-        """The coefficient of each parent."""
-        return self.coefficients["estimate"].to_numpy()[1:]
+        """The coefficient of each term."""
+        return self.coefficients["estimate"].to_numpy()[1 : 1 + len(self.structure.terms)]
 
-    def residuals(self, values: Mapping[str, Array]) -> Array:
-        """What the parents leave unexplained; NaN where a reading is missing."""
-        inputs = _inputs(self.node, self.parents, values)
-        known = ~np.isnan(inputs).any(axis=1)
-        left = np.full(len(known), np.nan)
+    def expected(self, inputs: Array) -> Array:
+        """The mechanism's value; NaN where an input is missing."""
+        if self.linear:
+            return self.mechanism.predict(inputs)
+        known, expected = np.asarray(np.isfinite(inputs).all(axis=1)), np.full(len(inputs), np.nan)
         if known.any():
-            left[known] = values[self.node][known] - self.mechanism.predict(inputs[known])
+            expected[known] = self.mechanism.predict(inputs[known])
+        return expected
+
+    def departures(self, inputs: Array, response: Array) -> tuple[Array, Any]:
+        """The residuals, and the spread to divide them by."""
+        expected = self.expected(inputs)
+        left = response - expected
         if self.perfect:
             left[np.abs(left) < self.noise.sd] = 0.0
-        return left
+        return left, self.spread(inputs, expected) if self.spread else 1.0
+
+    def residuals(self, grid: Grid) -> Array:
+        """What the inputs leave unexplained; NaN where a reading is missing."""
+        return self.departures(self.structure.inputs(grid), self.structure.response(grid))[0]
+
+    def noises(self, grid: Grid) -> Array:
+        """The residuals divided by their spread."""
+        left, spread = self.departures(self.structure.inputs(grid), self.structure.response(grid))
+        noises = left / spread
+        return noises / self.scatter(noises) if self.scatter else noises
 
 
-def _inputs(node: str, parents: Sequence[str], values: Mapping[str, Array]) -> Array:
-    return np.array([values[p] for p in parents]).reshape(len(parents), len(values[node])).T
+def fit_equation(
+    structure: Structure, grid: Grid, choices: Choices, usable: Array | None = None
+) -> Equation:
+    """Fit one node on the places where it has every reading that it needs, of those `usable`."""
+    inputs, y = structure.inputs(grid), structure.response(grid)
+    present = ~np.isnan(y) if usable is None else usable & ~np.isnan(y)
+    marginal = _law(grid.values[structure.node][present], choices)
+    keep = present & ~np.isnan(inputs).any(axis=1)
+    if not keep.all():
+        inputs, y = inputs[keep], y[keep]
+    kind = choices.mechanism if structure.terms else "ols"
+    _check_rows(structure, inputs, y, fixed=choices.is_fixed)
 
-
-def fit_equation(node: str, parents: Sequence[str], values: Mapping[str, Array], choices: Choices) -> Equation:
-    """Fit one node on complete rows."""
-    y, inputs = values[node], _inputs(node, parents, values)
-    kind = choices.mechanism if parents else "ols"
-    if kind == "sum" or isinstance(kind, Mapping):
-        slopes = np.array([kind[p] if isinstance(kind, Mapping) else 1.0 for p in parents], float)
-        table = np.vstack([_ols(y - inputs @ slopes, inputs[:, :0]), np.outer(slopes, [1, np.nan, np.nan])])
-        spent = 1
-    else:
-        _check_collinear(node, parents, inputs)
-        table, spent = _ols(y, inputs), len(parents) + 1
+    table = _coefficients(structure, inputs, y, kind)
     mechanism: Mechanism = Linear(table[0, 0], table[1:, 0])
     if kind in ("forest", "smooth"):
         mechanism = Forest(inputs, y) if kind == "forest" else Smooth(inputs, y)
-    left = y - (mechanism.out_of_bag if isinstance(mechanism, Forest) else mechanism.predict(inputs))
-    sigma, sd = float(np.sqrt(left @ left / (len(y) - spent))), float(y.std(ddof=1))
-    perfect = sigma < 1e-3 * ROUNDING * sd
-    empirical = choices.noise == "empirical"
+    expected = mechanism.out_of_bag if isinstance(mechanism, Forest) else mechanism.predict(inputs)
+    sd = float(y.std(ddof=1))
+    perfect = np.std(y - expected) < 1e-3 * ROUNDING * sd
+
+    spread = None
+    if choices.level_noise is not False and structure.terms and not perfect:
+        spread = Spread(structure, inputs, expected, y - expected)
+        spread = spread if choices.level_noise or spread.worthwhile else None
+    if spread and isinstance(mechanism, Linear):
+        table = _coefficients(structure, inputs, y, kind, 1 / spread(inputs, expected))
+        mechanism = Linear(table[0, 0], table[1:, 0])
+        expected = mechanism.predict(inputs)
+        spread = Spread(structure, inputs, expected, y - expected)
+
+    left, spent = y - expected, int(np.isfinite(table[:, 1]).sum())
+    noises = left / spread(inputs, expected) if spread else left
+    overall = Gaussian(0.0, ROUNDING * sd) if perfect else _law(left, choices, spent)
     return Equation(
-        node=node,
-        parents=tuple(parents),
-        choices=choices,
+        structure=structure,
+        choices=replace(choices, level_noise=spread is not None),
         mechanism=mechanism,
-        coefficients=pd.DataFrame(table, ["intercept", *parents], ["estimate", "low", "high"]),
-        noise=Empirical(left) if empirical and not perfect else Gaussian(0.0, ROUNDING * sd if perfect else sigma),
-        marginal=Empirical(y) if empirical else Gaussian(float(y.mean()), sd),
+        coefficients=pd.DataFrame(
+            table, ["intercept", *structure.labels], ["estimate", "low", "high"]
+        ),
+        spread=spread,
+        scatter=Scatter(noises) if spread and structure.reach else None,
+        noise=_law(noises, choices, spent) if spread else overall,
+        overall=overall,
+        marginal=marginal,
         seen=np.array([inputs.min(axis=0), inputs.max(axis=0)]),
         r_squared=max(1 - float(left.var() / y.var()), 0.0),
         rows=len(y),
-        perfect=perfect,
+        perfect=bool(perfect),
     )
 
 
-def _ols(y: Array, inputs: Array) -> Array:
+def _law(sample: Array, choices: Choices, spent: int = 1) -> Law:
+    if choices.noise == "empirical":
+        return Empirical(sample)
+    return Gaussian(float(sample.mean()), float(sample.std(ddof=spent)))
+
+
+def _coefficients(
+    structure: Structure, inputs: Array, y: Array, kind: Any, weights: Array | None = None
+) -> Array:
+    """Rows of estimate, low and high: least squares for all that the user has not fixed."""
     from statsmodels.regression.linear_model import OLS
 
-    fit = OLS(y, np.column_stack([np.ones(len(y)), inputs]), hasconst=True).fit(method="qr")
-    return np.column_stack([fit.params, fit.conf_int()])
+    table = np.full((1 + inputs.shape[1], 3), np.nan)
+    if kind == "sum" or isinstance(kind, Mapping):
+        for j, term in enumerate(structure.terms):
+            if term.source != structure.node:
+                whole = kind.get(term.source, 1.0) if isinstance(kind, Mapping) else 1.0
+                table[1 + j, 0] = whole / len(structure.lags(term.source))
+                y = y - table[1 + j, 0] * inputs[:, j]
+    free = np.isnan(table[:, 0])
+    design = np.column_stack([np.ones(len(y)), *(inputs[:, j] for j in np.flatnonzero(free[1:]))])
+    if weights is not None:
+        design, y = design * weights[:, None], y * weights
+    fit = OLS(y, design, hasconst=True).fit(method="qr")
+    table[free] = np.column_stack([fit.params, fit.conf_int()])
+    return table
 
 
-def _check_collinear(node: str, parents: Sequence[str], inputs: Array) -> None:
-    if len(parents) < 2:
+def _check_rows(structure: Structure, inputs: Array, y: Array, fixed: bool) -> None:
+    node, needed = structure.node, inputs.shape[1] + 2
+    if len(y) < needed:
+        raise RcaError(
+            f"Too few training rows for '{node}': {counted(len(y), 'row')} with every input, and "
+            f"at least {needed} are needed. Choose a longer training period, or shorter lags."
+        )
+    for label, column in zip([node, *structure.labels], [y, *inputs.T], strict=True):
+        if column.min() == column.max():
+            raise RcaError(
+                f"'{label}' is constant in the rows that '{node}' is trained on. Take it out of "
+                "the "
+                "graph, choose another training period, or use the automatic method."
+            )
+    if inputs.shape[1] < 2 or fixed:
         return
     sizes, directions = np.linalg.eigh(np.corrcoef(inputs, rowvar=False))
     if sizes[0] < 1e-12:
-        tied = [p for p, part in zip(parents, directions[:, 0], strict=True) if abs(part) > 1e-4]
+        tied = [
+            n
+            for n, part in zip(structure.labels, directions[:, 0], strict=True)
+            if abs(part) > 1e-4
+        ]
         raise RcaError(
             f"The parents {listed(tied)} of '{node}' are collinear: one is a copy or a sum of "
             "the others, so their effects cannot be told apart. Remove one of those edges."

@@ -1,6 +1,7 @@
 """Grouping exceedances into events."""
 
 from itertools import combinations
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -14,12 +15,12 @@ COLUMNS = ["start", "end", "peak", "origin", "z", "target", "felt", "nodes"]
 
 
 def find_events(
-    scores: Scores, graph: nx.DiGraph, threshold: float, *, limit: int = 2000
+    scores: Scores, graph: nx.DiGraph, threshold: float, *, step: Any = None, limit: int = 2000
 ) -> pd.DataFrame:
     """The strongest events, strongest first.
 
     Exceedances of either z-score belong together when they are at most one step apart, and at
-    one node, at the two ends of an edge, or at two parents of one node. An event's `origin` is
+    one node, at the two ends of an edge (allowing for its travel time), or at two parents of one node. An event's `origin` is
     where its conditional `z` is largest, at the time `peak`. Its `target` is the furthest node
     downstream that the origin made unusual in itself, at the time `felt`.
     """
@@ -32,7 +33,8 @@ def find_events(
         for g, a in zip(given, alone, strict=True)
     ]
     graph = nx.relabel_nodes(graph.subgraph(names), {name: j for j, name in enumerate(names)})
-    label = _components(rows, graph, grid_places(times, usual_step(times), longest_gap=2))
+    steps = grid_places(times, usual_step(times) if step is None else step, longest_gap=10**6)
+    label = _components(rows, graph, steps)
     row = np.concatenate(rows)
     if not len(row):
         return pd.DataFrame(columns=COLUMNS)
@@ -47,25 +49,31 @@ def find_events(
     by_event = np.argsort(label, kind="stable")
     bounds = np.concatenate([[0], np.cumsum(np.bincount(label))])
     depth = np.array([len(nx.ancestors(graph, j)) for j in range(len(names))])
-    below = np.eye(len(names), dtype=bool)
-    for j in graph:
-        below[j, list(nx.descendants(graph, j))] = True
+    delays = _delays(graph)
 
     found = []
     for event in np.argsort(-strongest, kind="stable")[:limit]:
         cells = by_event[bounds[event] : bounds[event + 1]]
         top = cells[np.argmax(strength[cells])]
-        reached = cells[
-            below[node[top], node[cells]]
-            & (row[cells] == row[top])
-            & (size[cells] * np.sign(z[top]) >= threshold)
-        ]
+        wait = steps[row[cells]] - steps[row[top]]
+        in_time = (wait >= 0) & (wait <= delays[node[top], node[cells]])
+        reached = cells[in_time & (size[cells] * np.sign(z[top]) >= threshold)]
         felt = max(reached, key=lambda cell: (depth[node[cell]], abs(size[cell])), default=top)
         members = tuple(names[j] for j in np.unique(node[cells]))
         span = row[cells].min(), row[cells].max(), row[top]
         found.append((*span, names[node[top]], z[top], names[node[felt]], row[felt], members))
     events = pd.DataFrame(found, columns=COLUMNS)
     return events.assign(**{key: times[events[key]] for key in ("start", "end", "peak", "felt")})
+
+
+def _delays(graph: nx.DiGraph) -> Array:
+    """From node × to node: the longest that a change may take to arrive; −1 if it never does."""
+    delays = np.eye(len(graph), dtype=int) - 1
+    for node in nx.topological_sort(graph):
+        for parent, _, lags in graph.in_edges(node, data="lags", default=(0,)):
+            via = np.where(delays[:, parent] >= 0, delays[:, parent] + max(lags), -1)
+            delays[:, node] = np.maximum(delays[:, node], via)
+    return delays
 
 
 def _echoes(node: int, rows: Array, z: list[Array], graph: nx.DiGraph, threshold: float) -> Array:
@@ -90,7 +98,8 @@ def _components(rows: list[Array], graph: nx.DiGraph, steps: Array) -> Array:
     for a, b in pairs:
         if not len(when[b]):
             continue
-        for shift in (1,) if a == b else (-1, 0, 1):
+        lag = graph.edges[a, b].get("lag", 0) if graph.has_edge(a, b) else 0
+        for shift in (1,) if a == b else {-1, 0, 1, lag - 1, lag, lag + 1}:
             match = np.minimum(np.searchsorted(when[b], when[a] + shift), len(when[b]) - 1)
             hit = np.flatnonzero(when[b][match] == when[a] + shift)
             links.append(np.stack([first[a] + hit, first[b] + match[hit]]))

@@ -1,51 +1,198 @@
 """Learning what is normal from a training period."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from numbers import Integral
+from typing import Any
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 
-from rca_core.arrays import Progress
-from rca_core.choices import choices_by_node
-from rca_core.equations import fit_equation
-from rca_core.errors import RcaError, check_choice, counted
-from rca_core.frames import readings
+from rca_core.arrays import Array, Progress, share_of
+from rca_core.choices import METHODS, Choices, choices_by_node
+from rca_core.drivers import check_groups, correlated_groups, fit_driver, named_groups
+from rca_core.equations import Equation, fit_equation
+from rca_core.errors import RcaError, check_choice, counted, listed
+from rca_core.gaps import usable_parents
 from rca_core.graph import causal_order, check_graph, parents_of
+from rca_core.grid import Grid, on_grid, step_of
+from rca_core.lags import LONGEST
 from rca_core.model import Model
+from rca_core.scales import Scale
+from rca_core.selection import Selection, select
+from rca_core.threads import on_one_thread
+
+Parents = Mapping[str, Mapping[str, tuple[int, ...] | None]]
+"""Each node's parents with their lags; None where the lags are to be found."""
+LOGS_WORTHWHILE = 0.02
+"""The least gain in log-likelihood a row that makes log scales worth having."""
 
 
+@on_one_thread
 def fit(
     frame: pd.DataFrame,
     graph: nx.DiGraph,
     method: str = "paper",
     *,
-    mechanism: str | Mapping[str, str | Mapping[str, float]] | None = None,
-    noise: str | Mapping[str, str] | None = None,
+    mechanism: str | Mapping[str, Any] | None = None,
+    noise: str | Mapping[str, str | None] | None = None,
+    log: bool | Mapping[str, bool | None] | None = None,
+    memory: int | Mapping[str, int | None] | None = None,
+    seasons: bool | Mapping[str, bool | None] | None = None,
+    level_noise: bool | Mapping[str, bool | None] | None = None,
+    shared_drivers: bool | Mapping[str, Collection[str]] = False,
     progress: Progress | None = None,
 ) -> Model:
-    """Learn what is normal from the rows of `frame`."""
-    check_choice("method", method, ("paper",))
+    """Learn what is normal from the rows of `frame`.
+
+    `method="paper"` is that of Janzing et al. `method="auto"` chooses lags, scales, seasons and
+    noise from the data, and fits each node on the readings it has. Each option overrides the
+    method, for all nodes or by a mapping from node to value; so does an edge's "lags" attribute.
+    """
+    check_choice("method", method, list(METHODS))
     check_graph(graph)
-    choices = choices_by_node(graph, mechanism=mechanism, noise=noise)
-    values = readings(frame, causal_order(graph))
-    complete = ~np.any([np.isnan(column) for column in values.values()], axis=0)
-    needed = max(degree for _, degree in graph.in_degree) + 2
-    if complete.sum() < needed:
-        worst = max(values, key=lambda node: np.isnan(values[node]).sum())
-        gaps = "" if complete.all() else f", or take out '{worst}', which has the most gaps"
-        raise RcaError(
-            f"Too few training rows: {counted(int(complete.sum()), 'complete row')} of "
-            f"{len(frame):,}, and at least {needed} are needed. "
-            f"Choose a longer training period{gaps}."
-        )
-    values = {node: column[complete] for node, column in values.items()}
-    for node, column in values.items():
-        if column.min() == column.max():
-            raise RcaError(f"'{node}' is constant in training. Take it out of the graph.")
-    equations = {}
-    for node in values:
-        equations[node] = fit_equation(node, parents_of(graph, node), values, choices[node])
+    options = {"mechanism": mechanism, "noise": noise, "log": log, "memory": memory}
+    choices = choices_by_node(graph, method, **options, seasons=seasons, level_noise=level_noise)
+    stated = {(u, v): _stated_lags(u, v, lags) for u, v, lags in graph.edges(data="lags")}
+    nodes = causal_order(graph)
+    looks_back = [max(lags) for lags in stated.values() if lags] + [
+        c.memory or 0 for c in choices.values()
+    ]
+    timed = method == "auto" or any(looks_back) or any(c.seasons for c in choices.values())
+    on_grid(frame, nodes, None, None)  # refuses what is not a frame with these columns
+    step = step_of(frame.index)
+    grid = on_grid(frame, nodes, step, max([LONGEST + 2, *looks_back]) if timed else None)
+
+    if method == "paper":
+        usable, notes = _complete_rows(graph, grid, len(frame))
+        chosen = {node: parents_of(graph, node) for node in nodes}
+    else:
+        usable, (chosen, notes) = None, usable_parents(graph, grid.values)
+        if not chosen:
+            raise RcaError(
+                "Too few training rows: no series has ten readings that vary. Choose a longer "
+                "training period."
+            )
+    open_lags = None if method == "auto" else (0,)
+    parents = {n: {p: stated.get((p, n)) or open_lags for p in its} for n, its in chosen.items()}
+    selections = _select_all(parents, grid, choices, share_of(progress, 0, 0.4))
+    equations: dict[str, Equation] = {}
+    for node, selection in selections.items():
+        equations[node] = fit_equation(selection.structure, grid, choices[node], usable)
         if progress:
-            progress(len(equations) / len(values))
-    return Model(nx.freeze(nx.DiGraph(graph)), equations, method, (), frame[list(values)])
+            progress(0.4 + 0.6 * len(equations) / len(selections))
+
+    model = Model(
+        _annotated(graph, selections), equations, method, tuple(notes), frame[nodes], step
+    )
+    return _with_drivers(model, shared_drivers) if shared_drivers else model
+
+
+def _stated_lags(source: str, target: str, lags: Any) -> tuple[int, ...]:
+    lags = [lags] if isinstance(lags, Integral) else lags or []
+    if not isinstance(lags, Collection) or not all(
+        isinstance(k, Integral) and 0 <= int(k) <= 100_000 for k in lags
+    ):
+        raise RcaError(
+            f"The lags of {source} → {target} must be whole numbers of steps, from 0 to 100,000."
+        )
+    return tuple(sorted({int(lag) for lag in lags}))
+
+
+def _complete_rows(graph: nx.DiGraph, grid: Grid, rows: int) -> tuple[Array, list[str]]:
+    """The paper's rule: only rows with a reading at every node."""
+    complete, missing = np.ones(grid.size, dtype=bool), {}
+    for node, column in grid.values.items():
+        gaps = np.isnan(column)
+        complete, missing[node] = complete & ~gaps, gaps.sum()
+    count, needed = int(complete.sum()), max(degree for _, degree in graph.in_degree) + 2
+    if count < needed:
+        worst = max(missing, key=missing.__getitem__)
+        remedy = f", take out '{worst}', which has the most gaps, or use the automatic method (method=\"auto\")"
+        raise RcaError(
+            f"Too few training rows: {counted(count, 'complete row')} of {rows:,}, and at least "
+            f"{needed} are needed. Choose a longer training period{remedy * (count < rows)}."
+        )
+    notes = [f"Left out of training: {counted(rows - count, 'row')} with a gap at some node."] * (
+        count < rows
+    )
+    return complete, notes + [f"With only {count} training rows, the scores are rough."] * (
+        count < 30
+    )
+
+
+def _select_all(
+    parents: Parents, grid: Grid, choices: Mapping[str, Choices], progress: Progress | None
+) -> dict[str, Selection]:
+    """Every node's form. Where logs are open, each connected network takes them or not as a whole."""
+    logs = {n: Scale() for n in parents}
+    if any(choices[node].log is not False for node in parents):
+        logs = {node: Scale.logarithmic(grid.values[node]) for node in parents}
+    if refused := [node for node in parents if choices[node].log and not logs[node].is_log]:
+        raise RcaError(
+            f"A log scale needs positive readings, which {listed(refused)} lacks. Switch it off "
+            "there."
+        )
+
+    def form(node: str, log: bool) -> Selection:
+        scales = {
+            n: logs[n] if log and logs[node].is_log else Scale() for n in (node, *parents[node])
+        }
+        return select(node, parents[node], scales, grid, choices[node])
+
+    forms: dict[str, dict[bool, Selection]] = {}
+    for node in parents:
+        wanted = choices[node].log if logs[node].is_log else False
+        forms[node] = {
+            log: form(node, log) for log in ((False, True) if wanted is None else (wanted,))
+        }
+        if progress:
+            progress(len(forms) / len(parents))
+    chosen = {}
+    for network in nx.connected_components(nx.Graph({n: list(its) for n, its in parents.items()})):
+        # A root's own skew says nothing of how the network adds up, so roots do not vote.
+        voters = [
+            n
+            for n in parents
+            if n in network and len(forms[n]) == 2 and (parents[n] or len(network) == 1)
+        ]
+        gains = [_gain_from_logs(forms[node], grid) for node in voters]
+        use_logs = bool(gains) and bool(np.mean(gains) > LOGS_WORTHWHILE)
+        chosen |= {n: forms[n].get(use_logs) or forms[n][not use_logs] for n in network}
+    return {node: chosen[node] for node in parents}
+
+
+def _gain_from_logs(forms: Mapping[bool, Selection], grid: Grid) -> float:
+    """In log-likelihood a row, under Laplace noise, allowing for the change of scale."""
+    stretch = np.nanmean(forms[True].structure.response(grid))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        gain = np.log(forms[False].error) - np.log(forms[True].error) - stretch
+    return float(np.clip(np.nan_to_num(gain), -3, 3))
+
+
+def _annotated(graph: nx.DiGraph, selections: Mapping[str, Selection]) -> nx.DiGraph:
+    """A frozen copy whose edges say which "lags" were used, and the travel time as "lag"."""
+    copy = nx.DiGraph(graph)
+    for parent, node, attributes in copy.edges(data=True):
+        if node in selections and parent in selections[node].travel:
+            attributes["lags"] = selections[node].structure.lags(parent)
+            attributes["lag"] = selections[node].travel[parent]
+    return nx.freeze(copy)
+
+
+def _with_drivers(model: Model, groups: Any) -> Model:
+    residuals = model.residuals(model.training)
+    groups = named_groups(correlated_groups(residuals)) if groups is True else groups
+    check_groups(groups, model.graph)
+    members = {
+        name: [n for n in residuals if n in group and not model.equations[n].perfect]
+        for name, group in groups.items()
+    }
+    drivers = tuple(
+        fit_driver(name, residuals[nodes]) for name, nodes in members.items() if len(nodes) > 1
+    )
+    notes = [f"'{driver.name}' acts on {listed(driver.loadings)}." for driver in drivers]
+    return replace(
+        model, drivers=drivers, notes=(*model.notes, *(notes or ["No shared driver was found."]))
+    )

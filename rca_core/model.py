@@ -1,6 +1,6 @@
 """A fitted causal model, and the questions it answers."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,52 +10,57 @@ import pandas as pd
 
 from rca_core.arrays import Array, Progress
 from rca_core.attribution.attribute import ESTIMATORS, Attributor
+from rca_core.attribution.players import Players
 from rca_core.attribution.result import TAILS, Attribution
+from rca_core.drivers import Driver
 from rca_core.equations import Equation, fit_equation
-from rca_core.errors import check_choice
-from rca_core.frames import frame_of, readings, rows_at
-from rca_core.graph import lineage
+from rca_core.errors import RcaError, check_choice
+from rca_core.frames import frame_of, rows_at
+from rca_core.graph import causal_order, lineage
+from rca_core.grid import Grid, on_grid
 from rca_core.mechanisms import MECHANISMS
 from rca_core.noise import FAMILIES
+from rca_core.ranking import rank_causes
+from rca_core.scales import Scale
 from rca_core.scores import Scores
+from rca_core.sensors import SensorTest, Verdict
+from rca_core.structure import Structure, Term
+from rca_core.threads import on_one_thread
 
 KEPT_TARGETS = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """A causal graph with a fitted equation at each node. Made by `fit`."""
+    """A causal graph with a fitted equation at each node that could have one. Made by `fit`.
+
+    `notes` says what was left out. `graph` carries the "lags" used on each edge, and its travel
+    time as "lag". Pass the methods the whole frame, because lags need history.
+    """
 
     graph: nx.DiGraph
     equations: Mapping[str, Equation] = field(repr=False)
     method: str
     notes: tuple[str, ...]
     training: pd.DataFrame = field(repr=False)
-    _attributors: dict[str, Attributor] = field(default_factory=dict, repr=False)
+    step: Any = field(repr=False)
+    drivers: tuple[Driver, ...] = field(default=(), repr=False)
+    _attributors: dict[str, Attributor] = field(default_factory=dict, init=False, repr=False)
 
     def score(self, frame: pd.DataFrame, tail: str = "two-sided") -> Scores:
         """Score every reading, on its own and given its parents."""
         check_choice("tail", tail, FAMILIES)
-        equations = self.equations
-        values = readings(frame, list(equations))
-
-        def table(column: Any) -> pd.DataFrame:
-            return frame_of(lambda node: column(equations[node]), equations, frame.index)
-
-        z = (
-            table(lambda e: e.noise.z(e.residuals(values))),
-            table(lambda e: e.marginal.z(values[e.node])),
-        )
+        grid = self.grid(frame)
+        given = self._table(frame, grid, lambda e: e.noise.z(e.noises(grid)))
+        alone = self._table(frame, grid, lambda e: e.marginal.z(grid.values[e.node]))
+        scores = Scores(given, alone, _whole=self.method == "paper")
         if tail == "two-sided":
-            return Scores(*z)
-        given = table(lambda e: e.noise.score(e.residuals(values), tail))
-        return Scores(*z, (given, table(lambda e: e.marginal.score(values[e.node], tail))))
+            return scores
+        given = self._table(frame, grid, lambda e: e.noise.score(e.noises(grid), tail))
+        alone = self._table(frame, grid, lambda e: e.marginal.score(grid.values[e.node], tail))
+        return replace(scores, _nats=(given, alone))
 
-    def effects(self, frame: pd.DataFrame, target: str, at: Any = None) -> pd.DataFrame:
-        """Each player's part of the target's deviation from normal, in the target's units."""
-        attributor, index, noises = self._noises(frame, target, at)
-        return pd.DataFrame(attributor.effects(noises), index, attributor.players)
-
+    @on_one_thread
     def attribute(
         self,
         frame: pd.DataFrame,
@@ -67,67 +72,173 @@ class Model:
         estimator: str | None = None,
         progress: Progress | None = None,
     ) -> Attribution:
-        """Share the target's outlier score among itself and its ancestors.
+        """Share the target's outlier score among itself, its ancestors and their drivers.
 
         `estimator` can force a more general one than the model needs, as a check.
         """
         check_choice("tail", tail, TAILS)
-        attributor, index, noises = self._noises(frame, target, at)
+        attributor, parts, effects = self._parts(frame, target, at)
         estimator = estimator or attributor.estimator
         check_choice(
             "estimator for this model",
             estimator,
             ESTIMATORS[ESTIMATORS.index(attributor.estimator) :],
         )
-        shapley, stderr, exact = attributor.shapley(noises, tail, estimator, seed, progress)
-        tables = [
-            pd.DataFrame(a, index, attributor.players)
-            for a in (shapley, stderr, attributor.effects(noises))
+        values, errors, exact = attributor.shapley(parts, tail, estimator, seed, progress)
+        shapley, stderr = (
+            pd.DataFrame(a, effects.index, effects.columns) for a in (values, errors)
+        )
+        total = pd.Series(values.sum(axis=1), effects.index, name="total")
+        return Attribution(target, tail, shapley, stderr, effects, total, exact)
+
+    def rank_causes(self, frame: pd.DataFrame, target: str, at: Any = None) -> pd.Series:
+        """Evidence that each node started what the target shows in the rows `at`, strongest first.
+
+        It needs no history, and works with whichever readings those rows have.
+        """
+        return rank_causes(self.graph, self.training, self.step, frame, target, at)
+
+    def suspect_sensors(
+        self, frame: pd.DataFrame, *, progress: Progress | None = None
+    ) -> pd.DataFrame:
+        """Time × node: the log odds that this one reading is wrong, against nothing being wrong."""
+        grid, nodes, test = self.grid(frame), list(self.equations), SensorTest(self.equations)
+
+        def evidence(equation: Equation) -> Array:
+            if progress:
+                progress(nodes.index(equation.node) / len(nodes))
+            return test.examine(equation.node, grid).evidence
+
+        return self._table(frame, grid, evidence)
+
+    # The rest serves the dashboard, and is not part of the public interface.
+
+    def grid(self, frame: pd.DataFrame, nodes: Sequence[str] | None = None) -> Grid:
+        """A frame's readings, laid out for this model's lags."""
+        reaches = [
+            e.structure.reach for e in self.equations.values() if e.structure.reach is not None
         ]
-        total = pd.Series(shapley.sum(axis=1), index, name="total")
-        return Attribution(target, tail, tables[0], tables[1], tables[2], total, exact)
+        return on_grid(frame, nodes or list(self.equations), self.step, max(reaches, default=None))
 
-    def outside_training(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """Time × node: whether an input lies outside the range that the mechanism was fitted on."""
-        values = readings(frame, list(self.equations))
+    def residuals(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """Time × fitted node: what each equation leaves unexplained, on the node's scale."""
+        grid = self.grid(frame)
+        return self._table(frame, grid, lambda e: e.residuals(grid))[list(self.equations)]
 
-        def outside(node: str) -> Array:
-            equation = self.equations[node]
-            bounds = zip(equation.parents, equation.seen.T, strict=True)
-            beyond = [(values[p] < low) | (values[p] > high) for p, (low, high) in bounds]
-            return np.any([np.zeros(len(frame)), *beyond], axis=0)
+    def effects(self, frame: pd.DataFrame, target: str, at: Any = None) -> pd.DataFrame:
+        """Each player's part of the target's deviation from normal, in the target's units."""
+        return self._parts(frame, target, at)[2]
 
-        return frame_of(outside, self.equations, frame.index).astype(bool)
+    def players(self, target: str) -> Players:
+        """Who shares in a target's score."""
+        return self._attributor(target).players
 
+    def examine(self, frame: pd.DataFrame, node: str, at: Any) -> Verdict:
+        """The test for a wrong reading, at one node and time."""
+        test = SensorTest(self.equations)
+        grid = self.grid(frame, test.needed(node))
+        return test.verdict(node, grid, int(grid.place_of(rows_at(frame, at))[0]))
+
+    def ages(self, frame: pd.DataFrame, target: str, at: Any) -> pd.Series:
+        """For each player, how many steps before `at` it did most toward its effect."""
+        players = self.players(target)
+        grid = self.grid(frame, players.needed)
+        return pd.Series(players.ages(grid, grid.place_of(rows_at(frame, at))[0]), players.names)
+
+    def expected(self, frame: pd.DataFrame, node: str, at: Any) -> float:
+        """What a node's inputs lead one to expect at one time, in its units."""
+        equation = self.equations[node]
+        inputs = self._inputs_at(frame, node, at)
+        return float(equation.structure.scale.undo(equation.expected(inputs))[0])
+
+    def _inputs_at(self, frame: pd.DataFrame, node: str, at: Any) -> Array:
+        structure = self.equations[node].structure
+        grid = self.grid(frame, [node, *structure.parents])
+        place = grid.place_of(rows_at(frame, at))[0]
+        return structure.inputs(
+            grid.part(slice(max(place - (structure.reach or 0), 0), place + 1))
+        )[-1:]
+
+    def outside_training(self, frame: pd.DataFrame, target: str, at: Any) -> list[str]:
+        """The target's nodes whose inputs at `at` lie outside the range they were fitted on."""
+        outside = []
+        for equation in map(self.equations.__getitem__, self.players(target).nodes):
+            terms = len(equation.structure.terms)
+            inputs, (low, high) = (
+                self._inputs_at(frame, equation.node, at)[0, :terms],
+                equation.seen[:, :terms],
+            )
+            if ((inputs < low) | (inputs > high)).any():
+                outside.append(equation.node)
+        return outside
+
+    @on_one_thread
     def held_out_errors(self, node: str) -> pd.Series:
         """By mechanism, the RMS error on the last quarter of training after fitting on the rest."""
         equation = self.equations[node]
-        values = readings(self.training.dropna(), [node, *equation.parents])
-        cut = 3 * len(values[node]) // 4
-        early, late = (
-            {n: v[part] for n, v in values.items()} for part in (slice(cut), slice(cut, None))
+        structure, grid = equation.structure, self.grid(self.training, [node, *equation.parents])
+        scored = np.flatnonzero(~np.isnan(equation.residuals(grid)))
+        early = np.arange(grid.size) < scored[3 * len(scored) // 4]
+        plain = Structure(
+            node,
+            Scale(),
+            tuple(
+                Term(p, self.graph.edges.get((p, node), {}).get("lag", 0)) for p in equation.parents
+            ),
         )
+        kinds: dict[str, Any] = {kind: kind for kind in MECHANISMS}
+        if isinstance(equation.choices.mechanism, Mapping):
+            kinds["fixed"] = equation.choices.mechanism
         errors = {}
-        for kind in MECHANISMS:
-            refit = fit_equation(
-                node, equation.parents, early, replace(equation.choices, mechanism=kind)
+        for name, kind in kinds.items():
+            choices = replace(equation.choices, mechanism=kind)
+            form = plain if choices.is_fixed else structure
+            expected = form.scale.undo(
+                fit_equation(form, grid, choices, early).expected(form.inputs(grid))
             )
-            errors[kind] = np.sqrt(np.mean(refit.residuals(late) ** 2))
+            errors[name] = np.sqrt(np.nanmean((grid.values[node] - expected)[~early] ** 2))
         return pd.Series(errors)
 
-    def _noises(
-        self, frame: pd.DataFrame, target: str, at: Any
-    ) -> tuple[Attributor, pd.Index, Array]:
+    def _table(
+        self, frame: pd.DataFrame, grid: Grid, column: Callable[[Equation], Array]
+    ) -> pd.DataFrame:
+        """Time × node, NaN for nodes that have no equation."""
+
+        def values(node: str) -> Any:
+            return column(self.equations[node])[grid.places] if node in self.equations else np.nan
+
+        return frame_of(values, causal_order(self.graph), frame.index)
+
+    def _attributor(self, target: str) -> Attributor:
         attributor = self._attributors.pop(target, None)
-        attributor = attributor or Attributor(
-            {n: self.equations[n] for n in lineage(self.graph, target)}
-        )
+        if attributor is None:
+            lineage(self.graph, target)
+            if target not in self.equations:
+                raise RcaError(
+                    f"'{target}' is constant or all but empty in training, so it has no score to "
+                    "share out. Choose another target, or rank the causes over a period."
+                )
+            attributor = Attributor(
+                Players(
+                    self.equations,
+                    self.drivers,
+                    target,
+                    lambda nodes: self.grid(self.training, nodes),
+                )
+            )
         self._attributors[target] = attributor
         for stale in list(self._attributors)[:-KEPT_TARGETS]:
             self._attributors.pop(stale, None)
-        values, rows = readings(frame, attributor.players), rows_at(frame, at)
-        return (
-            attributor,
-            frame.index[rows],
-            attributor.noises({n: v[rows] for n, v in values.items()}),
+        return attributor
+
+    def _parts(
+        self, frame: pd.DataFrame, target: str, at: Any
+    ) -> tuple[Attributor, Array, pd.DataFrame]:
+        attributor = self._attributor(target)
+        grid, rows = self.grid(frame, attributor.players.needed), rows_at(frame, at)
+        places = grid.place_of(rows)
+        parts = attributor.players.parts(grid, places)
+        effects = self.equations[target].structure.scale.in_units(
+            attributor.effects(parts), grid.values[target][places]
         )
+        return attributor, parts, pd.DataFrame(effects, frame.index[rows], attributor.players.names)

@@ -39,11 +39,13 @@ class Scores:
     unconditional_z: pd.DataFrame
     _nats: tuple[pd.DataFrame, ...] = field(default=(), repr=False)
     """Both scores, where they are not the two-sided ones that follow from z."""
+    _whole: bool = field(default=True, repr=False)
+    """Whether the joint score needs every node."""
 
     def rows(self, at: Any) -> "Scores":
         """The scores of the rows that a slice or a list of times selects."""
         nats = tuple(frame.loc[at] for frame in self._nats)
-        return Scores(self.conditional_z.loc[at], self.unconditional_z.loc[at], nats)
+        return Scores(self.conditional_z.loc[at], self.unconditional_z.loc[at], nats, self._whole)
 
     @cached_property
     def conditional(self) -> pd.DataFrame:
@@ -57,11 +59,14 @@ class Scores:
 
     @cached_property
     def joint(self) -> pd.Series:
-        """How unusual the whole network is; NaN unless every node is scored."""
-        total = np.zeros(len(self.conditional_z))
+        """How unusual the whole network is. The paper's method needs every node to be scored."""
+        total, count = np.zeros(len(self.conditional_z)), np.zeros(len(self.conditional_z), int)
         for node, z in self.conditional_z.items():  # a column at a time, to spare memory
-            total += self._nats[0][node].to_numpy() if self._nats else z_to_nats(z.to_numpy())
-        joint = joint_score(total, self.conditional_z.shape[1])
+            nats = self._nats[0][node].to_numpy() if self._nats else z_to_nats(z.to_numpy())
+            total += np.nan_to_num(nats)
+            count += ~np.isnan(nats)
+        enough = count >= (self.conditional_z.shape[1] if self._whole else 1)
+        joint = np.where(enough, joint_score(total, np.maximum(count, 1)), np.nan)
         return pd.Series(joint, index=self.conditional_z.index, name="joint")
 
 

@@ -22,7 +22,7 @@ def usual_step(times: pd.Index | Array) -> Any:
     )
 
 
-def grid_places(times: pd.Index, step: Any, longest_gap: int) -> Array:
+def grid_places(times: pd.Index | Array, step: Any, longest_gap: int) -> Array:
     """Each row's place on a grid of `step`s, so that a gap in time is a gap in places.
 
     Distances are rounded to whole steps, which allows for months, summer time and jitter. Long
@@ -30,7 +30,7 @@ def grid_places(times: pd.Index, step: Any, longest_gap: int) -> Array:
     """
     if step is None or len(times) < 2:
         return np.arange(len(times)) * longest_gap
-    jumps = np.rint(np.diff(times.values) / step)
+    jumps = np.rint(np.diff(np.asarray(times)) / step)
     jumps = np.where(jumps < 1, longest_gap, np.minimum(jumps, longest_gap))
     return np.concatenate([[0], np.cumsum(jumps.astype(int))])
 

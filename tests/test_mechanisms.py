@@ -48,10 +48,7 @@ def test_a_flood_beyond_the_training_range():
     smooth, forest = (rca.fit(frame, EDGE, mechanism=m) for m in ("smooth", "forest"))
     assert abs(smooth.score(flood).conditional_z["y"][1]) * 0.2 < 1.5
     assert forest.score(flood).conditional_z["y"][1] * 0.2 > 12
-    assert forest.outside_training(flood).to_dict("list") == {
-        "x": [False, False],
-        "y": [False, True],
-    }
+    assert [forest.outside_training(flood, "y", row) for row in flood.index] == [[], ["y"]]
 
 
 def test_fixed_coefficients():

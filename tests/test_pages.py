@@ -3,12 +3,14 @@
 from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
 import rca_core as rca
 from rca_app.drawing import Drawing
 from rca_app.examples import catalogue
+from rca_app.settings import NodeSettings, Settings
 from rca_app.shell import PAGES
 from rca_app.state import View
 from rca_app.workspace import Workspace, default_training, from_example
@@ -38,9 +40,40 @@ def workspace_of(frame, graph):
 
 
 @pytest.mark.parametrize("name", PAGES)
+@pytest.mark.parametrize(
+    "settings", [Settings(), Settings("auto", shared_drivers=True)], ids=["paper", "auto"]
+)
 @pytest.mark.parametrize("example", catalogue(), ids=lambda example: example.key)
-def test_pages_open_on_each_example(name, example):
-    assert not open_page(name, from_example(example)).error
+def test_pages_open_on_each_example(name, example, settings):
+    assert not open_page(name, replace(from_example(example), settings=settings)).error
+
+
+@pytest.mark.parametrize("name", PAGES)
+@pytest.mark.parametrize("target", ["a", "c"])
+def test_pages_open_with_a_dead_series_and_a_curved_mechanism(name, target):
+    frame, graph = simulate(CHAIN, rows=200)
+    settings = Settings("auto", "rarity").with_nodes({"c": NodeSettings("smooth")})
+    workspace = replace(workspace_of(frame.assign(a=1.0), graph), settings=settings)
+    assert not open_page(name, workspace, view=View(target=target)).error
+
+
+def test_a_choice_that_fails_can_be_undone():
+    settings = Settings().with_nodes({"a": NodeSettings(log=True)})
+    app = open_page("model", replace(workspace_of(*simulate(CHAIN, rows=200)), settings=settings))
+    assert "needs positive readings" in text_of(app)
+    assert not next(b for b in app.button if b.label == "Reset every node").click().run().error
+
+
+@pytest.mark.parametrize("method", ["paper", "auto"])
+def test_the_planted_fault_and_storm_are_told_apart(method):
+    example = catalogue()[0]
+    workspace = replace(from_example(example), settings=Settings(method))
+    for event in example.events:
+        view = View(target=event.node, time=pd.Timestamp(event.peak))
+        words = text_of(open_page("root_causes", workspace, view=view))
+        assert (
+            "looks like a faulty reading" if "fault" in event.kind else "looks like a real event"
+        ) in words
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -54,7 +87,11 @@ def test_pages_open_with_nothing_loaded_and_with_no_times(name):
     ("name", "key", "tab"),
     [
         *[("scores", "scores_tab", tab) for tab in ("Joint score", "Heat map", "Exceedances")],
-        *[("root_causes", "causes_tab", tab) for tab in ("Over a period", "Table")],
+        *[
+            ("root_causes", "causes_tab", tab)
+            for tab in ("Over a period", "An incident's causes", "Table")
+        ],
+        *[("model", "model_tab", tab) for tab in ("All nodes",)],
         *[("data", "data_tab", tab) for tab in ("Preview", "Gaps")],
     ],
 )

@@ -74,6 +74,15 @@ def _room(values: pd.Series) -> list[float]:
     return [low - pad * (low < 0), high + pad]
 
 
+def ranking_bars(evidence: pd.Series, colours: Mapping[str, str]) -> go.Figure:
+    """The strongest candidates for an incident's cause."""
+    top = evidence.head(MOST_BARS)
+    bars = {"type": "bar", "orientation": "h", "x": top.to_numpy(), "y": list(range(len(top)))}
+    bars |= {"marker": {"color": [colours[name] for name in top.index]}}
+    bars |= {"hovertext": [plain(name) for name in top.index], "hoverinfo": "text+x"}
+    return figure([bars], 90 + 30 * len(top), xaxis=axis("Evidence"), yaxis=name_axis(top.index))
+
+
 def stacked_bars(result: rca.Attribution, colours: Mapping[str, str], marked: object) -> go.Figure:
     """Shapley values over time, stacked, with their total and one time marked."""
     sizes = result.shapley.abs().sum()

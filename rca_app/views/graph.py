@@ -1,16 +1,19 @@
 """The Graph page: say which series feeds which, by mouse, by keyboard or from a file."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import networkx as nx
 import pandas as pd
 import streamlit as st
 
-from rca_app import shell, state, widgets
+from rca_app import current, shell, state, widgets
 from rca_app.drawing import Drawing, Edge
 from rca_app.network.editor import edit, show_editor
 from rca_app.text import md
 from rca_app.views import graph_files
+from rca_core import RcaError
+from rca_core.errors import listed
 from rca_core.io.graphs.sketch import lags_text, parse_lags
 
 # With more series than this, the canvas takes the page's whole width and the table goes under it.
@@ -35,7 +38,14 @@ def render() -> None:
         canvas = st.container()
         controls, listing = st.columns(2, gap="medium")
     with canvas:
-        show_editor(drawing, columns)
+        found = _travel_times(drawing)
+        show_editor(replace(drawing, edges=found or drawing.edges), columns)
+        if found:
+            st.caption(
+                "A number on an arrow is its travel time in steps, as found in the training "
+                "period. "
+                "To overrule it, choose the edge and type its lags."
+            )
     with controls:
         _edge_controls(drawing, columns)
     with listing:
@@ -45,6 +55,17 @@ def render() -> None:
         if drawing.edges:
             graph_files.exporter(drawing)
             shell.link("model", "Next: see the model fitted on this graph")
+
+
+def _travel_times(drawing: Drawing) -> tuple[Edge, ...]:
+    """The edges with the lags that the automatic method found, where the user stated none."""
+    if state.workspace().settings.method != "auto":
+        return ()
+    try:
+        found = current.analysis().edges
+    except RcaError:
+        return ()  # the Model page explains it; here the graph must stay editable
+    return tuple(own if own.lags else edge for own, edge in zip(drawing.edges, found, strict=True))
 
 
 def describe(drawing: Drawing, columns: Sequence[str]) -> str:
@@ -66,9 +87,7 @@ def describe(drawing: Drawing, columns: Sequence[str]) -> str:
 
 
 def _names(names: Sequence[str], plural: str) -> str:
-    if len(names) > MOST_NAMES:
-        return f"{len(names):,} {plural}"
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    return f"{len(names):,} {plural}" if len(names) > MOST_NAMES else listed(names)
 
 
 def _edge_controls(drawing: Drawing, columns: Sequence[str]) -> None:

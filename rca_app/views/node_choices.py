@@ -7,27 +7,26 @@ from typing import Any
 import streamlit as st
 
 from rca_app import state
+from rca_app.model_words import MECHANISMS
 from rca_app.settings import NodeSettings
 from rca_app.text import md
 from rca_app.widgets import bound
+from rca_core.errors import counted
 
-MECHANISMS = {
-    "ols": "Straight line (OLS)",
-    "smooth": "Smooth curve",
-    "forest": "Random forest",
-    "sum": "Plain sum (mass balance)",
-    "fixed": "Fixed coefficients",
-}
 NOISES = {"gaussian": "Gaussian", "empirical": "Estimated from the residuals"}
 CHOICES: dict[str, tuple[str, dict[Any, str]]] = {
     "mechanism": ("Mechanism", MECHANISMS),
     "noise": ("Noise", NOISES),
+    "log": ("Scale", {True: "Logarithmic", False: "As measured"}),
+    "memory": ("Its own past", {0: "None"} | {n: counted(n, "step") for n in (1, 2, 3, 5, 7)}),
+    "seasons": ("Seasons", {True: "Yes", False: "No"}),
+    "level_noise": ("Noise grows with the level", {True: "Yes", False: "No"}),
 }
 METHODS_CHOICE = "The method's choice"
 
 
 def render(node: str, parents: list[str]) -> None:
-    """The node's choices. They do not depend on a fit, so that a choice that fails can be undone."""
+    """The node's choices. They need no fit, so that a choice that fails can be undone."""
     own = state.workspace().settings.at(node)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         for name, (label, words) in CHOICES.items():

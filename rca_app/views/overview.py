@@ -64,7 +64,7 @@ def _network(analysis: Analysis, view: state.View, strongest: list[Any]) -> None
     scores = analysis.scores
     z = scores.conditional_z if kind == "Given upstream" else scores.unconditional_z
     styles = by_score(z.loc[time], view.threshold)
-    clicked = show_network(state.workspace().drawing, styles, key="overview_network", height=380)
+    clicked = show_network(current.drawing(analysis), styles, key="overview_network", height=380)
     st.caption(
         "Amber to red: past the threshold. *Given upstream* shows where something began; *for this "
         "gauge* shows everywhere it was felt. Click a node for its root causes."

@@ -1,5 +1,7 @@
 """Where one reading's outlier score came from."""
 
+from collections.abc import Callable
+
 import numpy as np
 import streamlit as st
 
@@ -11,6 +13,7 @@ from rca_app.charts.causes import contribution_bars, stacked_bars
 from rca_app.charts.network import by_contribution
 from rca_app.network.view import show_network
 from rca_app.text import md
+from rca_app.views import incident, intervals
 from rca_app.widgets import (
     answer,
     bound,
@@ -18,6 +21,7 @@ from rca_app.widgets import (
     clickable_chart,
     csv_button,
     decimals,
+    lazy_tabs,
     progress_bar,
     table,
 )
@@ -45,30 +49,34 @@ def render() -> None:
     sentence = sentences.explain(analysis, view.target, view.time, view.threshold)
     answer(f"{when[0].upper()}{when[1:]}, {sentence}")
 
+    if view.target not in analysis.model.equations:
+        incident.render(analysis, view)
+        return
+
     with progress_bar("Sharing out the score") as progress:
         result = analysis.attribution(view.target, (view.time,), view.tail, progress)
     scored = result.total.notna().all()
     if scored:
         _bars(analysis, view, result)
     else:
-        st.info(f"Pick another {analysis.clock.noun}, or a target further upstream.")
+        st.info(f"Pick another {analysis.clock.noun}, or rank the causes of the incident below.")
 
-    if warning := sentences.extrapolation(analysis, view.target, view.time):
-        st.warning(md(warning))
-
-    network, period, numbers = st.tabs(
-        ["On the network", "Over a period", "Table"], key="causes_tab", on_change="rerun"
+    tabs: dict[str, Callable[[], None]] = {
+        "On the network": lambda: _network(analysis, view, result),
+        "Over a period": lambda: _over_period(analysis, view),
+        "An incident's causes": lambda: incident.render(analysis, view),
+        "Uncertainty": lambda: intervals.render(analysis, view),
+        "Table": lambda: _numbers(analysis, result),
+    }
+    lazy_tabs(
+        tabs if scored else {k: tabs[k] for k in ("An incident's causes", "Over a period")},
+        "causes_tab",
     )
-    if network.open and scored:
-        with network:
-            _network(analysis, view, result)
-    if period.open:
-        with period:
-            _over_period(analysis, view)
-    if numbers.open:
-        with numbers:
-            listing = tables.contributions(analysis, result)
-            table(listing, "contributions", column_config=decimals(listing.columns, 3))
+
+
+def _numbers(analysis: Analysis, result: rca.Attribution) -> None:
+    listing = tables.contributions(analysis, result)
+    table(listing, "contributions", column_config=decimals(listing.columns[:4], 3))
 
 
 def _open_strongest(analysis: Analysis, view: state.View) -> None:
@@ -103,7 +111,8 @@ def _controls(analysis: Analysis, view: state.View) -> None:
                 kwargs={"time": index[np.clip(row + step, 0, len(index) - 1)]},
             )
         _event_buttons(analysis, view)
-        with st.popover("Tail"):
+        with st.popover("Options"):
+            controls.driver_switch()
             st.radio(
                 "What counts as at least this extreme?",
                 list(TAILS),
@@ -136,13 +145,19 @@ def _bars(analysis: Analysis, view: state.View, result: rca.Attribution) -> None
         st.caption("The bars below share out everyday variation. None of them is a root cause.")
     colours = {} if ordinary else analysis.colours
     chart(contribution_bars(result, colours, analysis.unit(view.target)), "shapley")
+    if not ordinary and (
+        verdict := sentences.sensor_or_event(analysis, view.target, view.time, view.threshold)
+    ):
+        st.info(md(verdict), icon=":material/sensors:")
+    if warning := sentences.extrapolation(analysis, view.target, view.time):
+        st.warning(md(warning))
     st.caption("  \n".join(map(md, sentences.reading_the_bars(analysis, result))))
 
 
 def _network(analysis: Analysis, view: state.View, result: rca.Attribution) -> None:
     floor = 2 * float(z_to_nats(view.threshold))
     styles = by_contribution(result.shapley.iloc[0], analysis.nodes, view.target, floor)
-    clicked = show_network(state.workspace().drawing, styles, key="causes_network", height=380)
+    clicked = show_network(current.drawing(analysis), styles, key="causes_network", height=380)
     st.caption(
         "Red nodes raised the target's score and blue ones lowered it, in nats. "
         "Click a node to make it the target."
@@ -165,7 +180,7 @@ def _over_period(analysis: Analysis, view: state.View) -> None:
     period = nearby if around else view.period
     z = analysis.scores_within(period).unconditional_z[view.target]
     times = z.index[peak_rows(z.abs().to_numpy(), MOST_STACKS)]
-    if not all(analysis.model.equations[node].linear for node in analysis.players(view.target)):
+    if analysis.is_slow(view.target):
         st.caption(
             f"A non-linear model takes up to a few seconds for each of these {len(times)} bars."
         )

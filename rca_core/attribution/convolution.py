@@ -173,7 +173,8 @@ def _transitions(law: Law, weight: float, edges: Array, starts: Array) -> Array:
     """Start × cell: the probability that adding this player's effect leads into the cell."""
     reach = edges[-1] * np.array([-2, 2])
     # Even in value as well as in probability, or a gap between two humps would be filled in.
-    even = np.linspace(*law.from_normal(np.array([-3.5, 3.5])), 800)
+    ends = law.from_normal(np.array([-3.5, 3.5]))
+    even = np.linspace(ends[0], ends[1], 800)
     quantiles = law.from_normal(np.linspace(-27, 27, 1081))
     points = np.union1d(weight * (np.concatenate([even, quantiles]) - law.mean), reach)
     u = np.sign(weight) * law.to_normal(law.mean + points / weight)

@@ -19,14 +19,16 @@ AT_ONCE = 64
 
 
 class NonlinearGame:
-    """`outcome` gives the target for noises of rows × players, which are distributed as `laws`."""
+    """`outcome` gives the target for noises of rows × players, each its weight × its centred law."""
 
     exact = False
     batch = 1
 
-    def __init__(self, outcome: Callable[[Array], Array], laws: Sequence[Law], seed: int) -> None:
+    def __init__(
+        self, outcome: Callable[[Array], Array], laws: Sequence[Law], weights: Array, seed: int
+    ) -> None:
         n = len(laws)
-        self._outcome, self._laws, self._seed = outcome, laws, seed
+        self._outcome, self._laws, self._weights, self._seed = outcome, laws, weights, seed
         self.plan = make_plan(n, exact_up_to=EXACT_UP_TO, budget=COALITIONS, seed=seed)
         self._free, self._which = np.unique(self.plan.free, axis=0, return_inverse=True)
         weight = np.bincount(self._which, self.plan.importance)
@@ -40,9 +42,10 @@ class NonlinearGame:
         self._scale = self._normal_outcome(rng.normal(size=(200, n))).std()
 
     def _noises(self, u: Array) -> Array:
-        return np.array(
-            [law.from_normal(column) for law, column in zip(self._laws, u.T, strict=True)]
-        ).T
+        centred = [
+            law.from_normal(own) - law.mean for law, own in zip(self._laws, u.T, strict=True)
+        ]
+        return np.asarray(np.array(centred).T * self._weights)
 
     def _normal_outcome(self, u: Array) -> Array:
         return self._outcome(self._noises(u))
@@ -69,9 +72,8 @@ class NonlinearGame:
                 ((target >= intervals[:, 0]) & (target <= intervals[:, 1])).any(axis=1)
             )
 
-        known = np.array([law.to_normal(x) for law, x in zip(self._laws, noises.T, strict=True)])[
-            :, 0
-        ]
+        unweighted = zip(self._laws, (noises / self._weights).T, strict=True)
+        known = np.concatenate([law.to_normal(law.mean + noise) for law, noise in unweighted])
         hints = np.array([self._gradient(point) for point in (known, 0 * known)])
         rng = np.random.default_rng(self._seed)
         worth, variance = np.zeros((2, len(self._free)))

@@ -26,7 +26,7 @@ def test_the_papers_river(shared, server, page):
         click_time(page, "panels", f"2019-03-{day}")
         expect(page.get_by_text(f"On {words}, new_jumbles_rock was")).to_be_visible()
         expect(page.get_by_text(f"The bars add up to {total} nats")).to_be_visible()  # + log 2
-    page.get_by_role("button", name="Tail").click()
+    page.get_by_role("button", name="Options").click()
     page.get_by_text("This far from normal, either way").click()
     for value in ("42.64", "35.93", "42.52", "−1.99"):
         expect(page.locator(".st-key-shapley .bartext", has_text=value)).to_be_visible()

@@ -1,0 +1,89 @@
+"""How a unit of noise at each node reaches the target, now and in the steps that follow."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from rca_core.arrays import Array
+from rca_core.equations import Equation
+from rca_core.errors import RcaError
+from rca_core.grid import Grid, shifted
+
+LONGEST_MEMORY = 50_000
+FADED = 1e-9
+
+
+def slopes_on_own_scales(equation: Equation, equations: Mapping[str, Equation]) -> Array:
+    """Each term's slope against its source's own scale, at the source's mean where they differ."""
+    slopes = equation.slopes.copy()
+    for j, term in enumerate(equation.structure.terms):
+        source = equations[term.source]
+        if term.scale != source.structure.scale:
+            slopes[j] *= source.marginal.mean ** (-1 if term.scale.is_log else 1)
+    return slopes
+
+
+def bend(equation: Equation, equations: Mapping[str, Equation], grid: Grid) -> Array:
+    """What the mechanism adds to its nearest straight line, up to a constant."""
+    inputs, terms = equation.structure.inputs(grid), equation.structure.terms
+    straight = (
+        inputs[:, len(terms) :] @ equation.coefficients["estimate"].to_numpy()[1 + len(terms) :]
+    )
+    for term, slope in zip(terms, slopes_on_own_scales(equation, equations), strict=True):
+        own_scale = equations[term.source].structure.scale
+        straight += slope * shifted(own_scale.apply(grid.values[term.source]), term.lag)
+    return np.asarray(equation.expected(inputs) - straight)
+
+
+def impulse_responses(nodes: Sequence[str], equations: Mapping[str, Equation]) -> dict[str, Array]:
+    """By node, the response of the last one. With no lags, this is a row of (I − B)⁻¹."""
+    responses = {node: np.zeros(1) for node in nodes} | {nodes[-1]: np.ones(1)}
+    for node in reversed(nodes):
+        equation = equations[node]
+        terms = list(
+            zip(equation.structure.terms, slopes_on_own_scales(equation, equations), strict=True)
+        )
+        if memory := {term.lag: slope for term, slope in terms if term.source == node}:
+            responses[node] = _remembered(responses[node], memory, node)
+        for term, slope in terms:
+            if term.source != node:
+                passed = np.concatenate([np.zeros(term.lag), slope * responses[node]])
+                responses[term.source] = added(responses[term.source], passed)
+    return responses
+
+
+def added(a: Array, b: Array) -> Array:
+    """The sum of two responses of any lengths."""
+    total = np.zeros(max(len(a), len(b)))
+    total[: len(a)] += a
+    total[: len(b)] += b
+    return total
+
+
+def _remembered(response: Array, memory: Mapping[int, float], node: str) -> Array:
+    from scipy.signal import lfilter
+
+    feedback = [1, *(-memory.get(lag, 0.0) for lag in range(1, max(memory) + 1))]
+    decay = np.abs(np.roots(feedback)).max()
+    if decay > 1.001:
+        raise RcaError(
+            f"A shock at '{node}' would grow for ever under its fitted memory. Set its memory to 0 "
+            "steps."
+        )
+    steps = np.log(FADED) / np.log(np.clip(decay, 1e-3, 1 - 1e-9))
+    longer = lfilter(
+        [1], feedback, np.pad(response, (0, int(min(steps, LONGEST_MEMORY)) + len(feedback)))
+    )
+    matters = np.flatnonzero(np.abs(longer) >= FADED * np.abs(longer).max())
+    return np.asarray(longer[: min(matters[-1] + 1, max(LONGEST_MEMORY, len(response)))])
+
+
+def passed_on(noise: Array, response: Array, places: Array) -> Array:
+    """The effect at some places of all the noise up to them."""
+    if len(response) == 1:
+        return np.asarray(response[0] * noise[places])
+    if len(places) * len(response) < 50 * len(noise) and len(places) < 200:
+        return np.array([noise[p::-1][: len(response)] @ response[: p + 1] for p in places])
+    from scipy.signal import convolve
+
+    return np.asarray(convolve(noise, response[: len(noise)])[places])

@@ -1,0 +1,86 @@
+"""Shared drivers: one unmeasured cause, such as weather, behind several nodes' noises."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from rca_core.arrays import Array
+from rca_core.errors import RcaError, listed, suggest
+
+DEFAULT_NAME = "shared driver"
+CORRELATED = 0.4
+"""Nodes whose noises correlate at least this much on average are taken to share a driver."""
+
+
+@dataclass(frozen=True)
+class Driver:
+    """The first principal component of its members' standardised residuals.
+
+    A member's residual is its loading times the driver, plus a noise of its own.
+    """
+
+    name: str
+    loadings: Mapping[str, float]
+    weights: Mapping[str, float]
+
+    def values(self, residuals: Mapping[str, Array]) -> Array:
+        """The driver at each time, from whichever members have a residual."""
+        parts = np.array([weight * residuals[node] for node, weight in self.weights.items()])
+        shares = np.array([self.weights[node] * self.loadings[node] for node in self.weights])
+        covered = shares @ ~np.isnan(parts)
+        return np.nansum(parts, axis=0) / np.where(covered > 0, covered, np.nan)
+
+
+def fit_driver(name: str, residuals: pd.DataFrame) -> Driver:
+    """Fit a driver to its members' residuals in training."""
+    _, directions = np.linalg.eigh(residuals.corr().fillna(0))
+    direction = directions[:, -1] * (1 if directions[:, -1].sum() >= 0 else -1)
+    sd = residuals.std()
+    return Driver(name, (sd * direction).to_dict(), (direction / sd).to_dict())
+
+
+def correlated_groups(residuals: pd.DataFrame) -> list[list[str]]:
+    """Groups of nodes whose residuals move together, largest first."""
+    from scipy.cluster.hierarchy import fcluster, linkage
+
+    if residuals.shape[1] < 2:
+        return []
+    rows = residuals.iloc[:: max(1, len(residuals) // 20_000)]
+    correlation = rows.corr(min_periods=30).fillna(0).to_numpy()
+    tree = linkage(np.clip(1 - correlation[np.triu_indices(len(correlation), 1)], 0, 2), "average")
+    labels = fcluster(tree, 1 - CORRELATED, "distance")
+    groups = [list(residuals.columns[labels == label]) for label in dict.fromkeys(labels)]
+    return sorted((group for group in groups if len(group) > 1), key=len, reverse=True)
+
+
+def named_groups(groups: Sequence[Collection[str]]) -> dict[str, Collection[str]]:
+    """Give detected groups their default names."""
+    return {DEFAULT_NAME + f" {k}" * (k > 1): group for k, group in enumerate(groups, 1)}
+
+
+def check_groups(groups: object, graph: nx.DiGraph) -> None:
+    """Refuse drivers that name unknown nodes, overlap, or have too few members."""
+    if not isinstance(groups, Mapping):
+        raise RcaError(
+            "shared_drivers must be True, or map each driver's name to the nodes it drives."
+        )
+    taken: set[str] = set()
+    for name, members in groups.items():
+        for node in members:
+            if node not in graph:
+                raise RcaError(
+                    f"The driver '{name}' names '{node}', which is not a node. "
+                    f"{suggest(node, graph)}"
+                )
+        if name in graph or len(set(members)) < 2:
+            raise RcaError(
+                f"The driver '{name}' needs a name that no node has, and at least two nodes."
+            )
+        if twice := taken & set(members):
+            raise RcaError(
+                f"{listed(sorted(twice))} can have only one shared driver. Merge the drivers."
+            )
+        taken |= set(members)
