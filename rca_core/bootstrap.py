@@ -20,7 +20,7 @@ from rca_core.model import Model
 QUANTILES = (0.05, 0.95)
 FEWEST_REPLICATES, MOST_REPLICATES = 20, 200
 FEWEST_ROWS = 20
-AFFORDABLE = {"closed form": 2000, "convolution": 400, "sampling": 150}
+AFFORDABLE = {"closed form": 2000, "convolution": 250, "sampling": 150}
 """Replicates × players that each estimator is given, for up to 10,000 training rows."""
 
 

@@ -148,7 +148,7 @@ def _remedy(model: Model, options: list[tuple[str, str]]) -> str:
     advice = "; ".join(f"{' or '.join(each)} at {names}" for names, each in by_nodes.items())
     advice = advice or "another training period, or an edge from a series that is missing"
     return (
-        f"Switch to the automatic method, or try {advice}."
+        f"Switch to the automatic method. Or try {advice}."
         if model.method == "paper"
         else f"Try {advice}."
     )

@@ -113,15 +113,24 @@ def _candidates(model: Model, sample: Sample, groups: Collection[Group]) -> Iter
                 continue
             chance = _chance(partial[j], counts[j], own.persistence * lasting[source])
             if level := LINK.level(partial[j], chance * len(terms) * len(nodes)):
-                # An edge carries all of its source; a driver shows only in the source's noise.
                 lead = abs(partial[j]) - abs(partial[len(terms) + nodes.index(source)])
-                crowd = any(len(group) > 2 and {source, node} <= set(group) for group in groups)
-                kind = (
-                    "edge" if lead > CLEARLY else "driver" if lead < -CLEARLY or crowd else "either"
-                )
-                kind = "lag" if source in own.equation.parents else kind
+                kind = _kind(model.graph, source, node, lead, groups)
                 links.append(Link(source, node, lag, float(partial[j]), level, kind))
         yield links
+
+
+def _kind(graph: nx.DiGraph, source: str, node: str, lead: float, groups: Collection[Group]) -> str:
+    """An edge carries all of its source, while a driver shows only in the source's own noise.
+
+    `lead` is how much better the source's readings explain the node than its residuals do.
+    """
+    if graph.has_edge(source, node):
+        return "lag"
+    fellows = {other for group in groups if node in group for other in group} - {node}
+    if lead < -CLEARLY or (lead <= CLEARLY and source in fellows and len(fellows) > 1):
+        return "driver"
+    explains_all = not fellows or fellows <= {source, *nx.ancestors(graph, source)}
+    return "edge" if lead > CLEARLY and explains_all else "either"
 
 
 def _unrelated(model: Model, node: str) -> set[str]:

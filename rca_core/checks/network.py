@@ -12,7 +12,7 @@ IDLE = 0.01
 FINDINGS = {
     "edge": "An edge looks missing: {}.",
     "lag": "A lag looks missing on {}.",
-    "either": "An edge, either way round, or a shared driver would explain {}.",
+    "either": "It could be an edge or a shared driver: {}.",
     "driver": "A shared driver is likelier than an edge for {}.",
 }
 
@@ -58,7 +58,9 @@ def independences(model: Model, links: list[Link] | None) -> Outcome:
     remedies = []
     if edges := by_kind["edge"] or by_kind["either"]:
         edge = f"{edges[0].source} → {edges[0].node}"
-        remedies.append(f"Add the edge {edge} if it is physically possible, then check again.")
+        remedies.append(
+            f"Add the edge {edge} if it is physically possible; if not, suspect a shared driver."
+        )
     if lags := by_kind["lag"]:
         automatic = ", or switch to the automatic method" * (model.method == "paper")
         remedies.append(f"Add lag {lags[0].lag} to {lags[0].source} → {lags[0].node}{automatic}.")
@@ -69,7 +71,7 @@ def independences(model: Model, links: list[Link] | None) -> Outcome:
 
 
 def _described(link: Link) -> str:
-    join = "→" if link.kind in ("edge", "lag") else "with"
+    join = "with" if link.kind == "driver" else "→"
     lag = f" at lag {link.lag}" * (link.lag > 0 or link.kind == "lag")
     return f"{link.source} {join} {link.node} ({link.correlation:.2f}{lag})"
 
