@@ -92,9 +92,8 @@ def _ranges(shapley: pd.DataFrame, colours: Mapping[str, str]) -> go.Figure:
             shared | bars | {"marker": {"color": shades}},
             shared | marks | {"marker": {"color": shades, "size": 9}},
         ],
-        90 + 30 * max(len(shapley), 3),
+        110 + 30 * max(len(shapley), 3),
         showlegend=False,
         xaxis=axis("Shapley contribution (nats)", zeroline=True, zerolinecolor=GREY),
         yaxis=name_axis(shapley.index),
-        margin={"l": 10, "r": 10, "t": 6, "b": 10},
     )

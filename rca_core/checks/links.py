@@ -182,7 +182,8 @@ def _explained(own: Residuals, parent: str) -> float:
         without, with_it = _unexplained(np.delete(inputs, its, axis=1), y), _unexplained(inputs, y)
     else:  # a curve may have no slope overall, so the parent is scrambled instead
         inputs[:, its] = np.random.default_rng(0).permutation(inputs[:, its])
-        without, with_it = np.var(y - own.equation.expected(inputs)), np.var(own.left[rows])
+        without = float(np.var(y - own.equation.expected(inputs)))
+        with_it = float(np.var(own.left[rows]))
     return float(max(1 - with_it / without, 0)) if without > 1e-18 * y.var() else 0.0
 
 
