@@ -12,8 +12,10 @@ import pandas as pd
 
 import rca_core as rca
 from rca_app.palette import DRIVER, node_colours
+from rca_app.reviews import without_faults
 from rca_app.text import Clock
 from rca_app.workspace import Workspace
+from rca_core import inspection
 from rca_core.arrays import Progress
 from rca_core.events import find_events
 from rca_core.graph import lineage, outlet
@@ -37,8 +39,14 @@ class Analysis:
         self.colours = node_colours(self.frame.columns)
         self.clock = Clock(self.frame.index)
         self.settings, graph = workspace.settings, workspace.drawing.to_graph()
-        options = self.settings.fit_options(graph)
-        self.model = rca.fit(self.within(self.training), graph, **options, progress=progress)
+        self.model = rca.fit(
+            without_faults(self.within(self.training), workspace.excluded),
+            graph,
+            self.settings.method,
+            **self.settings.node_options(graph),
+            shared_drivers=self.settings.shared_drivers,
+            progress=progress,
+        )
         self.graph = self.model.graph
         self.colours |= {driver.name: DRIVER for driver in self.model.drivers}
         # The user's drawing, with each edge's travel time as its label.
@@ -119,13 +127,13 @@ class Analysis:
     def ages(self, target: str, time: Any) -> pd.Series:
         """How many steps earlier each player did most toward its effect."""
         return self.remember(
-            ("ages", target, time), lambda: self.model.ages(self.frame, target, time)
+            ("ages", target, time), lambda: inspection.ages(self.model, self.frame, target, time)
         )
 
     def sensor(self, node: str, time: Any) -> Verdict:
         """Whether one reading looks wrong."""
         return self.remember(
-            ("sensor", node, time), lambda: self.model.examine(self.frame, node, time)
+            ("sensor", node, time), lambda: inspection.examine(self.model, self.frame, node, time)
         )
 
     def attribution(

@@ -11,18 +11,12 @@ import streamlit as st
 from rca_app import shell, state
 from rca_app.analysis import Analysis, Period
 from rca_app.sentences import false_alarms
+from rca_app.settings import THRESHOLDS
 from rca_app.text import Clock, md
 from rca_app.widgets import bound
 from rca_core import RcaError
 from rca_core.noise import z_to_nats
-
-THRESHOLDS = (1.0, 10.0)
-
-
-def nearest(index: pd.Index, time: Any) -> Any:
-    """The time in `index` that is closest to `time`."""
-    after = min(int(index.searchsorted(time)), len(index) - 1)
-    return min(index[max(after - 1, 0)], index[after], key=lambda other: abs(other - time))
+from rca_core.timing import nearest
 
 
 def time_input(

@@ -34,6 +34,7 @@ def analysis() -> Analysis:
         workspace.drawing.edges,
         workspace.training,
         workspace.settings,
+        workspace.excluded,
     )
     slot = _slot(key)
     if not slot:

@@ -79,7 +79,13 @@ def summary(analysis: Analysis) -> str:
         "tails estimated from the data": sum(e.choices.noise == "empirical" for e in equations),
         "a curved mechanism": sum(not e.linear for e in equations),
     }
-    used = listed((f"{what} at {count}" for what, count in counts.items() if count), 7)
+    everywhere = len(equations)
+    used = listed(
+        (f"{what} at {'all' if n == everywhere else n}" for what, n in counts.items() if n), 7
+    )
     method = "The automatic method" if analysis.model.method == "auto" else "The paper's method"
-    fitted = f"{method} fitted {counted(len(equations), 'node')} on {analysis.clock.span(*analysis.training)}"
-    return f"{fitted}, with {used or 'straight lines and Gaussian noise'}."
+    return (
+        f"{method} fitted {counted(everywhere, 'node')} on "
+        f"{analysis.clock.span(*analysis.training)}, "
+        f"with {f'{used} of them' if used else 'straight lines and Gaussian noise'}."
+    )

@@ -9,6 +9,7 @@ import pandas as pd
 import rca_core as rca
 from rca_app.analysis import Analysis
 from rca_app.text import fixed, number
+from rca_core import inspection
 from rca_core.errors import listed
 from rca_core.noise import z_to_nats
 from rca_core.timing import describe_step
@@ -48,8 +49,8 @@ def explain(analysis: Analysis, target: str, time: Any, threshold: float) -> str
             f"declare.{_upstream_surprises(analysis, target, time, threshold)}"
         )
     if abs(alone) < threshold:
-        surprise = analysis.frame.at[time, target] - analysis.model.expected(
-            analysis.frame, target, time
+        surprise = analysis.frame.at[time, target] - inspection.expected(
+            analysis.model, analysis.frame, target, time
         )
         gap = number(abs(surprise), analysis.unit(target))
         return (
@@ -116,7 +117,12 @@ def explain_event(analysis: Analysis, event: Any, threshold: float) -> str:
 
 def sensor_or_event(analysis: Analysis, target: str, time: Any, threshold: float) -> str:
     """Whether the sharpest surprise behind a reading looks like a wrong reading or a real event."""
-    scores, nodes = analysis.scores.conditional_z, analysis.model.players(target).nodes
+    scores, effects = analysis.scores.conditional_z, analysis.effects(target, time).abs()
+    nodes = [
+        n
+        for n in analysis.model.players(target).nodes
+        if n == target or effects[n] >= effects.max() / 3
+    ]
     row, ages = analysis.frame.index.get_loc(time), analysis.ages(target, time)
     then = {node: analysis.frame.index[max(row - ages[node], 0)] for node in nodes}
     cells = dict.fromkeys([*then.items(), *((node, time) for node in nodes)])
@@ -142,12 +148,12 @@ def sensor_or_event(analysis: Analysis, target: str, time: Any, threshold: float
             f"This looks like a faulty reading at {where}: the nodes downstream did not follow it. "
             f"It read {reading}; its neighbours imply {implied}."
         )
-    return f"This looks like a real event: no one wrong reading at {where} would explain what its neighbours saw."
+    return f"This looks like a real event: no single wrong reading at {where} would explain what its neighbours saw."
 
 
 def extrapolation(analysis: Analysis, target: str, time: Any) -> str:
     """A warning, if a mechanism is being used beyond the inputs that it was fitted on."""
-    nodes = analysis.model.outside_training(analysis.frame, target, time)
+    nodes = inspection.outside_training(analysis.model, analysis.frame, target, time)
     if not nodes:
         return ""
     forests = any(analysis.model.equations[node].choices.mechanism == "forest" for node in nodes)

@@ -6,6 +6,8 @@ from typing import Any
 
 import networkx as nx
 
+THRESHOLDS = (1.0, 10.0)
+
 
 @dataclass(frozen=True)
 class NodeSettings:
@@ -26,6 +28,7 @@ class Settings:
     method: str = "paper"
     family: str = "two-sided"
     shared_drivers: bool = False
+    exclude_faults: bool = False
     nodes: tuple[tuple[str, NodeSettings], ...] = ()
 
     def at(self, node: str) -> NodeSettings:
@@ -47,8 +50,8 @@ class Settings:
             nodes[names.get(node, node)] = replace(own, mechanism=mechanism)
         return replace(self, nodes=()).with_nodes(nodes)
 
-    def fit_options(self, graph: nx.DiGraph) -> dict[str, Any]:
-        """The keyword arguments of `fit`. A parent added since coefficients were fixed gets 1."""
+    def node_options(self, graph: nx.DiGraph) -> dict[str, Any]:
+        """The overrides as options of `fit`. A parent added since coefficients were fixed gets 1."""
         options: dict[str, Any] = {
             field.name: {
                 node: getattr(own, field.name) for node, own in self.nodes if node in graph
@@ -60,4 +63,4 @@ class Settings:
                 options["mechanism"][node] = {
                     p: dict(mechanism).get(p, 1.0) for p in graph.pred[node]
                 }
-        return options | {"method": self.method, "shared_drivers": self.shared_drivers}
+        return options

@@ -10,6 +10,7 @@ import pandas as pd
 import rca_core as rca
 from rca_app.drawing import Drawing, Edge
 from rca_app.examples import Example
+from rca_app.reviews import Review, confirmed_faults
 from rca_app.settings import Settings
 
 
@@ -22,8 +23,15 @@ class Workspace:
     drawing: Drawing = field(default_factory=Drawing)
     training: tuple[Any, Any] | None = None
     settings: Settings = field(default_factory=Settings)
+    threshold: float = 2.5
+    reviews: tuple[Review, ...] = ()
     example: str | None = None
     credit: str = ""
+
+    @property
+    def excluded(self) -> tuple[tuple[str, Any, Any], ...]:
+        """The node, start and end of each fault that is to be left out of training."""
+        return confirmed_faults(self.reviews) if self.settings.exclude_faults else ()
 
     def with_data(
         self, data: rca.Dataset, title: str, credit: str = "", kept: Mapping[str, str] | None = None
@@ -41,7 +49,11 @@ class Workspace:
         }
         drawing, lost = self.drawing.restricted_to(n for n in known if known[n] in data.frame)
         drawing = Drawing.from_graph(nx.relabel_nodes(drawing.to_graph(), names))
-        same_system = kept is not None or bool(drawing.edges)
+        same_kind = (
+            self.data is not None
+            and self.data.frame.index.dtype.kind == data.frame.index.dtype.kind
+        )
+        same_system = same_kind and (kept is not None or bool(drawing.edges))
         training = _clipped(data.frame.index, self.training) if same_system else None
         changed = replace(
             self,
@@ -50,6 +62,7 @@ class Workspace:
             drawing=drawing,
             training=training or default_training(data.frame.index),
             settings=self.settings.renamed(names) if same_system else Settings(),
+            reviews=tuple(r.renamed(names) for r in self.reviews) if same_system else (),
             example=None,
             credit=credit,
         )
@@ -63,7 +76,7 @@ def default_training(index: pd.Index) -> tuple[Any, Any]:
 
 def _clipped(index: pd.Index, period: tuple[Any, Any] | None) -> tuple[Any, Any] | None:
     """The part of a period that other data covers, if that is enough to train on."""
-    if not period or isinstance(index, pd.DatetimeIndex) != isinstance(period[0], pd.Timestamp):
+    if not period:
         return None
     inside = index[index.slice_indexer(*period)]
     return (inside[0], inside[-1]) if len(inside) >= min(30, len(index) / 2) else None

@@ -20,9 +20,9 @@ def find_events(
     """The strongest events, strongest first.
 
     Exceedances of either z-score belong together when they are at most one step apart, and at
-    one node, at the two ends of an edge (allowing for its travel time), or at two parents of one node. An event's `origin` is
-    where its conditional `z` is largest, at the time `peak`. Its `target` is the furthest node
-    downstream that the origin made unusual in itself, at the time `felt`.
+    one node, at two parents of one node, or at the two ends of an edge (allowing for its travel
+    time). An event's `origin` is where its conditional `z` is largest, at the time `peak`. Its
+    `target` is the furthest node downstream that it made unusual in itself, at the time `felt`.
     """
     names = list(scores.conditional_z.columns)
     times = scores.conditional_z.index

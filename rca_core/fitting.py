@@ -109,7 +109,7 @@ def _complete_rows(graph: nx.DiGraph, grid: Grid, rows: int) -> tuple[Array, lis
     count, needed = int(complete.sum()), max(degree for _, degree in graph.in_degree) + 2
     if count < needed:
         worst = max(missing, key=missing.__getitem__)
-        remedy = f", take out '{worst}', which has the most gaps, or use the automatic method (method=\"auto\")"
+        remedy = f", take out '{worst}' (it has the most gaps), or use the automatic method"
         raise RcaError(
             f"Too few training rows: {counted(count, 'complete row')} of {rows:,}, and at least "
             f"{needed} are needed. Choose a longer training period{remedy * (count < rows)}."
@@ -125,7 +125,7 @@ def _complete_rows(graph: nx.DiGraph, grid: Grid, rows: int) -> tuple[Array, lis
 def _select_all(
     parents: Parents, grid: Grid, choices: Mapping[str, Choices], progress: Progress | None
 ) -> dict[str, Selection]:
-    """Every node's form. Where logs are open, each connected network takes them or not as a whole."""
+    """Every node's form. Where logs are open, a connected network takes them as a whole or not."""
     logs = {n: Scale() for n in parents}
     if any(choices[node].log is not False for node in parents):
         logs = {node: Scale.logarithmic(grid.values[node]) for node in parents}
@@ -149,7 +149,7 @@ def _select_all(
         }
         if progress:
             progress(len(forms) / len(parents))
-    chosen = {}
+    chosen: dict[str, Selection] = {}
     for network in nx.connected_components(nx.Graph({n: list(its) for n, its in parents.items()})):
         # A root's own skew says nothing of how the network adds up, so roots do not vote.
         voters = [

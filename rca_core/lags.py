@@ -15,7 +15,7 @@ def echoes(parent: Array, child: Array) -> list[int]:
     from scipy.signal import correlate
 
     a, b = np.diff(parent), np.diff(child)
-    pairs = min(np.count_nonzero(~np.isnan(a)), np.count_nonzero(~np.isnan(b)))
+    pairs = min(int(np.isfinite(changes).sum()) for changes in (a, b))
     longest = min(pairs // 10, LONGEST)
     if longest < 1 or not np.nanstd(a) * np.nanstd(b) > 0:
         return [0]

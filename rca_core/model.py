@@ -13,18 +13,15 @@ from rca_core.attribution.attribute import ESTIMATORS, Attributor
 from rca_core.attribution.players import Players
 from rca_core.attribution.result import TAILS, Attribution
 from rca_core.drivers import Driver
-from rca_core.equations import Equation, fit_equation
+from rca_core.equations import Equation
 from rca_core.errors import RcaError, check_choice
 from rca_core.frames import frame_of, rows_at
 from rca_core.graph import causal_order, lineage
 from rca_core.grid import Grid, on_grid
-from rca_core.mechanisms import MECHANISMS
 from rca_core.noise import FAMILIES
 from rca_core.ranking import rank_causes
-from rca_core.scales import Scale
 from rca_core.scores import Scores
-from rca_core.sensors import SensorTest, Verdict
-from rca_core.structure import Structure, Term
+from rca_core.sensors import SensorTest
 from rca_core.threads import on_one_thread
 
 KEPT_TARGETS = 3
@@ -132,72 +129,6 @@ class Model:
     def players(self, target: str) -> Players:
         """Who shares in a target's score."""
         return self._attributor(target).players
-
-    def examine(self, frame: pd.DataFrame, node: str, at: Any) -> Verdict:
-        """The test for a wrong reading, at one node and time."""
-        test = SensorTest(self.equations)
-        grid = self.grid(frame, test.needed(node))
-        return test.verdict(node, grid, int(grid.place_of(rows_at(frame, at))[0]))
-
-    def ages(self, frame: pd.DataFrame, target: str, at: Any) -> pd.Series:
-        """For each player, how many steps before `at` it did most toward its effect."""
-        players = self.players(target)
-        grid = self.grid(frame, players.needed)
-        return pd.Series(players.ages(grid, grid.place_of(rows_at(frame, at))[0]), players.names)
-
-    def expected(self, frame: pd.DataFrame, node: str, at: Any) -> float:
-        """What a node's inputs lead one to expect at one time, in its units."""
-        equation = self.equations[node]
-        inputs = self._inputs_at(frame, node, at)
-        return float(equation.structure.scale.undo(equation.expected(inputs))[0])
-
-    def _inputs_at(self, frame: pd.DataFrame, node: str, at: Any) -> Array:
-        structure = self.equations[node].structure
-        grid = self.grid(frame, [node, *structure.parents])
-        place = grid.place_of(rows_at(frame, at))[0]
-        return structure.inputs(
-            grid.part(slice(max(place - (structure.reach or 0), 0), place + 1))
-        )[-1:]
-
-    def outside_training(self, frame: pd.DataFrame, target: str, at: Any) -> list[str]:
-        """The target's nodes whose inputs at `at` lie outside the range they were fitted on."""
-        outside = []
-        for equation in map(self.equations.__getitem__, self.players(target).nodes):
-            terms = len(equation.structure.terms)
-            inputs, (low, high) = (
-                self._inputs_at(frame, equation.node, at)[0, :terms],
-                equation.seen[:, :terms],
-            )
-            if ((inputs < low) | (inputs > high)).any():
-                outside.append(equation.node)
-        return outside
-
-    @on_one_thread
-    def held_out_errors(self, node: str) -> pd.Series:
-        """By mechanism, the RMS error on the last quarter of training after fitting on the rest."""
-        equation = self.equations[node]
-        structure, grid = equation.structure, self.grid(self.training, [node, *equation.parents])
-        scored = np.flatnonzero(~np.isnan(equation.residuals(grid)))
-        early = np.arange(grid.size) < scored[3 * len(scored) // 4]
-        plain = Structure(
-            node,
-            Scale(),
-            tuple(
-                Term(p, self.graph.edges.get((p, node), {}).get("lag", 0)) for p in equation.parents
-            ),
-        )
-        kinds: dict[str, Any] = {kind: kind for kind in MECHANISMS}
-        if isinstance(equation.choices.mechanism, Mapping):
-            kinds["fixed"] = equation.choices.mechanism
-        errors = {}
-        for name, kind in kinds.items():
-            choices = replace(equation.choices, mechanism=kind)
-            form = plain if choices.is_fixed else structure
-            expected = form.scale.undo(
-                fit_equation(form, grid, choices, early).expected(form.inputs(grid))
-            )
-            errors[name] = np.sqrt(np.nanmean((grid.values[node] - expected)[~early] ** 2))
-        return pd.Series(errors)
 
     def _table(
         self, frame: pd.DataFrame, grid: Grid, column: Callable[[Equation], Array]

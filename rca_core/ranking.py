@@ -105,7 +105,7 @@ def _z(normal: Array, now: Array) -> Array:
 def _given_parents(graph: nx.DiGraph, node: str, normal: Grid, now: Grid, places: Array) -> Array:
     """Conditional z from a straight line on the parents that have readings, then and now."""
     y, reading = normal.values[node], now.values[node][places]
-    rows, learnt, seen = ~np.isnan(y), [], []
+    rows, learnt, seen = ~np.isnan(y), list[Array](), list[Array]()
     lags = {parent: graph.edges[parent, node].get("lag", 0) for parent in parents_of(graph, node)}
     for parent in sorted(lags, key=lambda p: np.isnan(normal.values[p]).sum()):
         past, present = (

@@ -42,7 +42,7 @@ class Scale:
         return np.exp(np.clip(y, knee, 300)) + self.floor * np.minimum(y - knee, 0)
 
     def in_units(self, effects: Array, readings: Array) -> Array:
-        """Rows of effects on this scale, rescaled to add up to each reading's deviation in units."""
+        """Rows of effects on this scale, rescaled to add up to each deviation in units."""
         if self.floor is None:
             return effects
         level, deviation = self.apply(readings), effects.sum(axis=1)

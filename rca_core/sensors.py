@@ -130,10 +130,11 @@ class SensorTest:
             (slopes**2 / sizes**2).sum(axis=0) + 1e-300
         )
         best, errors = np.full(grid.size, -np.inf), np.zeros(grid.size)
-        for trial in (left[0], together):
+        for start in (left[0], together):
+            trial = start
             for _ in range(3):
                 likelihood, better, precision = correct(trial)
-                # An error has Cauchy odds on the scale of the series; the rest is Laplace's approximation.
+                # A Cauchy prior as wide as the series, integrated by Laplace's method.
                 fit = (
                     likelihood
                     - np.log(np.pi * unit * (1 + (trial / unit) ** 2))

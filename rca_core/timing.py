@@ -35,6 +35,12 @@ def grid_places(times: pd.Index | Array, step: Any, longest_gap: int) -> Array:
     return np.concatenate([[0], np.cumsum(jumps.astype(int))])
 
 
+def nearest(index: pd.Index, time: Any) -> Any:
+    """The time in a sorted index that is closest to `time`."""
+    after = min(int(index.searchsorted(time)), len(index) - 1)
+    return min(index[max(after - 1, 0)], index[after], key=lambda other: abs(other - time))
+
+
 def describe_step(step: Any, times: int = 1) -> str:
     """A number of steps in words: "15 minutes", "2 days", "3 rows"."""
     if not isinstance(step, np.timedelta64):

@@ -8,6 +8,7 @@ from scipy.signal import lfilter
 from scipy.stats import norm
 
 import rca_core as rca
+from rca_core.inspection import ages
 from tests.systems import CHAIN, DIAMOND, simulate
 
 RIVER = nx.DiGraph([("up", "mid"), ("side", "mid"), ("mid", "down")])
@@ -54,7 +55,7 @@ def test_a_storm_days_ago_is_blamed_on_its_gauge(model):
     result = model.attribute(frame, "down", day)
     assert result.shapley.iloc[0].idxmax() == "up"
     assert result.effect.at[day, "up"] == pytest.approx(0.99 * frame["up"].iloc[2800], rel=0.03)
-    assert model.ages(frame, "down", day)["up"] == 5
+    assert ages(model, frame, "down", day)["up"] == 5
     assert model.rank_causes(frame, "down", slice(day, day + pd.Timedelta("1D"))).idxmax() == "up"
     batch = model.attribute(frame, "down", slice("2008", None))
     np.testing.assert_allclose(batch.shapley.loc[day], result.shapley.iloc[0], atol=1e-6)

@@ -5,6 +5,7 @@ import pytest
 
 import rca_core as rca
 from benchmarks.real_cases import petshop_ranks
+from rca_core.inspection import examine
 from tests.systems import CHAIN, random_edges, shock, simulate
 
 
@@ -18,9 +19,9 @@ def test_a_wrong_reading_is_told_from_a_real_shock(options):
     evidence = model.suspect_sensors(frame)
     assert evidence.stack().idxmax() == (fault, "b")
     assert evidence.at[fault, "b"] > 0 > evidence.loc[real].max()
-    assert model.examine(frame, "b", fault).implied == pytest.approx(true_value, abs=2)
-    assert model.examine(frame, "b", fault).evidence == pytest.approx(evidence.at[fault, "b"])
-    assert model.examine(frame, "c", fault).witnesses == 0
+    assert examine(model, frame, "b", fault).implied == pytest.approx(true_value, abs=2)
+    assert examine(model, frame, "b", fault).evidence == pytest.approx(evidence.at[fault, "b"])
+    assert examine(model, frame, "c", fault).witnesses == 0
 
 
 def test_a_missing_reading_is_no_suspect():

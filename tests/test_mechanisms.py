@@ -7,6 +7,7 @@ import pytest
 from sklearn.ensemble import RandomForestRegressor
 
 import rca_core as rca
+from rca_core.inspection import held_out_errors, outside_training
 from rca_core.mechanisms import Forest
 from tests.systems import COLLIDER, simulate
 
@@ -25,7 +26,7 @@ def test_a_bend_is_learnt_and_the_noise_is_not(mechanism):
     model = rca.fit(frame[:1000], EDGE, mechanism=mechanism)
     assert model.equations["y"].noise.sd == pytest.approx(0.2, rel=0.12)
     assert model.score(frame[1000:]).conditional_z["y"].std() == pytest.approx(1, abs=0.1)
-    errors = model.held_out_errors("y")
+    errors = held_out_errors(model, "y")
     assert errors[mechanism] < 0.25 < 0.8 < errors["ols"]
 
 
@@ -48,7 +49,7 @@ def test_a_flood_beyond_the_training_range():
     smooth, forest = (rca.fit(frame, EDGE, mechanism=m) for m in ("smooth", "forest"))
     assert abs(smooth.score(flood).conditional_z["y"][1]) * 0.2 < 1.5
     assert forest.score(flood).conditional_z["y"][1] * 0.2 > 12
-    assert [forest.outside_training(flood, "y", row) for row in flood.index] == [[], ["y"]]
+    assert [outside_training(forest, flood, "y", row) for row in flood.index] == [[], ["y"]]
 
 
 def test_fixed_coefficients():

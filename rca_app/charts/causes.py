@@ -34,7 +34,9 @@ def _pooled(table: pd.DataFrame, named: pd.Index) -> pd.DataFrame:
 def contribution_bars(result: rca.Attribution, colours: Mapping[str, str], unit: str) -> go.Figure:
     """One time step: Shapley values beside the effects in the target's units."""
     shapley = result.shapley.iloc[0]
-    named = shapley[shapley.abs().nlargest(MOST_BARS - 1).index].sort_values(ascending=False).index
+    sizes = [part.abs() / (part.abs().max() or 1) for part in (shapley, result.effect.iloc[0])]
+    largest = np.maximum(*sizes).nlargest(MOST_BARS - 1).index
+    named = shapley[largest].sort_values(ascending=False).index
     nats, effect = _pooled(result.shapley, named).iloc[0], _pooled(result.effect, named).iloc[0]
     names = nats.index
     shared = {
@@ -49,8 +51,10 @@ def contribution_bars(result: rca.Attribution, colours: Mapping[str, str], unit:
     }
     left = shared | {"x": nats.to_numpy(), "text": [fixed(v) for v in nats], "name": "Shapley"}
     if not result.exact:
-        errors = result.stderr.iloc[0].reindex(names).to_numpy()
-        left["error_x"] = {"array": errors, "thickness": 1, "width": 0, "color": GREY}
+        errors = result.stderr.iloc[0].reindex(names)
+        left["text"] = [
+            fixed(v) + f" ± {e:.2f}" * (e >= 0.005) for v, e in zip(nats, errors, strict=True)
+        ]
     right = shared | {"x": effect.to_numpy(), "xaxis": "x2", "name": "Effect"}
     right["text"] = [number(v, signed=True) for v in effect]
     zero = {"zeroline": True, "zerolinecolor": GREY}
@@ -70,7 +74,7 @@ def contribution_bars(result: rca.Attribution, colours: Mapping[str, str], unit:
 def _room(values: pd.Series) -> list[float]:
     """An axis range with space for the labels beyond the bars."""
     low, high = min(values.min(), 0), max(values.max(), 0)
-    pad = 0.2 * (high - low) or 1
+    pad = 0.26 * (high - low) or 1
     return [low - pad * (low < 0), high + pad]
 
 

@@ -11,6 +11,7 @@ from rca_app.views import checks, node_choices
 from rca_app.widgets import answer, chart, decimals, lazy_tabs, table
 from rca_core import RcaError
 from rca_core.equations import Equation
+from rca_core.inspection import held_out_errors
 
 
 def render() -> None:
@@ -64,7 +65,9 @@ def _one_node(analysis: Analysis) -> None:
 
 def _held_out(analysis: Analysis, node: str) -> None:
     with st.spinner("Fitting each mechanism"):
-        errors = analysis.remember(("held out", node), lambda: analysis.model.held_out_errors(node))
+        errors = analysis.remember(
+            ("held out", node), lambda: held_out_errors(analysis.model, node)
+        )
     listing = errors.rename(model_words.MECHANISMS).rename_axis("Mechanism")
     table(listing.to_frame(f"Root mean square error {analysis.unit(node)}".strip()), "errors")
     st.caption("Each is fitted on the first three quarters of training, and tested on the last.")

@@ -19,7 +19,7 @@ AT_ONCE = 64
 
 
 class NonlinearGame:
-    """`outcome` gives the target for noises of rows × players, each its weight × its centred law."""
+    """`outcome` gives the target for noises of rows × players: weights × centred laws."""
 
     exact = False
     batch = 1

@@ -180,7 +180,7 @@ class Players:
     @cached_property
     def _usual_bends(self) -> dict[str, float]:
         grid = self._training(self.needed)
-        return {n: np.nanmean(bend(self._all[n], self._all, grid)) for n in self._bent}
+        return {n: float(np.nanmean(bend(self._all[n], self._all, grid))) for n in self._bent}
 
     def _bends(self, grid: Grid, places: Array, parts: Array) -> Array:
         """Each player's share of what the straight lines miss."""
