@@ -21,6 +21,18 @@ class PlantedEvent:
 
 
 @dataclass(frozen=True)
+class Step:
+    """One stop of a guided story. `cause` is the node that its text says things began at."""
+
+    page: str
+    target: str
+    time: str
+    title: str
+    text: str
+    cause: str | None = None
+
+
+@dataclass(frozen=True)
 class Example:
     """A data set with its graph, the last time to train on, and the events to be found."""
 
@@ -33,6 +45,8 @@ class Example:
     target: str
     unit: str
     events: tuple[PlantedEvent, ...]
+    story: tuple[Step, ...]
+    stations: Path | None
 
 
 @cache
@@ -43,13 +57,22 @@ def catalogue() -> tuple[Example, ...]:
     )
 
 
+def find(key: str | None) -> Example | None:
+    """The example with this key, if there is one."""
+    return next((example for example in catalogue() if example.key == key), None)
+
+
 def _read(folder: Path) -> Example:
     fields = json.loads((folder / "example.json").read_text(encoding="utf-8"))
     events = tuple(PlantedEvent(**event) for event in fields.pop("events"))
+    story = tuple(Step(**step) for step in fields.pop("story", ()))
+    stations = folder / "stations.csv"
     return Example(
         key=folder.name,
         series=folder / "series.csv",
         edges=folder / "edges.csv",
         events=events,
+        story=story,
+        stations=stations if stations.exists() else None,
         **fields,
     )
