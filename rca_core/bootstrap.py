@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rca_core.arrays import Array, Progress
+from rca_core.arrays import Array, Progress, share_of
 from rca_core.attribution.attribute import Attributor
 from rca_core.attribution.players import Players
 from rca_core.drivers import fit_driver
@@ -16,6 +16,7 @@ from rca_core.frames import rows_at
 from rca_core.grid import Grid
 from rca_core.mechanisms import Forest
 from rca_core.model import Model
+from rca_core.threads import on_one_thread
 
 QUANTILES = (0.05, 0.95)
 FEWEST_REPLICATES, MOST_REPLICATES = 20, 200
@@ -46,6 +47,7 @@ def default_replicates(model: Model, target: str) -> int:
     return int(np.clip(round(affordable, -1), FEWEST_REPLICATES, MOST_REPLICATES))
 
 
+@on_one_thread
 def contribution_intervals(
     model: Model,
     frame: pd.DataFrame,
@@ -79,7 +81,9 @@ def contribution_intervals(
         try:
             players = resampler.refit(rng)
             attributor, parts = Attributor(players), players.parts(grid, places)
-            values = attributor.shapley(parts, tail, attributor.estimator, seed, None)[0]
+            # Reports from within a slow replicate keep the bar moving and let it be interrupted.
+            report = share_of(progress, (done - 1) / replicates, (done - 0.1) / replicates)
+            values = attributor.shapley(parts, tail, attributor.estimator, seed, report)[0]
             scale = model.equations[target].structure.scale
             effects = scale.in_units(attributor.effects(parts), grid.values[target][places])
             if np.isfinite([values, effects]).all():

@@ -31,7 +31,7 @@ def render(analysis: Analysis, view: View) -> None:
                 st.caption(
                     "Would other training data have given another answer? This refits the model "
                     f"{default_replicates(model, view.target)} times on resampled stretches of the "
-                    "training period. On a large network it can take a minute or two."
+                    "training period. On a large network it can take several minutes."
                 )
                 if not st.button("Work out the intervals", key="intervals"):
                     return

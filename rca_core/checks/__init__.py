@@ -9,6 +9,7 @@ from rca_core.checks.figures import node_figures
 from rca_core.checks.links import idle_edges, missing_links, residual_groups
 from rca_core.checks.sample import sample_of
 from rca_core.model import Model
+from rca_core.threads import on_one_thread
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +25,7 @@ def check_model(model: Model, frame: pd.DataFrame) -> pd.DataFrame:
     return diagnose(model, frame).checks
 
 
+@on_one_thread
 def diagnose(model: Model, frame: pd.DataFrame) -> Diagnosis:
     """The checks, with the figures behind them."""
     sample = sample_of(model, frame)
