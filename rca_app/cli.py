@@ -56,6 +56,10 @@ def _parser() -> argparse.ArgumentParser:
     analyze.add_argument("--start", metavar="DATE", help="the first row to write (default: all)")
     analyze.add_argument("--output", type=Path, help="default: standard output")
     _add_reading_flags(analyze)
+
+    report = commands.add_parser("report", help="write a project's report as one HTML file")
+    report.add_argument("project", metavar="PROJECT", type=Path, help="a saved project file")
+    report.add_argument("--output", required=True, type=Path, metavar="OUT.html")
     return parser
 
 

@@ -38,6 +38,17 @@ def analyze(options: Namespace) -> None:
     _write(to_csv(pd.concat(parts, axis=1)), options.output)
 
 
+def report(options: Namespace) -> None:
+    """Write the report of a project file."""
+    from rca_app import project
+    from rca_app.report import build_report
+
+    workspace = project.load(options.project)
+    if options.output.exists() and options.output.samefile(options.project):
+        raise rca.RcaError("The report would overwrite the project. Choose another --output.")
+    _write(build_report(workspace, progress=_show_progress).encode(), options.output)
+
+
 def _read_series(options: Namespace) -> rca.Dataset:
     try:
         data = rca.read_series(

@@ -1,0 +1,90 @@
+"""Putting the report together."""
+
+import json
+from datetime import UTC, datetime
+from importlib.resources import files
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from rca_app import model_words
+from rca_app.analysis import Analysis
+from rca_app.charts.scores import heat_map, score_panels
+from rca_app.report import words
+from rca_app.report.diagram import draw
+from rca_app.report.events import default_events, describe
+from rca_app.text import fixed, number
+from rca_app.views import checks
+from rca_app.workspace import Workspace
+from rca_core.arrays import Progress
+
+WIDTH = 680
+"""Of every figure, in pixels: what fits on both A4 and Letter paper."""
+TALLEST = 820
+
+
+def build_report(
+    workspace: Workspace,
+    analysis: Analysis | None = None,
+    *,
+    events: pd.DataFrame | None = None,
+    progress: Progress | None = None,
+) -> str:
+    """The report. `events` are rows of `with_reviews`; `default_events` if there are none given."""
+    analysis = analysis or Analysis(workspace)
+    if events is None:
+        events = default_events(workspace, analysis)
+    entries = []
+    for event in events.sort_values(["start", "origin"], kind="stable").itertuples():
+        entries.append(describe(analysis, event, workspace.threshold))
+        if progress:
+            progress(len(entries) / len(events))
+
+    period, threshold = analysis.after_training, workspace.threshold
+    model_checks = checks.table(analysis)
+    return _render(
+        title=workspace.title or "Untitled analysis",
+        date=datetime.now(UTC).date().isoformat(),
+        summary=words.summary(workspace, analysis),
+        trust=checks.summary(model_checks),
+        diagram=draw(workspace.drawing, WIDTH),
+        colours=analysis.colours,
+        origins={entry.origin for entry in entries if not entry.gone},
+        period=analysis.clock.span(*period),
+        outlet=analysis.outlet,
+        panels=score_panels(analysis, analysis.outlet, period, threshold, "z"),
+        heat_map=heat_map(analysis, period, threshold, "z"),
+        events=entries,
+        checks=model_checks.itertuples(index=False),
+        fit=model_words.summary(analysis),
+        equations=model_words.choices(analysis).to_dict("index"),
+        settings=words.settings(workspace, analysis),
+        credit=workspace.credit,
+        notes=[*(workspace.data.notes if workspace.data else ()), *analysis.model.notes],
+    )
+
+
+def _render(**content: Any) -> str:
+    import jinja2
+    from plotly.offline import get_plotlyjs
+
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters.update(printable=_printable, fixed=fixed, number=number)
+    return environment.from_string(_asset("report.html")).render(
+        style=_asset("report.css"), script=_asset("report.js"), plotly=get_plotlyjs(), **content
+    )
+
+
+def _asset(name: str) -> str:
+    return files("rca_app.report").joinpath(name).read_text(encoding="utf-8")
+
+
+def _printable(figure: go.Figure) -> dict[str, Any]:
+    """A figure as plain data, at a size that fits on a sheet of paper."""
+    plain: dict[str, Any] = json.loads(figure.to_json())
+    layout = plain["layout"]
+    layout.update(width=WIDTH, height=min(layout["height"], TALLEST))
+    return plain

@@ -1,0 +1,82 @@
+"""The report's summary and its list of settings, as plain text."""
+
+import math
+from collections import Counter
+
+from rca_app import sentences
+from rca_app.analysis import Analysis
+from rca_app.reviews import VERDICTS, standing
+from rca_app.settings import NodeSettings
+from rca_app.workspace import Workspace
+from rca_core.errors import counted, listed
+from rca_core.noise import z_to_nats
+
+MOST_EVENTS = 2000  # where `find_events` stops
+OVERRIDES = {
+    "mechanism": "mechanism",
+    "noise": "noise",
+    "log": "log scale",
+    "memory": "own past (steps)",
+    "seasons": "seasons",
+    "level_noise": "level-dependent noise",
+}
+
+
+def summary(workspace: Workspace, analysis: Analysis) -> list[str]:
+    """Paragraphs on what was found, and on what the reviewers made of it."""
+    return [_findings(analysis, workspace.threshold), _verdicts(workspace)]
+
+
+def _findings(analysis: Analysis, threshold: float) -> str:
+    clock, period = analysis.clock, analysis.after_training
+    events = analysis.events(threshold, period)
+    where = f"From {clock.span(*period)}, across {counted(len(analysis.nodes), 'node')},"
+    seen = " The model was trained on this period too." * (period[0] <= analysis.training[1])
+    if events.empty:
+        return f"{where} nothing passed the threshold.{seen}"
+    top = next(events.itertuples())
+    count = "at least " * (len(events) == MOST_EVENTS) + counted(len(events), "event")
+    reached = f" and reached {top.target}" * (top.target != top.origin)
+    return (
+        f"{where} {count} passed the threshold. The strongest began at {top.origin} "
+        f"{clock.on(top.peak)}{reached}. {sentences.explain_event(analysis, top, threshold)}{seen}"
+    )
+
+
+def _verdicts(workspace: Workspace) -> str:
+    counts = Counter(review.verdict for review in standing(workspace.reviews))
+    if not counts:
+        return "No event has been reviewed: these are the model's findings alone."
+    kinds = listed(f"{counts[verdict]} “{verdict}”" for verdict in VERDICTS if counts[verdict])
+    return f"Reviewers have judged {counted(counts.total(), 'event')}: {kinds}."
+
+
+def settings(workspace: Workspace, analysis: Analysis) -> list[tuple[str, str]]:
+    """Each choice that the results depend on, by name."""
+    chosen, clock, threshold = workspace.settings, analysis.clock, workspace.threshold
+    alarms = sentences.false_alarms(math.exp(-float(z_to_nats(threshold))))
+    faults = "; ".join(f"{node}, {clock.span(a, b)}" for node, a, b in workspace.excluded)
+    rows = [
+        ("Data", f"{clock.span(*analysis.whole)}; {counted(len(analysis.frame), 'row')}"),
+        ("Training period", clock.span(*analysis.training)),
+        ("Method", "Automatic" if chosen.method == "auto" else "The paper's"),
+        ("Outlier score", chosen.family.capitalize()),
+        ("Threshold", f"|z| ≥ {threshold:g}. {alarms}"),
+        ("Shapley tail", "The side that each reading fell on"),
+        ("Shared drivers", "Added where found" if chosen.shared_drivers else "Not added"),
+        ("Faults left out of training", faults or "None"),
+    ]
+    return rows + [(f"Set at {node}", _overrides(own)) for node, own in chosen.nodes]
+
+
+def _overrides(own: NodeSettings) -> str:
+    parts = []
+    for name, label in OVERRIDES.items():
+        value = getattr(own, name)
+        if isinstance(value, tuple):
+            value = " + ".join(f"{weight:g} × {parent}" for parent, weight in value)
+        elif isinstance(value, bool):
+            value = "yes" if value else "no"
+        if value is not None:
+            parts.append(f"{label}: {value}")
+    return "; ".join(parts)
