@@ -93,6 +93,12 @@ class Analysis:
         """The readings of a period."""
         return self.frame.loc[period[0] : period[1]]
 
+    def around(self, start: Any, end: Any, rows: int) -> Period:
+        """A period with some more rows on each side."""
+        index = self.frame.index
+        first, last = index.searchsorted(start) - rows, index.searchsorted(end) + rows
+        return index[max(first, 0)], index[min(last, len(index) - 1)]
+
     def unit(self, node: str) -> str:
         """A series' unit, or nothing."""
         return self.units.get(node, "")

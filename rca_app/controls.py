@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -82,9 +81,14 @@ def node_picker(label: str, analysis: Analysis, view: state.View) -> str:
     return str(st.selectbox(label, analysis.nodes, width=220, **store))
 
 
+def _set_threshold(z: float) -> None:
+    state.update(threshold=round(z, 2))
+    state.look(threshold=round(z, 2))
+
+
 def threshold_slider(view: state.View) -> None:
     """The threshold, in the sidebar, with the false-alarm rate that it implies."""
-    store = bound("threshold", view.threshold, lambda z: state.look(threshold=round(z, 2)))
+    store = bound("threshold", view.threshold, _set_threshold)
     st.sidebar.slider("Threshold (z)", *THRESHOLDS, step=0.1, format="%.1f", **store)
     nats = float(z_to_nats(view.threshold))
     st.sidebar.caption(md(f"{nats:.2f} nats. {false_alarms(math.exp(-nats))}"))
@@ -100,7 +104,7 @@ def driver_switch() -> None:
         **bound(
             "drivers",
             settings.shared_drivers,
-            lambda on: state.update(settings=replace(settings, shared_drivers=on)),
+            lambda on: state.configure(shared_drivers=on),
         ),
     )
 

@@ -121,7 +121,11 @@ def _workspace(document: dict[str, Any], frame: pd.DataFrame | None) -> Workspac
 
 def _drawing(document: dict[str, Any]) -> Drawing:
     edges = tuple(
-        Edge(*_texts([e["source"], e["target"]]), tuple(_typed(lag, int) for lag in e["lags"]))
+        Edge(
+            _typed(e["source"], str),
+            _typed(e["target"], str),
+            tuple(_typed(lag, int) for lag in e["lags"]),
+        )
         for e in document["edges"]
     )
     points = {

@@ -148,7 +148,10 @@ def sensor_or_event(analysis: Analysis, target: str, time: Any, threshold: float
             f"This looks like a faulty reading at {where}: the nodes downstream did not follow it. "
             f"It read {reading}; its neighbours imply {implied}."
         )
-    return f"This looks like a real event: no single wrong reading at {where} would explain what its neighbours saw."
+    return (
+        "This looks like a real event: "
+        f"no single wrong reading at {where} would explain what its neighbours saw."
+    )
 
 
 def extrapolation(analysis: Analysis, target: str, time: Any) -> str:
@@ -171,7 +174,10 @@ def reading_the_bars(analysis: Analysis, result: rca.Attribution) -> list[str]:
     total = result.total.iloc[0]
     accuracy = "The values are exact."
     if analysis.model.players(result.target).approximate:
-        accuracy = "The values are approximate: with lags, curved mechanisms are followed along their nearest straight lines."
+        accuracy = (
+            "The values are approximate: with lags, curved mechanisms are followed along their "
+            "nearest straight lines."
+        )
     elif not result.exact:
         accuracy = (
             "The values are estimates, the same on every run; their standard errors are at most "

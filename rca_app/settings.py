@@ -51,7 +51,7 @@ class Settings:
         return replace(self, nodes=()).with_nodes(nodes)
 
     def node_options(self, graph: nx.DiGraph) -> dict[str, Any]:
-        """The overrides as options of `fit`. A parent added since coefficients were fixed gets 1."""
+        """The overrides as options of `fit`. A parent new to fixed coefficients gets 1."""
         options: dict[str, Any] = {
             field.name: {
                 node: getattr(own, field.name) for node, own in self.nodes if node in graph

@@ -1,13 +1,12 @@
 """What every page shares: navigation, the frame around it, and error messages."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
-from rca_app import state
+from rca_app import links, state
 from rca_app.text import md
 from rca_app.widgets import bound
 from rca_core import RcaError
@@ -19,6 +18,7 @@ PAGES = {
     "model": ("Model", "function"),
     "scores": ("Scores", "monitoring"),
     "root_causes": ("Root causes", "troubleshoot"),
+    "review": ("Review", "fact_check"),
     "simulation": ("Simulation", "science"),
 }
 METHODS = {"paper": "Paper", "auto": "Automatic"}
@@ -52,14 +52,20 @@ def page(name: str, render: Callable[[], None]) -> None:
         # Just after the server starts, a deep link runs the page without app.py.
         navigation()
         st.rerun()
+    from rca_app.views import tour  # it needs this module to change pages
+
     title = PAGES[name][0]
     st.set_page_config(page_title=f"{title} · Headwater")
     st.html(HEAD, unsafe_allow_javascript=True)
     st.logo(ICON, size="large")
     st.title(title, anchor=False)
-    messages = st.container()
+    top = st.container()
+    links.follow()
+    links.publish()
     _method_switch()
     try:
+        with top:
+            tour.render()
         render()
     except NotReadyError as error:
         st.info(md(error))
@@ -67,8 +73,12 @@ def page(name: str, render: Callable[[], None]) -> None:
     except RcaError as error:
         st.error(md(error))
     for kind, message in st.session_state.pop("messages", []):
-        getattr(messages, kind)(md(message))
+        getattr(top, kind)(md(message))
+    if failure := state.saved().failure:
+        top.error(md(failure))
     _sidebar()
+    links.publish()
+    links.remember()
 
 
 def link(name: str, label: str | None = None) -> None:
@@ -79,7 +89,7 @@ def link(name: str, label: str | None = None) -> None:
 
 def go(name: str) -> None:
     """Open another page now."""
-    st.switch_page(_script(name))
+    st.switch_page(_script(name), query_params=links.parameters())
 
 
 def _script(name: str) -> str:
@@ -96,9 +106,7 @@ def _method_switch() -> None:
         required=True,
         help="The paper's method uses straight lines and Gaussian noise, with no travel time. "
         "Automatic learns lags, scales, seasons and tails from the training period.",
-        **bound(
-            "method", settings.method, lambda m: state.update(settings=replace(settings, method=m))
-        ),
+        **bound("method", settings.method, lambda m: state.configure(method=m)),
     )
 
 
@@ -106,3 +114,5 @@ def _sidebar() -> None:
     workspace = state.workspace()
     if workspace.data is not None:
         st.sidebar.caption(f"**{md(workspace.title)}**  \n{md(workspace.credit)}")
+    if state.saved().token and not state.saved().failure:
+        st.sidebar.caption(":material/check: Saved")

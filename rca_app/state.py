@@ -1,12 +1,18 @@
-"""One visitor's workspace and point of view, kept across pages."""
+"""One visitor's workspace and point of view. Every change of the workspace is saved at once."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import streamlit as st
 
+from rca_app import store
 from rca_app.examples import catalogue
 from rca_app.workspace import Workspace, from_example
+from rca_core import RcaError
+
+COOKIE, WORK = "headwater", "work"
+MOST_RECENT = 40
 
 
 @dataclass(frozen=True)
@@ -21,23 +27,137 @@ class View:
     tail: str = "observed"
 
 
+@dataclass
+class Saved:
+    """Where the workspace is saved: nowhere until it is first changed.
+
+    `recent` are the tokens that this browser has used, latest first.
+    """
+
+    token: str | None = None
+    revision: store.Revision | None = None
+    failure: str = ""
+    recent: list[str] = field(default_factory=list)
+
+
+def saved() -> Saved:
+    """The state of saving."""
+    if "saved" not in st.session_state:
+        cookie = st.context.cookies.get(COOKIE)
+        tokens = cookie.split(".") if isinstance(cookie, str) else []
+        st.session_state.saved = Saved(
+            recent=[t for t in tokens[:MOST_RECENT] if store.revision(t)]
+        )
+    current: Saved = st.session_state.saved
+    return current
+
+
 def workspace() -> Workspace:
-    """The visitor's inputs; the first example on a first visit."""
+    """The visitor's inputs, with any edits from their other tabs."""
+    place = saved()
     if "workspace" not in st.session_state:
-        st.session_state.workspace = from_example(catalogue()[0])
+        _first_visit()
+    elif place.token and store.revision(place.token) != place.revision:
+        _catch_up(place, place.token)
     current: Workspace = st.session_state.workspace
     return current
 
 
+def _first_visit() -> None:
+    """The work that the link names, else this browser's latest, else the first example."""
+    token = st.query_params.get(WORK) or next(iter(saved().recent), None)
+    example = next((e for e in catalogue() if e.key == st.query_params.get("example")), None)
+    if token and not example:
+        try:
+            resume(token)
+            return
+        except RcaError as error:
+            tell(f"{error} An example is shown instead.", "warning")
+    st.session_state.workspace = from_example(example or catalogue()[0])
+
+
+def _catch_up(place: Saved, token: str) -> None:
+    try:
+        with store.lock(token):
+            revision, latest = store.revision(token), store.load(token, st.session_state.workspace)
+    except RcaError:
+        place.token = None
+        tell(
+            "The saved copy was deleted or damaged. This tab will save anew at its next change.",
+            "warning",
+        )
+        return
+    st.session_state.workspace, place.revision = latest, revision
+
+
+def resume(token: str) -> None:
+    """Turn to saved work."""
+    with store.lock(token):
+        revision = store.revision(token)
+        if revision is None:
+            raise RcaError(
+                "There is no saved work at this link: it was deleted, or is on another computer."
+            )
+        loaded = store.load(token)
+    _show(loaded)
+    place = saved()
+    place.token, place.revision, place.failure = token, revision, ""
+    _remember(place, token)
+
+
+def change(edit: Callable[[Workspace], Workspace]) -> None:
+    """Apply an edit to the latest workspace, and save the result."""
+    place = saved()
+    token = place.token or store.new_token()
+    with store.lock(token):
+        changed = edit(workspace())
+        try:
+            store.save(token, changed)
+        except RcaError as error:
+            place.failure = str(error)
+        else:
+            place.token, place.revision, place.failure = token, None, ""
+            _remember(place, token)
+        # If the run is interrupted here, the missing revision makes the next one read the file.
+        st.session_state.workspace = changed
+        place.revision = store.revision(token)
+
+
+def _remember(place: Saved, token: str) -> None:
+    place.recent = list(dict.fromkeys([token, *place.recent]))[:MOST_RECENT]
+
+
 def update(**changes: Any) -> None:
     """Change some of the inputs."""
-    st.session_state.workspace = replace(workspace(), **changes)
+    change(lambda current: replace(current, **changes))
 
 
-def open_workspace(new: Workspace) -> None:
-    """Turn to other data, and forget which part of the old data was in view."""
+def configure(**changes: Any) -> None:
+    """Change some of the settings."""
+    change(lambda current: replace(current, settings=replace(current.settings, **changes)))
+
+
+def open_workspace(new: Workspace, *, apart: bool = True) -> None:
+    """Turn to other data. It is saved `apart`, leaving the present work at its own link."""
+    if apart:
+        workspace()
+        saved().token = None
+    change(lambda _: new)
+    _show(new)
+
+
+def discard() -> None:
+    """Delete the saved work, and start afresh."""
+    place = saved()
+    if place.token:
+        store.delete(place.token)
+    place.token, place.revision = None, None
+    _show(from_example(catalogue()[0]))
+
+
+def _show(new: Workspace) -> None:
     st.session_state.workspace = new
-    look(target="", time=None, period=None)
+    look(target="", time=None, period=None, threshold=new.threshold)
 
 
 def view() -> View:

@@ -12,7 +12,7 @@ from rca_app import state
 from rca_app.text import md
 from rca_core import RcaError
 from rca_core.arrays import Progress
-from rca_core.io.export import to_csv
+from rca_core.io.export import to_csv, to_excel
 
 MOST_ROWS = 2000
 PLOTLY = {"displaylogo": False, "modeBarButtons": [["toImage", "zoom2d", "pan2d", "resetScale2d"]]}
@@ -55,15 +55,21 @@ def csv_button(
     table: pd.DataFrame | Callable[[], pd.DataFrame], name: str, label: str = "Download CSV"
 ) -> None:
     """Download a table as `name`.csv. The file is only made when it is asked for."""
+    _download(
+        label, lambda: to_csv(table() if callable(table) else table), f"{name}.csv", "text/csv"
+    )
+
+
+def excel_button(sheets: Callable[[], Mapping[str, pd.DataFrame]], name: str) -> None:
+    """Download tables as the sheets of `name`.xlsx."""
+    kind = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+    _download("Download Excel", lambda: to_excel(sheets()), f"{name}.xlsx", kind)
+
+
+def _download(label: str, content: Callable[[], bytes], file: str, kind: str) -> None:
+    look: dict[str, Any] = {"icon": ":material/download:", "type": "tertiary"}
     st.download_button(
-        label,
-        lambda: to_csv(table() if callable(table) else table),
-        f"{name}.csv",
-        "text/csv",
-        key=f"download_{name}",
-        icon=":material/download:",
-        type="tertiary",
-        on_click="ignore",
+        label, content, file, kind, key=f"download_{file}", on_click="ignore", **look
     )
 
 

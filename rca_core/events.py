@@ -11,11 +11,17 @@ from rca_core.arrays import Array
 from rca_core.scores import Scores
 from rca_core.timing import grid_places, usual_step
 
+MOST_EVENTS = 2000
 COLUMNS = ["start", "end", "peak", "origin", "z", "target", "felt", "nodes"]
 
 
 def find_events(
-    scores: Scores, graph: nx.DiGraph, threshold: float, *, step: Any = None, limit: int = 2000
+    scores: Scores,
+    graph: nx.DiGraph,
+    threshold: float,
+    *,
+    step: Any = None,
+    limit: int = MOST_EVENTS,
 ) -> pd.DataFrame:
     """The strongest events, strongest first.
 

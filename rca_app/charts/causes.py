@@ -31,11 +31,13 @@ def _pooled(table: pd.DataFrame, named: pd.Index) -> pd.DataFrame:
     return pd.concat([table[named], others], axis=1)
 
 
-def contribution_bars(result: rca.Attribution, colours: Mapping[str, str], unit: str) -> go.Figure:
+def contribution_bars(
+    result: rca.Attribution, colours: Mapping[str, str], unit: str, most: int = MOST_BARS
+) -> go.Figure:
     """One time step: Shapley values beside the effects in the target's units."""
     shapley = result.shapley.iloc[0]
     sizes = [part.abs() / (part.abs().max() or 1) for part in (shapley, result.effect.iloc[0])]
-    largest = np.maximum(*sizes).nlargest(MOST_BARS - 1).index
+    largest = np.maximum(*sizes).nlargest(most - 1).index
     named = shapley[largest].sort_values(ascending=False).index
     nats, effect = _pooled(result.shapley, named).iloc[0], _pooled(result.effect, named).iloc[0]
     names = nats.index
@@ -60,7 +62,7 @@ def contribution_bars(result: rca.Attribution, colours: Mapping[str, str], unit:
     zero = {"zeroline": True, "zerolinecolor": GREY}
     return figure(
         [left, right],
-        110 + 30 * max(len(names), 3),
+        75 + 28 * max(len(names), 3),
         showlegend=False,
         xaxis=axis("Shapley contribution (nats)", domain=[0, 0.48], range=_room(nats), **zero),
         xaxis2=axis(f"Effect ({unit or 'units of the target'})", domain=[0.54, 1], anchor="y")

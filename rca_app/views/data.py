@@ -9,8 +9,8 @@ from rca_app.charts.series import gaps_chart, series_chart
 from rca_app.examples import Example, catalogue
 from rca_app.palette import node_colours
 from rca_app.text import Clock, md
-from rca_app.views import gauges, reading, tidying
-from rca_app.widgets import answer, chart, table
+from rca_app.views import gauges, project, reading, tidying
+from rca_app.widgets import answer, chart, guarded, table
 from rca_app.workspace import Workspace, from_example
 from rca_core.errors import counted
 
@@ -36,7 +36,11 @@ def render() -> None:
 
 
 def _sources() -> None:
-    upload, examples, agency = st.tabs(["Upload", "Examples", "Environment Agency"])
+    upload, examples, agency, saved = st.tabs(
+        ["Upload", "Examples", "Environment Agency", "Project"]
+    )
+    with saved:
+        project.render()
     with upload:
         reading.uploader()
     for column, example in zip(examples.columns(3), catalogue(), strict=True):
@@ -50,7 +54,7 @@ def _sources() -> None:
             "Undo the last change of data",
             icon=":material/undo:",
             type="tertiary",
-            on_click=loading.undo,
+            on_click=guarded(loading.undo),
         )
 
 

@@ -13,7 +13,7 @@ from rca_app.charts.causes import contribution_bars, stacked_bars
 from rca_app.charts.network import by_contribution
 from rca_app.network.view import show_network
 from rca_app.text import md
-from rca_app.views import incident, intervals
+from rca_app.views import incident, intervals, what_if
 from rca_app.widgets import (
     answer,
     bound,
@@ -65,6 +65,7 @@ def render() -> None:
         "On the network": lambda: _network(analysis, view, result),
         "Over a period": lambda: _over_period(analysis, view),
         "An incident's causes": lambda: incident.render(analysis, view),
+        "What if": lambda: _what_if(analysis, view),
         "Uncertainty": lambda: intervals.render(analysis, view),
         "Table": lambda: _numbers(analysis, result),
     }
@@ -72,6 +73,13 @@ def render() -> None:
         tabs if scored else {k: tabs[k] for k in ("An incident's causes", "Over a period")},
         "causes_tab",
     )
+
+
+def _what_if(analysis: Analysis, view: state.View) -> None:
+    """From the time that the largest effect set out."""
+    cause = analysis.effects(view.target, view.time).abs().idxmax()
+    start, _ = analysis.around(view.time, view.time, analysis.ages(view.target, view.time)[cause])
+    what_if.render(analysis, view.target, view.time, (start, view.time), cause)
 
 
 def _numbers(analysis: Analysis, result: rca.Attribution) -> None:
@@ -169,8 +177,7 @@ def _network(analysis: Analysis, view: state.View, result: rca.Attribution) -> N
 
 def _over_period(analysis: Analysis, view: state.View) -> None:
     index = analysis.frame.index
-    row = index.get_loc(view.time)
-    nearby = index[max(row - 20, 0)], index[min(row + 20, len(index) - 1)]
+    nearby = analysis.around(view.time, view.time, 20)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         around = st.toggle(
             f"Around this {analysis.clock.noun}", True, key="around", persist_state="session"

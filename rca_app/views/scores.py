@@ -1,6 +1,5 @@
 """Scores over time, and every reading past the threshold."""
 
-from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -62,9 +61,7 @@ def render() -> None:
 
 def _family_picker() -> None:
     settings = state.workspace().settings
-    store = bound(
-        "family", settings.family, lambda f: state.update(settings=replace(settings, family=f))
-    )
+    store = bound("family", settings.family, lambda f: state.configure(family=f))
     with st.popover("Score"):
         st.radio(
             "What counts as unusual?", list(FAMILIES), format_func=FAMILIES.__getitem__, **store

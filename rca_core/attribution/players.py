@@ -113,7 +113,7 @@ class Players:
     def parts(self, grid: Grid, places: Array, strict: bool = True) -> Array:
         """Places × players. A place that lacks a reading it needs is NaN for all, if `strict`."""
         grid, places = self._window(grid, places)
-        noises, drivers, known = self._noises(grid)
+        noises, drivers, known = self.noises(grid)
         if not self.additive:
             parts = np.array([*(noises[node] for node in self.nodes), *drivers]).T[places]
         else:
@@ -133,7 +133,7 @@ class Players:
     def ages(self, grid: Grid, place: int) -> list[int]:
         """For each player, how many steps ago the noise that weighs most in its effect happened."""
         grid, (place,) = self._window(grid, np.array([place]))
-        noises, drivers, _ = self._noises(grid)
+        noises, drivers, _ = self.noises(grid)
         responses = [
             *(self.responses[n] for n in self.nodes),
             *map(self._response_of, self.drivers),
@@ -153,7 +153,7 @@ class Players:
         start = max(places.min() - max(map(len, self.responses.values())) - self._reach, 0)
         return grid.part(slice(start, places.max() + 1)), places - start
 
-    def _noises(self, grid: Grid) -> tuple[dict[str, Array], list[Array], dict[str, Array]]:
+    def noises(self, grid: Grid) -> tuple[dict[str, Array], list[Array], dict[str, Array]]:
         """The nodes' own noises, the drivers, and where each node has what it needs.
 
         Gaps in the past are bridged, so that the effects still add up to the target's deviation.
@@ -161,7 +161,7 @@ class Players:
         known = {node: ~np.isnan(grid.values[node]) for node in self.nodes}
         target = self._equations[self.nodes[-1]].structure
         known[target.node] = known[target.node] & ~np.isnan(target.inputs(grid)).any(axis=1)
-        whole = grid.bridged(self._usual) if self._timed else grid
+        whole = self.bridged(grid)
         noises = {}
         for node, equation in self._equations.items():
             noises[node] = equation.residuals(whole) - equation.overall.mean
@@ -172,6 +172,10 @@ class Players:
             for node, loading in driver.loadings.items():
                 noises[node] = noises[node] - loading * values
         return noises, drivers, known
+
+    def bridged(self, grid: Grid) -> Grid:
+        """The grid with its gaps bridged, if the model looks back in time."""
+        return grid.bridged(self._usual) if self._timed else grid
 
     def _response_of(self, driver: Driver) -> Array:
         members = (node for node in self.nodes if node in driver.loadings)
@@ -184,7 +188,7 @@ class Players:
 
     def _bends(self, grid: Grid, places: Array, parts: Array) -> Array:
         """Each player's share of what the straight lines miss."""
-        whole, extra = grid.bridged(self._usual), np.zeros_like(parts)
+        whole, extra = self.bridged(grid), np.zeros_like(parts)
         for node in self._bent:
             missed = np.nan_to_num(
                 bend(self._all[node], self._all, whole) - self._usual_bends[node]

@@ -1,0 +1,45 @@
+"""Charts of the readings around one event."""
+
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from rca_app.analysis import Analysis, Period
+from rca_app.charts.base import axis, band, figure, line, time_axis
+from rca_app.palette import GREY
+
+MOST_NEIGHBOURS = 4
+
+
+def event_chart(analysis: Analysis, event: Any) -> go.Figure:
+    """The origin's readings among its neighbours', with the event shaded."""
+    origin, graph, unit = event.origin, analysis.graph, analysis.unit(event.origin)
+    near = [*graph.succ[origin], *graph.pred[origin]] if origin in graph else []
+    near = [
+        n for n in dict.fromkeys([event.target, *near]) if n != origin and analysis.unit(n) == unit
+    ]
+    frame = analysis.within(analysis.around(event.start, event.end, 12))
+    traces = [
+        line(frame[n], n, analysis.colours[n], 3 if n == origin else 1.3)
+        for n in (origin, *near[:MOST_NEIGHBOURS])
+    ]
+    return _around(traces, frame.index, (event.start, event.end), unit, 210)
+
+
+def what_if_chart(
+    actual: pd.Series, otherwise: pd.Series, during: Period, colour: str, unit: str
+) -> go.Figure:
+    """What happened, and the counterfactual."""
+    dashed = line(otherwise, "What if", GREY, 2.5)
+    dashed["line"]["dash"] = "dash"
+    return _around(
+        [line(actual, "What happened", colour, 2.5), dashed], actual.index, during, unit, 280
+    )
+
+
+def _around(
+    traces: list[Any], index: pd.Index, shaded: Period, unit: str, height: int
+) -> go.Figure:
+    layout = {"xaxis": time_axis(index), "yaxis": axis(unit), "shapes": [band(*shaded)]}
+    return figure(traces, height, hovermode="x unified", showlegend=True, **layout)

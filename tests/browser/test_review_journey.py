@@ -1,0 +1,94 @@
+"""Reviewing events, losing nothing, and handing the result on."""
+
+from playwright.sync_api import expect
+
+from tests.browser.driver import Server, goto, settle
+from tests.browser.steps import choose, load_river, press
+
+VERDICTS = {"Real event": "Snowmelt <b>", "Sensor fault": "Ice", "Unsure": "Ask the warden"}
+
+
+def open_tab(page, name):
+    page.get_by_role("tab", name=name).click()
+    settle(page)
+
+
+def download(page, button, path):
+    with page.expect_download() as started:
+        page.get_by_role("button", name=button).click()
+    started.value.save_as(path)
+    return path
+
+
+def test_three_danube_verdicts_outlive_the_server(shared, page, tmp_path):
+    with Server(tmp_path / "first") as server:
+        load_river(page, server.url, shared / "danube", "1988-12-31")
+        goto(page, "Review")
+        for verdict, cause in VERDICTS.items():
+            page.locator(".st-key-verdict_form, [data-testid=stForm]").get_by_text(
+                verdict, exact=True
+            ).click()
+            page.get_by_label("Cause").fill(cause)
+            page.get_by_label("Reviewer").fill("R. Ver")
+            press(page, "Save and go on")
+        expect(page.get_by_text("; 3 reviewed.")).to_be_visible()
+        link = page.url
+        server.kill()
+        page.goto("about:blank")
+        server.start()
+        for address in (f"{server.url}/review", link):
+            page.goto(address)
+            expect(page.get_by_text("; 3 reviewed.")).to_be_visible()
+            page.context.clear_cookies()
+        expect(page.get_by_text("Event 4 of")).to_be_visible()
+        goto(page, "Data")
+        open_tab(page, "Project")
+        file = download(page, "Download the project", tmp_path / "danube.headwater")
+        page.goto("about:blank")
+
+    with Server(tmp_path / "second") as fresh:
+        page.goto(f"{fresh.url}/data")
+        open_tab(page, "Project")
+        picker = page.locator("[class*=st-key-project_file] input")
+        picker.set_input_files(
+            {"name": "cut.headwater", "mimeType": "", "buffer": file.read_bytes()[:999]}
+        )
+        expect(page.get_by_text("cut.headwater is damaged")).to_be_visible()
+        expect(page.locator(".st-key-answer")).to_contain_text("12 series")
+        picker.set_input_files(file)
+        expect(page.locator(".st-key-answer")).to_contain_text("31 series")
+        goto(page, "Review")
+        expect(page.get_by_text("; 3 reviewed.")).to_be_visible()
+        open_tab(page, "Report")
+        report = download(page, "Download the report", tmp_path / "report.html")
+        page.goto("about:blank")
+
+    page.context.set_offline(True)
+    page.goto(report.as_uri())
+    for cause in VERDICTS.values():
+        expect(page.get_by_text(cause).first).to_be_visible()
+
+
+def test_a_bookmark_and_a_stranger(server, page, browser):
+    page.goto(f"{server}/root_causes")
+    settle(page)
+    choose(page, "Target", "Otter Meet")
+    page.get_by_text("Automatic", exact=True).click()
+    settle(page)
+    sentence, link = page.locator(".st-key-answer").inner_text(), page.url
+    assert all(f"{name}=" in link for name in ("work", "target", "day", "threshold"))
+
+    stranger = browser.new_page()
+    stranger.goto(f"{server}/root_causes")
+    settle(stranger)
+    assert "work=" not in stranger.url
+    stranger.goto(link)
+    expect(stranger.locator(".st-key-answer")).to_have_text(sentence)
+
+    goto(page, "Data")
+    open_tab(page, "Project")
+    press(page, "Delete")
+    press(page, "Delete this work")
+    stranger.goto(link)
+    expect(stranger.get_by_text("no saved work at this link")).to_be_visible()
+    stranger.close()
