@@ -8,6 +8,7 @@ import pandas as pd
 
 from data.rivers import catchment, confluence
 from data.scenario import Event, Scenario
+from data.stories import STORIES
 from data.web_service import web_service
 
 
@@ -31,6 +32,7 @@ def write(scenario: Scenario, folder: Path) -> None:
         "target": scenario.target,
         "unit": scenario.unit,
         "events": [_describe(event, scenario) for event in scenario.events],
+        "story": STORIES[scenario.key],
     }
     text = json.dumps(description, indent=2, ensure_ascii=False) + "\n"
     (folder / "example.json").write_text(text, encoding="utf-8", newline="\n")

@@ -65,7 +65,7 @@ def find(key: str | None) -> Example | None:
 def _read(folder: Path) -> Example:
     fields = json.loads((folder / "example.json").read_text(encoding="utf-8"))
     events = tuple(PlantedEvent(**event) for event in fields.pop("events"))
-    story = tuple(Step(**step) for step in fields.pop("story", ()))
+    story = tuple(Step(**step) for step in fields.pop("story"))
     stations = folder / "stations.csv"
     return Example(
         key=folder.name,

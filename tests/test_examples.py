@@ -2,15 +2,25 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 
 import networkx as nx
 import pandas as pd
 import pytest
 
 import rca_core as rca
-from rca_app.examples import catalogue
+from rca_app import sentences
+from rca_app.analysis import Analysis
+from rca_app.charts.causes import contribution_bars
+from rca_app.examples import catalogue, find
+from rca_app.settings import Settings
+from rca_app.shell import PAGES
+from rca_app.state import View
+from rca_app.views.replay import rows_of
+from rca_app.workspace import from_example
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -114,3 +124,80 @@ def test_only_a_real_event_reaches_the_target(example, event):
         assert abs(at_target) < 2.5
     else:
         assert at_target > 2.5
+
+
+each_method = pytest.mark.parametrize("method", ["paper", "auto"])
+THRESHOLD = View().threshold
+
+
+@cache
+def analysed(key, method):
+    return Analysis(replace(from_example(find(key)), settings=Settings(method)))
+
+
+def story_event(key, method):
+    """The event that the story's step on Overview shows, and the nodes coloured there."""
+    analysis = analysed(key, method)
+    (time,) = [pd.Timestamp(step.time) for step in find(key).story if step.page == "overview"]
+    events = analysis.events(THRESHOLD, analysis.after_training).head(6)
+    (event,) = events[(events.start <= time) & (time <= events.end)].itertuples()
+    z = analysis.scores.unconditional_z.loc[event.felt]
+    return event, set(z.index[z.abs() >= THRESHOLD])
+
+
+@each_method
+@each_example
+def test_a_story_leads_from_an_alarm_to_the_planted_cause(example, method):
+    analysis, first, last = analysed(example.key, method), example.story[0], example.story[-1]
+    assert len(example.story) in (4, 5)
+    assert {step.page for step in example.story} <= set(PAGES)
+    assert analysis.scores.unconditional_z.at[first.time, first.target] > THRESHOLD
+    assert [e.node for e in example.events if e.start <= last.time <= e.end] == [last.cause]
+    assert not analysis.graph.pred[last.cause]
+    for step in (step for step in example.story if step.cause):
+        result = analysis.attribution(step.target, (pd.Timestamp(step.time),), View().tail)
+        assert contribution_bars(result, {}, "").data[0].hovertext[0] == step.cause
+        assert step.cause in step.text
+
+
+@each_method
+def test_the_catchment_story_is_true(method):
+    analysis = analysed("catchment", method)
+    chain = nx.shortest_path(analysis.graph, "Stillmere Dam", "Heronmouth")
+    assert story_event("catchment", method)[1] == set(chain)
+    alone, given = analysis.scores.unconditional_z, analysis.scores.conditional_z
+    assert alone.at["2024-04-17", "Fern Mill"] > 2 * THRESHOLD
+    assert abs(given.at["2024-04-17", "Fern Mill"]) < THRESHOLD
+    assert alone.loc["2024-04-16":"2024-04-18", "Stillmere Dam"].min() > THRESHOLD
+
+
+@each_method
+def test_the_confluence_story_is_true(method):
+    analysis, day = analysed("confluence", method), pd.Timestamp("2024-08-14")
+    assert story_event("confluence", method)[1] == {"Hazel Beck"}
+    alone = analysis.scores.unconditional_z
+    assert alone.at[day, "Hazel Beck"] > 2 * THRESHOLD
+    assert alone.loc[day:"2024-08-15", "Three Waters"].abs().max() < THRESHOLD
+    note = sentences.sensor_or_event(analysis, "Hazel Beck", day, THRESHOLD)
+    assert "looks like a faulty reading at Hazel Beck" in note
+
+
+@each_method
+def test_the_web_shop_story_is_true(method):
+    analysis = analysed("web_service", method)
+    event, coloured = story_event("web_service", method)
+    assert coloured == set(analysis.nodes) - {"Cache", "Payments"}
+    assert analysis.scores.conditional_z.loc[event.peak].abs().idxmax() == "Database"
+    alone = analysis.scores.unconditional_z
+    assert alone.at["2024-09-12 14:05", "Database"] < THRESHOLD
+    assert alone.at["2024-09-12 14:10", "Database"] > THRESHOLD
+    assert alone.at["2024-09-12 14:30", "Storefront"] > 2 * THRESHOLD
+
+
+@pytest.mark.parametrize(
+    ("start", "peak", "end", "expected"),
+    [(10, 11, 12, (6, 17)), (0, 0, 1, (0, 6)), (98, 99, 99, (94, 100)), (5, 50, 90, (40, 60))],
+)
+def test_a_replay_surrounds_its_event_within_the_data(start, peak, end, expected):
+    event = SimpleNamespace(start=start, peak=peak, end=end)
+    assert rows_of(event, pd.RangeIndex(100), most=20) == slice(*expected)

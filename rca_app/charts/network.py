@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pandas as pd
 
 from rca_app.network.view import NodeStyle
@@ -9,9 +10,11 @@ from rca_app.palette import CALM, shade
 from rca_app.text import fixed
 
 
-def by_score(z: pd.Series, threshold: float, focus: str | None = None) -> dict[str, NodeStyle]:
-    """Calm below the threshold, and from amber to red beyond it."""
-    top = max(z.abs().max(), 2 * threshold) if z.notna().any() else 2 * threshold
+def by_score(
+    z: pd.Series, threshold: float, focus: str | None = None, *, largest: float = math.nan
+) -> dict[str, NodeStyle]:
+    """Calm below the threshold, then amber to red. `largest` gives several times one scale."""
+    top = np.nanmax([z.abs().max(), largest, 2 * threshold])
     styles = {}
     for node, value in z.items():
         beyond = (abs(value) - threshold) / (top - threshold)

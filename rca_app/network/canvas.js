@@ -81,7 +81,8 @@ class Canvas {
     const parked = this.data.nodes.filter((node) => !node.point);
     const trayHeight = fitTray(parked, this.width, measure).height;
     const least = Math.min(this.data.height, MIN_GRAPH_HEIGHT + 4 * placed.length);
-    const graphHeight = Math.max(this.data.height - trayHeight, least);
+    const roomy = this.data.keepShape ? mapHeight(placed.length) : 0;
+    const graphHeight = Math.max(this.data.height - trayHeight, least, roomy);
     const graph = this.fitPlaced(placed, graphHeight, measure, resized);
     const tray = fitTray(parked, this.width / graph.scale, measure);
     this.scale = graph.scale;
@@ -92,7 +93,7 @@ class Canvas {
   }
 
   fitPlaced(nodes, height, measure) {
-    return fitGraph(nodes, this.width, height, measure);
+    return fitGraph(nodes, this.width, height, measure, this.data.keepShape);
   }
 
   /** Hand the nodes and edges to vis-network, in the page's colours. */

@@ -16,7 +16,7 @@ import streamlit as st
 from rca_app.drawing import Edge
 
 # Joined into one module in this order: each uses what the ones before it define.
-SCRIPTS = ("geometry.js", "canvas.js", "editor.js", "main.js")
+SCRIPTS = ("geometry.js", "canvas.js", "editor.js", "replay.js", "main.js")
 
 
 def node_id(name: str) -> str:

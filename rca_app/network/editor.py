@@ -65,6 +65,7 @@ def show_editor(drawing: Drawing, columns: Sequence[str]) -> None:
         "pinned": bool(drawing.positions),
     }
     data = {**elements(nodes, drawing.edges), "height": HEIGHT, "editor": editor}
+    data["keepShape"] = bool(drawing.positions)
     mount(data, key=CANVAS_KEY, on_action=_on_action)
     if len(loose) > MAX_PARKED:
         st.caption(

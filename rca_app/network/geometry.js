@@ -1,5 +1,5 @@
 // Fitting a layout to the canvas. The layout is stretched and labels are wrapped before anything
-// is shrunk, so that text stays readable.
+// is shrunk, so that text stays readable. Stored positions keep their shape, as a map must.
 
 const FONT_SIZE = 13;
 const LINE_HEIGHT = 14;
@@ -7,6 +7,9 @@ const MAX_LINES = 3;
 const MARGIN = 10;
 const MAX_GAP = { x: 240, y: 100 };
 const TRAY_HEADING = 26;
+const MOST_NUDGED = 120;
+const NUDGE_ROUNDS = 80;
+const NUDGE_PER_OVERLAP = 100; // pixels of nudging that are as bad as one overlap
 const LABEL_WIDTHS = [170, 110, 76, 44];
 const SCALES = [1, 0.92, 0.85, 0.75, 0.65, 0.55, 0.45, 0.35, 0.25];
 
@@ -40,6 +43,47 @@ function stretch(values, low, high, maxGap) {
   return values.map((v) => (low + high - length) / 2 + (span ? ((v - least) / span) * length : 0));
 }
 
+/** A shape cannot be stretched across the canvas, so many nodes need a taller one. */
+const mapHeight = (count) => (count > 14 ? Math.min(200 + 13 * count, 620) : 0);
+
+/** Map points into the x and y `ranges`, centred, with one scale for both axes. */
+function magnify(axes, ranges) {
+  const ends = axes.map((values) => [Math.min(...values), Math.max(...values)]);
+  const length = ([low, high]) => Math.max(high - low, 0);
+  const middle = ([low, high]) => (low + high) / 2;
+  const fits = ends.map((span, i) => (length(span) ? length(ranges[i]) / length(span) : Infinity));
+  const factor = fits.some(Number.isFinite) ? Math.min(...fits) : 0;
+  return axes.map((values, i) =>
+    values.map((v) => middle(ranges[i]) + (v - middle(ends[i])) * factor),
+  );
+}
+
+/** Push overlapping boxes apart, the shorter way. Returns how far they moved in all. */
+function nudge(boxes, width, height) {
+  const homes = boxes.map(({ x, y }) => ({ x, y }));
+  for (let round = 0, crowded = true; crowded && round < NUDGE_ROUNDS; round++) {
+    crowded = false;
+    boxes.forEach((a, index) => {
+      for (let other = 0; other < index; other++) {
+        const b = boxes[other];
+        const x = a.half + b.half - Math.abs(a.x - b.x);
+        const y = (a.y < b.y ? a.below + b.above : b.below + a.above) - Math.abs(a.y - b.y);
+        if (x <= 0 || y <= 0) continue;
+        crowded = true;
+        const axis = x < y ? "x" : "y";
+        const push = (Math.min(x, y) / 2 + 1) * (a[axis] < b[axis] ? -1 : 1);
+        a[axis] += push;
+        b[axis] -= push;
+      }
+    });
+    for (const box of boxes) {
+      box.x = clamp(box.x, box.half, width - box.half);
+      box.y = clamp(box.y, box.above + 2, height - box.below);
+    }
+  }
+  return boxes.reduce((sum, { x, y }, i) => sum + Math.hypot(x - homes[i].x, y - homes[i].y), 0);
+}
+
 function countOverlaps(boxes) {
   let count = 0;
   boxes.forEach((a, index) => {
@@ -53,7 +97,7 @@ function countOverlaps(boxes) {
 }
 
 /** The scale and the boxes that best trade overlapping labels against small ones. */
-function fitGraph(nodes, width, height, measure) {
+function fitGraph(nodes, width, height, measure, keepShape) {
   const wrappings = LABEL_WIDTHS.map((limit) => nodes.map((n) => labelBox(n, limit, measure)));
   let best = { cost: Infinity };
   for (const scale of SCALES) {
@@ -63,10 +107,14 @@ function fitGraph(nodes, width, height, measure) {
       const room = (side) => MARGIN + largest(labels.map((label) => label[side]));
       const along = (axis) => nodes.map((node) => node.point[axis]);
       const [right, bottom] = [width / scale - room("half"), height / scale - room("below")];
-      const xs = stretch(along(0), room("half"), right, MAX_GAP.x / scale);
-      const ys = stretch(along(1), room("above") + MARGIN, bottom, MAX_GAP.y / scale);
+      const [across, down] = [[room("half"), right], [room("above") + MARGIN, bottom]];
+      const [xs, ys] = keepShape
+        ? magnify([along(0), along(1)], [across, down])
+        : [stretch(along(0), ...across, MAX_GAP.x / scale), stretch(along(1), ...down, MAX_GAP.y / scale)];
       const boxes = labels.map((label, i) => ({ ...label, id: nodes[i].id, x: xs[i], y: ys[i] }));
-      const cost = countOverlaps(boxes) + shrinkage;
+      const nudging = keepShape && nodes.length <= MOST_NUDGED;
+      const moved = nudging ? nudge(boxes, width / scale, height / scale) : 0;
+      const cost = countOverlaps(boxes) + shrinkage + moved / NUDGE_PER_OVERLAP;
       if (cost < best.cost) best = { cost, scale, boxes };
     }
   }

@@ -10,7 +10,7 @@ function libraryLoaded() {
 export default async function render({ data, parentElement, setTriggerValue }) {
   await Promise.all([libraryLoaded(), document.fonts.ready]);
   const root = parentElement.querySelector(".network");
-  root.canvas ??= data.editor ? new Editor(root) : new Canvas(root);
+  root.canvas ??= new (data.editor ? Editor : data.replay ? Replay : Canvas)(root);
   root.canvas.update(data, (action) => setTriggerValue("action", action));
   return () => {
     if (root.isConnected) return;

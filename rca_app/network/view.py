@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from rca_app.drawing import Drawing, Point
@@ -24,19 +24,50 @@ class NodeStyle:
 
 
 UNSTYLED = NodeStyle("#9aa5b1")
+PLAYER_HEIGHT = 40
 
 
 def show_network(
     drawing: Drawing, styles: Mapping[str, NodeStyle], *, key: str, height: int = 420
 ) -> str | None:
     """Draw the nodes that have an edge, and return the one clicked in this run, if any."""
+    clicked = mount(_picture(drawing, styles, height), key=key, on_action=lambda: None)
+    return clicked if isinstance(clicked, str) and clicked in drawing.nodes else None
+
+
+def show_replay(
+    drawing: Drawing,
+    frames: Sequence[tuple[str, Mapping[str, NodeStyle]]],
+    *,
+    key: str,
+    height: int = 420,
+) -> tuple[str, int] | None:
+    """Play frames of (time in words, styles). Returns the node and frame clicked, if any."""
+    names = list(place(drawing))
+    looks = [[styles.get(name, UNSTYLED) for name in names] for _, styles in frames]
+    # Each node is laid out with its longest note, so that nothing moves from frame to frame.
+    roomiest = {
+        name: replace(UNSTYLED, note=max((frame[i].note for frame in looks), key=len))
+        for i, name in enumerate(names)
+    }
+    data = _picture(drawing, roomiest, height - PLAYER_HEIGHT)
+    data["replay"] = {
+        "times": [time for time, _ in frames],
+        "frames": [[vars(style) for style in frame] for frame in looks],
+    }
+    match mount(data, key=key, on_action=lambda: None):
+        case {"node": str(node), "frame": int(frame)} if node in names and 0 <= frame < len(frames):
+            return node, frame
+    return None
+
+
+def _picture(drawing: Drawing, styles: Mapping[str, NodeStyle], height: int) -> dict[str, Any]:
     nodes = {
         name: node_options(styles.get(name, UNSTYLED), point)
         for name, point in place(drawing).items()
     }
-    data = {**elements(nodes, drawing.edges), "height": height}
-    clicked = mount(data, key=key, on_action=lambda: None)
-    return clicked if isinstance(clicked, str) and clicked in nodes else None
+    keep_shape = bool(drawing.positions)
+    return {**elements(nodes, drawing.edges), "height": height, "keepShape": keep_shape}
 
 
 def node_options(style: NodeStyle, point: Point | None) -> dict[str, Any]:

@@ -53,6 +53,7 @@ def render() -> None:
     with canvas if listing is controls else controls:
         graph_files.importer(columns)
         if drawing.edges:
+            graph_files.map_importer(columns)
             graph_files.exporter(drawing)
             shell.link("model", "Next: see the model fitted on this graph")
 

@@ -6,15 +6,18 @@ from dataclasses import dataclass
 import networkx as nx
 import streamlit as st
 
-from rca_app import state, widgets
+from rca_app import examples, state, widgets
 from rca_app.drawing import Drawing
 from rca_app.network.editor import edit
 from rca_app.text import md
 from rca_core import RcaError, read_graph, write_graph
 from rca_core.errors import counted, listed, suggest
+from rca_core.io.graphs.names import match_names
 from rca_core.io.sources import File, read_file
+from rca_core.io.stations import read_stations
 
 UPLOAD, TEXT, REVERSE, PENDING = "edge-upload", "graph-text", "graph-reverse", "graph-pending"
+STATIONS = "stations-upload"
 MOST_TO_MAP = 100
 EXPORTS = {
     "csv": ("Edge list (CSV)", "csv"),
@@ -133,6 +136,50 @@ def name_mapper(columns: Sequence[str]) -> None:
                 "Use this graph", type="primary", on_click=widgets.guarded(accept)
             )
             st.form_submit_button("Cancel", on_click=lambda: st.session_state.pop(PENDING, None))
+
+
+def map_importer(columns: Sequence[str]) -> None:
+    """Lay the network out by its stations' coordinates."""
+
+    def upload() -> None:
+        if (file := st.session_state[STATIONS]) is not None:
+            _put_on_map(read_file(file), columns)
+
+    with st.expander("Lay out as on a map"):
+        example = examples.find(state.workspace().example)
+        if example and (own := example.stations):
+            st.button(
+                "Use this example's stations",
+                icon=":material/map:",
+                on_click=widgets.guarded(lambda: _put_on_map(read_file(own), columns)),
+            )
+        st.file_uploader(
+            "A CSV file of each station's name, latitude and longitude (or easting and northing).",
+            key=STATIONS,
+            on_change=widgets.guarded(upload),
+        )
+
+
+def _put_on_map(file: File, columns: Sequence[str]) -> None:
+    stations = read_stations(file, frozenset(columns))
+    points = stations.projected(match_names(stations.places, columns))
+    nodes = state.workspace().drawing.nodes
+    if len({points[node] for node in nodes if node in points}) < 2:
+        raise RcaError(
+            f"{file.name} must put at least two of the graph's series in different places. It "
+            f"names {listed(stations.places, 4)}; the graph has {listed(nodes, 4)}. "
+            "Check the names and the coordinates."
+        )
+    edit(lambda drawing: drawing.without_positions().move(points))
+    if stations.notes:
+        state.tell(" ".join(stations.notes), "info")
+    if unplaced := [node for node in nodes if node not in points]:
+        state.tell(
+            f"{file.name} has no coordinates for {listed(unplaced, 12)}. Such nodes are drawn "
+            "beside a neighbour, not where they are: drag them, or add them to the file.",
+            "warning",
+        )
+    st.toast("Laid out as on a map, north up. Undo brings back the layout before.")
 
 
 def exporter(drawing: Drawing) -> None:

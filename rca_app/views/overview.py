@@ -10,10 +10,13 @@ from rca_app.charts.network import by_score
 from rca_app.network.view import show_network
 from rca_app.sentences import explain_event
 from rca_app.text import md
-from rca_app.widgets import answer
+from rca_app.views import replay, tour
+from rca_app.widgets import answer, bound
 from rca_core.errors import counted
 
 SHOWN = 6
+HEIGHT = 350
+GIVEN, ALONE = "Given upstream", "For this gauge"
 
 
 def render() -> None:
@@ -25,14 +28,17 @@ def render() -> None:
     span = analysis.clock.span(*view.period)
     if strongest:
         top = strongest[0]
-        answer(
+        sentence = (
             f"From {span}, the strongest event began at {top.origin} {analysis.clock.on(top.peak)}"
             f"{f' and reached {top.target}' if top.target != top.origin else ''}."
         )
     else:
-        answer(
+        sentence = (
             f"Nothing passed the threshold from {span}. Lower it, or widen the period in Scores."
         )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        answer(sentence)
+        tour.start_button()
 
     wide = len(analysis.nodes) > 14
     left, right = (st.container(), st.container()) if wide else st.columns([6, 5], gap="medium")
@@ -50,27 +56,50 @@ def render() -> None:
 
 
 def _network(analysis: Analysis, view: state.View, strongest: list[Any]) -> None:
-    times = list(dict.fromkeys(event.felt for event in strongest)) or [view.period[1]]
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        time = st.selectbox("Network at", times, format_func=analysis.clock, width=210)
+        event = _event_picker(analysis, view, strongest) if strongest else None
+        st.session_state.setdefault("overview_kind", GIVEN)
         kind = st.segmented_control(
             "Coloured by how unusual",
-            ["Given upstream", "For this gauge"],
-            default="Given upstream",
+            [GIVEN, ALONE],
             required=True,
             key="overview_kind",
             persist_state="session",
         )
     scores = analysis.scores
-    z = scores.conditional_z if kind == "Given upstream" else scores.unconditional_z
-    styles = by_score(z.loc[time], view.threshold)
-    clicked = show_network(current.drawing(analysis), styles, key="overview_network", height=380)
-    st.caption(
-        "Amber to red: past the threshold. *Given upstream* shows where something began; *for this "
-        "gauge* shows everywhere it was felt. Click a node for its root causes."
-    )
-    if clicked:
-        controls.open_causes(time, clicked)
+    z = scores.conditional_z if kind == GIVEN else scores.unconditional_z
+    time = view.period[1] if event is None else event.peak if kind == GIVEN else event.felt
+    with st.container(gap="xsmall"):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            playing = event is not None and st.toggle("Replay this event", key="overview_replay")
+            if not playing:
+                st.markdown(f"**{md(analysis.clock(time))}**", text_alignment="right")
+        if playing:
+            replay.render(analysis, event, z, view.threshold, HEIGHT)
+        else:
+            styles, drawing = by_score(z.loc[time], view.threshold), current.drawing(analysis)
+            if clicked := show_network(drawing, styles, key="overview_network", height=HEIGHT):
+                controls.open_causes(time, clicked)
+        st.caption(
+            "Amber to red: past the threshold. *Given upstream* shows where something began; *for "
+            "this gauge* shows everywhere it was felt. Click a node for its root causes."
+        )
+
+
+def _event_picker(analysis: Analysis, view: state.View, strongest: list[Any]) -> Any:
+    """Choose an event. It opens on the one in view on other pages, or else the strongest."""
+    events = {f"{analysis.clock(e.peak)} · {e.origin}": e for e in strongest}
+
+    def nearness(label: str) -> tuple[bool, bool]:
+        event = events[label]
+        during = view.time is not None and event.start <= view.time <= event.end
+        return during, during and view.target in event.nodes
+
+    def turn_to(label: str) -> None:
+        state.look(time=events[label].felt, target=events[label].target)
+
+    store = bound("overview_event", max(events, key=nearness), turn_to)
+    return events[st.selectbox("Event", list(events), width=260, **store)]
 
 
 def _card(analysis: Analysis, event: Any, threshold: float) -> None:

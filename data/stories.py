@@ -1,0 +1,93 @@
+"""Each example's guided story. Its claims hold under both methods; figures are left to the page.
+
+A step on Overview shows the event that holds its time, coloured for each gauge on its own.
+"""
+
+
+def _step(
+    page: str, target: str, time: str, title: str, text: str, cause: str | None = None
+) -> dict[str, str | None]:
+    fields = {"page": page, "target": target, "time": time, "title": title, "text": text}
+    return {**fields, "cause": cause}
+
+
+RELEASE, FAULT, LOCK = "2024-04-17", "2024-08-14", "2024-09-12 14:30"
+
+STORIES = {
+    "catchment": [
+        _step(
+            "scores", "Heronmouth", RELEASE, "High water at the outlet",
+            "Look at 17 April, in the middle of the charts: the flow at Heronmouth is unusual for "
+            "this gauge. Did it start here, or come from upstream?",
+        ),
+        _step(
+            "overview", "Heronmouth", RELEASE, "One branch lights up",
+            "The coloured gauges form one chain, from Stillmere Dam through Fern Mill down to "
+            "Heronmouth, and the other valleys are calm. Switch on the replay to watch it pass.",
+        ),
+        _step(
+            "scores", "Fern Mill", RELEASE, "Follow it upstream",
+            "On 17 April Fern Mill is far past the threshold for this gauge, yet under it given "
+            "upstream. That day it only passed on the water that it received.",
+        ),
+        _step(
+            "root_causes", "Fern Mill", RELEASE, "Share out the blame",
+            "Each bar is one gauge's share of Fern Mill's outlier score. The top bar is "
+            "Stillmere Dam.",
+            "Stillmere Dam",
+        ),
+        _step(
+            "scores", "Stillmere Dam", RELEASE, "Here is where it began",
+            "The flow at Stillmere Dam leaps from 16 to 18 April, and no gauge lies above it. In "
+            "this simulation, the reservoir was drawn down for repairs.",
+            "Stillmere Dam",
+        ),
+    ],
+    "confluence": [
+        _step(
+            "scores", "Hazel Beck", FAULT, "A flood in August?",
+            "Look at 14 August, in the middle of the charts: Hazel Beck leaps far past the "
+            "threshold. Should the town at Three Waters be warned?",
+        ),
+        _step(
+            "overview", "Hazel Beck", FAULT, "Only one gauge saw it",
+            "Hazel Beck is the only coloured gauge. The other two valleys are calm, and so is "
+            "Three Waters below it.",
+        ),
+        _step(
+            "scores", "Three Waters", FAULT, "The water never arrives",
+            "On 14 August and the day after, the flow at Three Waters is ordinary for this gauge. "
+            "A real flood on Hazel Beck would have had to pass here.",
+        ),
+        _step(
+            "root_causes", "Hazel Beck", FAULT, "Here is where it began",
+            "The only bar is Hazel Beck, and the note under it says that this looks like a faulty "
+            "reading. In this simulation, its sensor reported a flood that never was.",
+            "Hazel Beck",
+        ),
+    ],
+    "web_service": [
+        _step(
+            "scores", "Storefront", LOCK, "The shop slows down",
+            "Look at 14:30, in the middle of the charts: Storefront's response time is far past "
+            "the threshold. Which of the eight services is to blame?",
+        ),
+        _step(
+            "overview", "Storefront", LOCK, "Alarms nearly everywhere",
+            "Judged on its own, every service but Cache and Payments looks unusual. Choose Given "
+            "upstream, and Database has the highest score.",
+        ),
+        _step(
+            "root_causes", "Storefront", LOCK, "Share out the blame",
+            "Each bar is one service's share of Storefront's outlier score. The top bar is "
+            "Database, although Storefront never calls it directly.",
+            "Database",
+        ),
+        _step(
+            "scores", "Database", LOCK, "Here is where it began",
+            "Database is slow from 14:10, and it waits for no other service. In this simulation, "
+            "a long report had locked it.",
+            "Database",
+        ),
+    ],
+}  # fmt: skip
