@@ -8,9 +8,10 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
+import rca_core as rca
 from rca_app import sentences
 from rca_app.analysis import Analysis
-from rca_app.charts.causes import contribution_bars
+from rca_app.charts.causes import MOST_BARS, contribution_bars
 from rca_app.charts.series import series_chart
 from rca_app.event_list import UNREVIEWED, in_brief, with_reviews
 from rca_app.reviews import Review
@@ -76,8 +77,7 @@ def describe(analysis: Analysis, event: Any, threshold: float) -> Entry:
         return entry
     result = analysis.attribution(target, (time,), "observed")
     if result.total.notna().all():
-        entry.bars = contribution_bars(result, analysis.colours, analysis.unit(target))
-        entry.bars.layout.height = 60 + 20 * min(result.shapley.shape[1], 8)
+        entry.bars = _bars(analysis, result)
         entry.sensor = sentences.sensor_or_event(analysis, target, time, threshold)
         warning = sentences.extrapolation(analysis, target, time)
         entry.notes = [*sentences.reading_the_bars(analysis, result), *filter(None, [warning])]
@@ -87,6 +87,16 @@ def describe(analysis: Analysis, event: Any, threshold: float) -> Entry:
 def _review(review: Review) -> dict[str, str]:
     recorded = review.recorded.astimezone(UTC) if review.recorded.tzinfo else review.recorded
     return vars(review) | {"recorded": f"{recorded:%Y-%m-%d %H:%M} UTC"}
+
+
+def _bars(analysis: Analysis, result: rca.Attribution) -> go.Figure:
+    """The pages' bars, lower, and with more room for their labels in a narrow column."""
+    chart = contribution_bars(result, analysis.colours, analysis.unit(result.target))
+    chart.layout.height = 60 + 20 * min(result.shapley.shape[1], MOST_BARS)
+    low, high = chart.layout.xaxis.range
+    room = (0.05 if result.exact else 0.35) * (high - low)
+    chart.layout.xaxis.range = [low - room * (low < 0), high + room]
+    return chart
 
 
 def _readings(analysis: Analysis, event: Any) -> go.Figure | None:
