@@ -15,7 +15,7 @@ from rca_app.widgets import answer, bound
 from rca_core.errors import counted
 
 SHOWN = 6
-HEIGHT = 350
+HEIGHT = 380
 GIVEN, ALONE = "Given upstream", "For this gauge"
 
 
@@ -73,7 +73,7 @@ def _network(analysis: Analysis, view: state.View, strongest: list[Any]) -> None
         with st.container(horizontal=True, vertical_alignment="center"):
             playing = event is not None and st.toggle("Replay this event", key="overview_replay")
             if not playing:
-                st.markdown(f"**{md(analysis.clock(time))}**", text_alignment="right")
+                st.container().markdown(f"**{md(analysis.clock(time))}**", text_alignment="right")
         if playing:
             replay.render(analysis, event, z, view.threshold, HEIGHT)
         else:
@@ -99,7 +99,7 @@ def _event_picker(analysis: Analysis, view: state.View, strongest: list[Any]) ->
         state.look(time=events[label].felt, target=events[label].target)
 
     store = bound("overview_event", max(events, key=nearness), turn_to)
-    return events[st.selectbox("Event", list(events), width=260, **store)]
+    return events[st.selectbox("Event", list(events), width=245, **store)]
 
 
 def _card(analysis: Analysis, event: Any, threshold: float) -> None:

@@ -13,7 +13,7 @@ from rca_app.text import md
 from rca_app.workspace import Workspace, from_example
 
 KEY = "tour"
-ROWS_AROUND = 45
+ROWS_AROUND = 14
 
 
 def start_button() -> None:
@@ -36,9 +36,8 @@ def render() -> None:
     step, count = example.story[number], len(example.story)
     banner = st.container(border=True, key=KEY + "_banner", gap="xsmall")
     with banner, st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        st.markdown(
-            f"**Step {number + 1} of {count}: {md(step.title)}**  \n{md(step.text)}",
-            width="stretch",
+        st.container().markdown(
+            f"**Step {number + 1} of {count}: {md(step.title)}**  \n{md(step.text)}"
         )
         back = st.button("Back", key="tour_back", disabled=number == 0)
         onward = st.button("Next", key="tour_next", type="primary", disabled=number == count - 1)
