@@ -46,6 +46,11 @@ def test_the_names_are_the_column_that_matches_the_series():
     assert list(read(text, known=["g 1", "g 2"]).places) == ["G_1", "G_2"]
 
 
+@pytest.mark.parametrize(("name", "encoding"), [("곡걷뎠", "cp949"), ("辫蔽胞诽", "gbk")])
+def test_the_series_names_settle_a_doubtful_code_page(name, encoding):
+    assert list(read(f"{HEAD}{name},1,2\n", encoding, known=[name]).places) == [name]
+
+
 def test_a_national_grid_is_already_flat():
     stations = read("name,Easting,Northing\na,370400,439100\nb,371000,440000\n")
     assert on_map(stations) == {"a": (370400, -439100), "b": (371000, -440000)}

@@ -14,7 +14,7 @@ from rca_core.io.decoding import decode
 from rca_core.io.graphs.names import folded
 from rca_core.io.graphs.rows import Row, split
 from rca_core.io.graphs.sketch import MOST_NODES, Sketch
-from rca_core.io.sources import is_zip, read_file
+from rca_core.io.sources import File, is_zip, read_file
 
 Point = tuple[float, float]
 EARTH_RADIUS_KM = 6371.0
@@ -27,6 +27,7 @@ DEGREES = (
 GRID = (r"northing|north|nordwert|hochwert|y", r"easting|east|ostwert|rechtswert|x")
 NAME_WORDS = {"station", "name", "gauge", "site", "node", "label", "pegel", "nom", "nombre"}
 MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–"}
+CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp932", "cp949", "gb18030", "big5")
 EXPECTED = "Give it three columns headed station, latitude and longitude."
 _PART = r"(\d+(?:\.\d*)?|\.\d+)"
 _ANGLE = re.compile(rf"([+-]?){_PART}(?:[°º](?:{_PART}['′’](?:{_PART}(?:[\"″”]|''|′′))?)?)?")
@@ -53,7 +54,7 @@ def read_stations(source: Any, known: frozenset[str] = frozenset()) -> Stations:
     file = read_file(source)
     if is_zip(file) or len(file.content) > MOST_BYTES:
         raise RcaError(f"{file.name} is not a text table of up to 10 MB. Save the stations as CSV.")
-    text, code_page = decode(file)
+    text, code_page = _decoded(file, known)
     try:
         rows = split(re.sub(r"\r+\n?", "\n", text), Sketch())
         header, north, east, in_degrees = _find_header(rows)
@@ -69,6 +70,18 @@ def read_stations(source: Any, known: frozenset[str] = frozenset()) -> Stations:
         headings = f"'{header.cells[east]}' and '{header.cells[north]}'"
         notes.append(f"{headings} were read as distances east and north, not as degrees.")
     return Stations(places, in_degrees, tuple(notes))
+
+
+def _decoded(file: File, known: frozenset[str]) -> tuple[str, str | None]:
+    """A few names say little about a code page, so prefer one that spells more `known` names."""
+    text, guess = decode(file)
+    telling = [folded(name) for name in sorted(known) if not name.isascii()][:100]
+    if guess is None or not telling:
+        return text, guess
+    texts = {guess: text}
+    texts |= {page: file.content.decode(page, "replace") for page in CODE_PAGES if page != guess}
+    best = max(texts, key=lambda page: sum(map(folded(texts[page]).__contains__, telling)))
+    return texts[best], best
 
 
 def _words(heading: str) -> list[str]:
