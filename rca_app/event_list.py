@@ -26,12 +26,9 @@ def with_reviews(
     histories: list[tuple[Review, ...]] = [()] * len(events)
     attached = set()
     for review in reviews if len(events) else ():
-        for row in np.flatnonzero(
-            (events["start"] <= review.end) & (events["end"] >= review.start)
-        ):
-            if review.node in events["nodes"].iloc[row]:
-                histories[row] += (review,)
-                attached.add(review)
+        if (row := _best_match(events, review)) is not None:
+            histories[row] += (review,)
+            attached.add(review)
     rows = [
         (*event, history)
         for event, history in zip(events.itertuples(index=False), histories, strict=True)
@@ -39,9 +36,7 @@ def with_reviews(
     for review in standing(reviews):
         if review not in attached and review.start <= period[1] and review.end >= period[0]:
             peak = nearest(analysis.frame.index, review.peak)
-            history = tuple(
-                r for r in reviews if r.is_about(review.start, review.end, review.nodes)
-            )
+            history = tuple(r for r in reviews if review.follows(r))
             rows.append(
                 (
                     review.start,
@@ -59,10 +54,24 @@ def with_reviews(
     return listing.assign(verdict=[h[-1].verdict if h else UNREVIEWED for h in listing["history"]])
 
 
+def _best_match(events: pd.DataFrame, review: Review) -> int | None:
+    """Of the events at the review's node and dates: the one at its peak, or nearest in extent."""
+    start, end = events["start"], events["end"]
+    overlapping = np.flatnonzero((start <= review.end) & (end >= review.start)).tolist()
+
+    def mismatch(row: int) -> tuple[bool, Any]:
+        apart = abs(start[row] - review.start) + abs(end[row] - review.end)
+        return not start[row] <= review.peak <= end[row], apart
+
+    return min(
+        (r for r in overlapping if review.node in events["nodes"][r]), key=mismatch, default=None
+    )
+
+
 def in_brief(event: Any, threshold: float) -> str:
     """An event in one short sentence, from its scores alone."""
     if np.isnan(event.z):
-        return "No longer past the threshold under the current model."
+        return "No longer among the events listed for this model and threshold."
     if abs(event.z) < threshold:
         return f"{event.origin} was unusual in itself, but in line with upstream."
     side = "above" if event.z > 0 else "below"

@@ -54,6 +54,7 @@ def to_document(workspace: Workspace) -> dict[str, Any]:
                 key: _write_time(getattr(review, key))
                 for key in ("start", "end", "peak", "recorded")
             }
+            | {"replaces": [_write_time(time) for time in review.replaces]}
             for review in workspace.reviews
         ],
     }
@@ -165,4 +166,5 @@ def _review(entry: dict[str, Any], time: Any) -> Review:
         },
         nodes=_texts(entry["nodes"]),
         recorded=datetime.fromisoformat(entry["recorded"]),
+        replaces=tuple(map(datetime.fromisoformat, _texts(entry["replaces"]))),
     )

@@ -17,6 +17,7 @@ class Review:
     """A verdict on what happened from `start` to `end`, in the data's own times.
 
     `node` is where it began, or the faulty sensor; `nodes` are all that the event touched.
+    `replaces` identifies earlier verdicts on it by when they were recorded.
     """
 
     start: Any
@@ -29,10 +30,12 @@ class Review:
     note: str
     reviewer: str
     recorded: datetime
+    replaces: tuple[datetime, ...] = ()
 
-    def is_about(self, start: Any, end: Any, nodes: Sequence[str]) -> bool:
-        """Whether it concerns an event with these dates and nodes."""
-        return bool(self.start <= end and start <= self.end) and self.node in nodes
+    def follows(self, earlier: "Review") -> bool:
+        """Whether it is a later word on the same event."""
+        same = (self.start, self.end) == (earlier.start, earlier.end) and earlier.node in self.nodes
+        return same or earlier.recorded in self.replaces
 
     def renamed(self, names: Mapping[str, str]) -> "Review":
         nodes = tuple(names.get(node, node) for node in self.nodes)
@@ -44,9 +47,7 @@ def standing(reviews: Sequence[Review]) -> list[Review]:
     return [
         review
         for i, review in enumerate(reviews)
-        if not any(
-            review.is_about(later.start, later.end, later.nodes) for later in reviews[i + 1 :]
-        )
+        if not any(later.follows(review) for later in reviews[i + 1 :])
     ]
 
 

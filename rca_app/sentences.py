@@ -3,7 +3,6 @@
 import math
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 import rca_core as rca
@@ -113,45 +112,6 @@ def explain_event(analysis: Analysis, event: Any, threshold: float) -> str:
     if event.origin not in sentence and abs(event.z) >= threshold:
         sentence += f" The sharpest surprise was at {event.origin} (z = {fixed(event.z)})."
     return sentence
-
-
-def sensor_or_event(analysis: Analysis, target: str, time: Any, threshold: float) -> str:
-    """Whether the sharpest surprise behind a reading looks like a wrong reading or a real event."""
-    scores, effects = analysis.scores.conditional_z, analysis.effects(target, time).abs()
-    nodes = [
-        n
-        for n in analysis.model.players(target).nodes
-        if n == target or effects[n] >= effects.max() / 3
-    ]
-    row, ages = analysis.frame.index.get_loc(time), analysis.ages(target, time)
-    then = {node: analysis.frame.index[max(row - ages[node], 0)] for node in nodes}
-    cells = dict.fromkeys([*then.items(), *((node, time) for node in nodes)])
-    sizes = pd.Series({cell: abs(scores.at[cell[1], cell[0]]) for cell in cells})
-    suspects = list(sizes[sizes >= threshold].nlargest(3).index)
-    if not suspects:
-        return ""
-    node, when = max(
-        suspects, key=lambda cell: np.nan_to_num(analysis.sensor(*cell).evidence, nan=-np.inf)
-    )
-    if not analysis.sensor(node, when).evidence > 0:
-        node, when = suspects[0]
-    verdict, unit = analysis.sensor(node, when), analysis.unit(node)
-    reading, implied = number(analysis.frame.at[when, node], unit), number(verdict.implied, unit)
-    where = node if when == time else f"{node} {analysis.clock.on(when)}"
-    if not verdict.witnesses:
-        return (
-            f"No reading downstream of {node} can confirm it, so a faulty sensor and a real event "
-            f"cannot be told apart that way. It read {reading}; its neighbours imply {implied}."
-        )
-    if verdict.evidence > 0:
-        return (
-            f"This looks like a faulty reading at {where}: the nodes downstream did not follow it. "
-            f"It read {reading}; its neighbours imply {implied}."
-        )
-    return (
-        "This looks like a real event: "
-        f"no single wrong reading at {where} would explain what its neighbours saw."
-    )
 
 
 def extrapolation(analysis: Analysis, target: str, time: Any) -> str:

@@ -41,7 +41,9 @@ def _floats(column: pd.Series | pd.DataFrame, name: str) -> Array:
     return np.where(infinite, np.nan, values) if infinite.any() else values
 
 
-def frame_of(column: Callable[[str], Array], nodes: Collection[str], index: pd.Index) -> pd.DataFrame:
+def frame_of(
+    column: Callable[[str], Array], nodes: Collection[str], index: pd.Index
+) -> pd.DataFrame:
     """A frame of time × node, filled a column at a time with no second copy."""
     table = np.empty((len(nodes), len(index)))
     for row, node in zip(table, nodes, strict=True):

@@ -85,7 +85,10 @@ class Smooth:
         knots = [np.unique(np.quantile(axis, self.KNOTS)) for axis in self._axes(standard)]
         self._bent = [j for j, each in enumerate(knots) if len(each) > 2]
         # One basis function for each inner knot; the straight part covers the outer two.
-        bases = [CubicSpline(knots[j], np.eye(len(knots[j]))[:, 1:-1], bc_type="natural") for j in self._bent]
+        bases = [
+            CubicSpline(knots[j], np.eye(len(knots[j]))[:, 1:-1], bc_type="natural")
+            for j in self._bent
+        ]
         axes = self._axes(standard)
         bends = [_continued(basis, axes[j]) for j, basis in zip(self._bent, bases, strict=True)]
         weights = _ridge(np.column_stack([straight, *bends]), y, straight.shape[1])

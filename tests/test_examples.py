@@ -12,10 +12,10 @@ import pandas as pd
 import pytest
 
 import rca_core as rca
-from rca_app import sentences
 from rca_app.analysis import Analysis
 from rca_app.charts.causes import contribution_bars
 from rca_app.examples import catalogue, find
+from rca_app.sensor_words import sensor_or_event
 from rca_app.settings import Settings
 from rca_app.shell import PAGES
 from rca_app.state import View
@@ -178,7 +178,7 @@ def test_the_confluence_story_is_true(method):
     alone = analysis.scores.unconditional_z
     assert alone.at[day, "Hazel Beck"] > 2 * THRESHOLD
     assert alone.loc[day:"2024-08-15", "Three Waters"].abs().max() < THRESHOLD
-    note = sentences.sensor_or_event(analysis, "Hazel Beck", day, THRESHOLD)
+    note = sensor_or_event(analysis, "Hazel Beck", day, THRESHOLD)
     assert "looks like a faulty reading at Hazel Beck" in note
 
 

@@ -54,7 +54,7 @@ def full_workspace(dated=True):
         training=(times[0], times[99]),
         settings=Settings("auto", "upper", True, True).with_nodes(nodes),
         threshold=3.1,
-        reviews=(review,),
+        reviews=(review, replace(review, recorded=when.replace(hour=10), replaces=(when,))),
         credit="Simulated.",
     )
 

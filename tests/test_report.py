@@ -99,7 +99,7 @@ def test_no_events():
 @pytest.mark.parametrize("node", ["Top", "A gauge since removed"])
 def test_a_verdict_outlives_its_event(node):
     (entry,) = articles(build_report(replace(river({}), reviews=(review(QUIET, node=node),))))
-    assert "No longer past the threshold" in entry
+    assert "No longer among the events" in entry
     assert "Rang them" in entry
     assert "Shapley" not in entry
 

@@ -57,6 +57,32 @@ def test_a_later_verdict_replaces_an_earlier_but_both_are_kept(faulty):
     assert (sheet["F2"].value, sheet["F2"].data_type) == ("=1+1", "s")
 
 
+def test_a_verdict_on_a_long_event_leaves_a_short_one_inside_it_alone():
+    frame, graph = simulate({("a", "b"): 1, ("b", "c"): 1, ("c", "d"): 1}, rows=400)
+    days = frame.index
+    frame.loc[days[350:360], "a"] += 20
+    frame.loc[days[355], "d"] += 20
+    analysis = Analysis(workspace_of(frame, graph))
+    long = Review(
+        days[350], days[359], days[352], "a", ("a", "b"), "unsure", "", "", "", datetime.now(UTC)
+    )
+    short = replace(
+        long,
+        start=days[355],
+        end=days[355],
+        peak=days[355],
+        node="d",
+        nodes=("d", "a"),
+        verdict="sensor fault",
+    )
+    events = event_list.with_reviews(analysis, (short, long), 5, analysis.whole)
+    assert dict(zip(events["start"], events["verdict"], strict=True)) == {
+        days[350]: "unsure",
+        days[355]: "sensor fault",
+    }
+    assert confirmed_faults((short, long)) == (("d", days[355], days[355]),)
+
+
 def test_faults_leave_training_but_not_the_data(faulty):
     before = faulty.data.frame.copy()
     analysis = Analysis(replace(faulty, settings=Settings(exclude_faults=True)))

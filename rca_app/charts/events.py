@@ -20,6 +20,10 @@ def event_chart(analysis: Analysis, event: Any) -> go.Figure:
         n for n in dict.fromkeys([event.target, *near]) if n != origin and analysis.unit(n) == unit
     ]
     frame = analysis.within(analysis.around(event.start, event.end, 12))
+    sizes = frame[[origin, *near]].abs().max()
+    near = [
+        n for n in near if not sizes[n] > 4 * sizes[origin]
+    ]  # a far larger river would flatten it
     traces = [
         line(frame[n], n, analysis.colours[n], 3 if n == origin else 1.3)
         for n in (origin, *near[:MOST_NEIGHBOURS])

@@ -15,6 +15,7 @@ from rca_app.charts.causes import MOST_BARS, contribution_bars
 from rca_app.charts.series import series_chart
 from rca_app.event_list import UNREVIEWED, in_brief, with_reviews
 from rca_app.reviews import Review
+from rca_app.sensor_words import sensor_or_event
 from rca_app.workspace import Workspace
 
 STRONGEST = 5
@@ -78,7 +79,7 @@ def describe(analysis: Analysis, event: Any, threshold: float) -> Entry:
     result = analysis.attribution(target, (time,), "observed")
     if result.total.notna().all():
         entry.bars = _bars(analysis, result)
-        entry.sensor = sentences.sensor_or_event(analysis, target, time, threshold)
+        entry.sensor = sensor_or_event(analysis, target, time, threshold)
         warning = sentences.extrapolation(analysis, target, time)
         entry.notes = [*sentences.reading_the_bars(analysis, result), *filter(None, [warning])]
     return entry

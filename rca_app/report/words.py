@@ -9,9 +9,9 @@ from rca_app.reviews import VERDICTS, standing
 from rca_app.settings import NodeSettings
 from rca_app.workspace import Workspace
 from rca_core.errors import counted, listed
+from rca_core.events import MOST_EVENTS
 from rca_core.noise import z_to_nats
 
-MOST_EVENTS = 2000  # where `find_events` stops
 OVERRIDES = {
     "mechanism": "mechanism",
     "noise": "noise",

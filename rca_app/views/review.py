@@ -12,6 +12,7 @@ from rca_app.analysis import Analysis
 from rca_app.charts.causes import contribution_bars
 from rca_app.charts.events import event_chart
 from rca_app.reviews import VERDICTS, confirmed_faults
+from rca_app.sensor_words import sensor_or_event, suspect
 from rca_app.text import md
 from rca_app.views import report, verdict, what_if
 from rca_app.widgets import (
@@ -120,7 +121,11 @@ def _one_by_one(analysis: Analysis, view: state.View, events: pd.DataFrame) -> N
                     on_click=_turn_to,
                     args=[events, other],
                 )
-        verdict.form(event, then=partial(_turn_to, events, row + 1))
+        node, _ = suspect(analysis, event.target, event.felt, view.threshold) or (
+            event.origin,
+            None,
+        )
+        verdict.form(event, node, then=partial(_turn_to, events, row + 1))
     with evidence:
         _evidence(analysis, view, event)
 
@@ -131,7 +136,7 @@ def _evidence(analysis: Analysis, view: state.View, event: Any) -> None:
         st.markdown(heading + "This node is no longer in the model. Its verdict is kept.")
         return
     words = [sentences.explain_event(analysis, event, view.threshold)]
-    words.append(sentences.sensor_or_event(analysis, event.target, event.felt, view.threshold))
+    words.append(sensor_or_event(analysis, event.target, event.felt, view.threshold))
     st.markdown(heading + md(" ".join(words)))
     chart(event_chart(analysis, event), "event")
 

@@ -12,6 +12,7 @@ from rca_app.charts.base import peak_rows
 from rca_app.charts.causes import contribution_bars, stacked_bars
 from rca_app.charts.network import by_contribution
 from rca_app.network.view import show_network
+from rca_app.sensor_words import sensor_or_event
 from rca_app.text import md
 from rca_app.views import incident, intervals, what_if
 from rca_app.widgets import (
@@ -154,7 +155,7 @@ def _bars(analysis: Analysis, view: state.View, result: rca.Attribution) -> None
     colours = {} if ordinary else analysis.colours
     chart(contribution_bars(result, colours, analysis.unit(view.target)), "shapley")
     if not ordinary and (
-        verdict := sentences.sensor_or_event(analysis, view.target, view.time, view.threshold)
+        verdict := sensor_or_event(analysis, view.target, view.time, view.threshold)
     ):
         st.info(md(verdict), icon=":material/sensors:")
     if warning := sentences.extrapolation(analysis, view.target, view.time):

@@ -14,11 +14,11 @@ from rca_app.widgets import guarded
 from rca_core import RcaError
 
 
-def form(event: Any, then: Callable[[], object]) -> None:
+def form(event: Any, suspect: str, then: Callable[[], object]) -> None:
     """The form, filled in with the standing verdict. `then` runs once a verdict is saved."""
     last: Review | None = event.history[-1] if event.history else None
     key = f"verdict_{hash((event.start, event.end, event.origin, last))}"
-    node = last.node if last and last.node in event.nodes else event.origin
+    node = next(n for n in (last and last.node, suspect, event.origin) if n in event.nodes)
     with st.form("verdict_form", enter_to_submit=False):
         st.pills(
             "Verdict",
@@ -66,7 +66,13 @@ def _save(event: Any, key: str, then: Callable[[], object]) -> None:
     if entered["verdict"] is None:
         raise RcaError("Choose a verdict first. If you cannot tell, choose Unsure.")
     review = Review(
-        event.start, event.end, event.peak, nodes=event.nodes, recorded=datetime.now(UTC), **entered
+        event.start,
+        event.end,
+        event.peak,
+        nodes=event.nodes,
+        recorded=datetime.now(UTC),
+        replaces=tuple(r.recorded for r in event.history),
+        **entered,
     )
     state.change(lambda workspace: replace(workspace, reviews=(*workspace.reviews, review)))
     st.session_state.reviewer = entered["reviewer"]

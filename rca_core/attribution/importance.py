@@ -27,7 +27,9 @@ class _Mixture:
     centres: Array
     shares: Array
 
-    def draw(self, problems: Array, free: Array, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
+    def draw(
+        self, problems: Array, free: Array, count: int, rng: np.random.Generator
+    ) -> tuple[Array, Array]:
         """Points, and the log of each component's weighted density over the standard normal's."""
         centres, shares = self.centres[problems], self.shares[problems]
         ticks = (np.arange(count) + rng.random((len(problems), 1))) / count
@@ -63,7 +65,9 @@ def log_probabilities(
     estimate = peak + np.log(total / count) + variance / 2  # a logarithm is biased low
     # No hit at all: the event is a sliver around the known point.
     sliver = -0.5 * ((known * free) ** 2).sum(axis=1) - np.log(count)
-    return np.minimum(np.where(found, estimate, sliver), 0), np.where(found, np.maximum(variance, 0), 1)
+    return np.minimum(np.where(found, estimate, sliver), 0), np.where(
+        found, np.maximum(variance, 0), 1
+    )
 
 
 def _log_weights(event: Event, problems: Array, points: Array, ratios: Array) -> Array:
@@ -78,7 +82,9 @@ def _first_mixture(event: Event, free: Array, known: Array, hints: Array) -> _Mi
     rays = rays / np.maximum(lengths, 1e-300)[:, :, None]
     distance = np.full(lengths.shape, np.inf)
     problem, ray = np.nonzero(lengths > 0)
-    distance[problem, ray] = _first_entry(event, problem, rays[problem, ray], 1.2 * lengths[problem, 0] + 4)
+    distance[problem, ray] = _first_entry(
+        event, problem, rays[problem, ray], 1.2 * lengths[problem, 0] + 4
+    )
     distance[:, 0] = np.minimum(distance[:, 0], lengths[:, 0])
     distance[event(np.arange(count), np.zeros(free.shape))] = 0.0
 
@@ -98,7 +104,9 @@ def _first_mixture(event: Event, free: Array, known: Array, hints: Array) -> _Mi
 
 def _blend(log_shares: Array, usable: Array) -> Array:
     """Mostly by merit, but never starving a component. Leaves 5% for the origin."""
-    return np.asarray(0.8 * softmax(log_shares, axis=1) + 0.15 * usable / usable.sum(axis=1, keepdims=True))
+    return np.asarray(
+        0.8 * softmax(log_shares, axis=1) + 0.15 * usable / usable.sum(axis=1, keepdims=True)
+    )
 
 
 def _first_entry(event: Event, problems: Array, rays: Array, limits: Array) -> Array:

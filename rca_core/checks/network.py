@@ -36,7 +36,7 @@ def correlated(model: Model, groups: Mapping[Group, float] | None, links: list[L
     if any(driven.isdisjoint(group) for group in groups):
         remedy = "Add a shared driver for these nodes."
     else:
-        remedy = "Regroup the shared drivers so that these nodes have the same one, or add an edge."
+        remedy = "They share more than one driver covers. Add an edge if one acts on another."
     return Outcome(
         VERDICTS[max(SHARED.level(size, 0) for size in groups.values())], finding, remedy
     )

@@ -55,7 +55,7 @@ def three_series(page):
 
 def upload(page, text):
     file = {"name": "edges.csv", "mimeType": "text/csv", "buffer": text.encode()}
-    page.locator("input[type=file]").set_input_files(file)
+    page.locator(".st-key-edge-upload input").set_input_files(file)
     settle(page)
 
 

@@ -25,10 +25,8 @@ def test_three_danube_verdicts_outlive_the_server(shared, page, tmp_path):
         load_river(page, server.url, shared / "danube", "1988-12-31")
         goto(page, "Review")
         for verdict, cause in VERDICTS.items():
-            page.locator(".st-key-verdict_form, [data-testid=stForm]").get_by_text(
-                verdict, exact=True
-            ).click()
-            page.get_by_label("Cause").fill(cause)
+            page.locator("[data-testid=stForm]").get_by_text(verdict, exact=True).click()
+            page.get_by_role("textbox", name="Cause").fill(cause)
             page.get_by_label("Reviewer").fill("R. Ver")
             press(page, "Save and go on")
         expect(page.get_by_text("; 3 reviewed.")).to_be_visible()
