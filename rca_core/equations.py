@@ -98,7 +98,7 @@ def fit_equation(
     marginal = _law(grid.values[structure.node][present], choices)
     keep = present & ~np.isnan(inputs).any(axis=1)
     if not keep.all():
-        inputs, y = inputs[keep], y[keep]
+        inputs, y = inputs.T.compress(keep, axis=1).T, y[keep]  # each column stays contiguous
     kind = choices.mechanism if structure.terms else "ols"
     _check_rows(structure, inputs, y, fixed=choices.is_fixed)
 
@@ -162,10 +162,14 @@ def _coefficients(
                 table[1 + j, 0] = whole / len(structure.lags(term.source))
                 y = y - table[1 + j, 0] * inputs[:, j]
     free = np.isnan(table[:, 0])
-    design = np.column_stack([np.ones(len(y)), *(inputs[:, j] for j in np.flatnonzero(free[1:]))])
+    system = np.array([np.ones(len(y)), *inputs.T[free[1:]], y]).T
     if weights is not None:
-        design, y = design * weights[:, None], y * weights
-    fit = OLS(y, design, hasconst=True).fit(method="qr")
+        system *= weights[:, None]
+    # The triangular factor poses the same least-squares problem in a few rows.
+    triangle = np.linalg.qr(system, mode="r")
+    problem = OLS(triangle[:, -1], triangle[:, :-1], hasconst=True)
+    problem.df_resid = len(y) - int(free.sum())
+    fit = problem.fit(method="qr")
     table[free] = np.column_stack([fit.params, fit.conf_int()])
     return table
 

@@ -10,23 +10,18 @@ import numpy as np
 import pandas as pd
 
 from rca_core.arrays import Array, Progress, share_of
-from rca_core.choices import METHODS, Choices, choices_by_node
+from rca_core.choices import METHODS, choices_by_node
 from rca_core.drivers import check_groups, correlated_groups, fit_driver, named_groups
 from rca_core.equations import Equation, fit_equation
 from rca_core.errors import RcaError, check_choice, counted, listed
+from rca_core.forms import select_all
 from rca_core.gaps import usable_parents
 from rca_core.graph import causal_order, check_graph, parents_of
 from rca_core.grid import Grid, on_grid, step_of
 from rca_core.lags import LONGEST
 from rca_core.model import Model
-from rca_core.scales import Scale
-from rca_core.selection import Selection, select
+from rca_core.selection import Selection
 from rca_core.threads import on_one_thread
-
-Parents = Mapping[str, Mapping[str, tuple[int, ...] | None]]
-"""Each node's parents with their lags; None where the lags are to be found."""
-LOGS_WORTHWHILE = 0.02
-"""The least gain in log-likelihood a row that makes log scales worth having."""
 
 
 @on_one_thread
@@ -76,7 +71,7 @@ def fit(
             )
     open_lags = None if method == "auto" else (0,)
     parents = {n: {p: stated.get((p, n)) or open_lags for p in its} for n, its in chosen.items()}
-    selections = _select_all(parents, grid, choices, share_of(progress, 0, 0.4))
+    selections = select_all(parents, grid, choices, share_of(progress, 0, 0.4))
     equations: dict[str, Equation] = {}
     for node, selection in selections.items():
         equations[node] = fit_equation(selection.structure, grid, choices[node], usable)
@@ -120,55 +115,6 @@ def _complete_rows(graph: nx.DiGraph, grid: Grid, rows: int) -> tuple[Array, lis
     return complete, notes + [f"With only {count} training rows, the scores are rough."] * (
         count < 30
     )
-
-
-def _select_all(
-    parents: Parents, grid: Grid, choices: Mapping[str, Choices], progress: Progress | None
-) -> dict[str, Selection]:
-    """Every node's form. Where logs are open, a connected network takes them as a whole or not."""
-    logs = {n: Scale() for n in parents}
-    if any(choices[node].log is not False for node in parents):
-        logs = {node: Scale.logarithmic(grid.values[node]) for node in parents}
-    if refused := [node for node in parents if choices[node].log and not logs[node].is_log]:
-        raise RcaError(
-            f"A log scale needs positive readings, which {listed(refused)} lacks. Switch it off "
-            "there."
-        )
-
-    def form(node: str, log: bool) -> Selection:
-        scales = {
-            n: logs[n] if log and logs[node].is_log else Scale() for n in (node, *parents[node])
-        }
-        return select(node, parents[node], scales, grid, choices[node])
-
-    forms: dict[str, dict[bool, Selection]] = {}
-    for node in parents:
-        wanted = choices[node].log if logs[node].is_log else False
-        forms[node] = {
-            log: form(node, log) for log in ((False, True) if wanted is None else (wanted,))
-        }
-        if progress:
-            progress(len(forms) / len(parents))
-    chosen: dict[str, Selection] = {}
-    for network in nx.connected_components(nx.Graph({n: list(its) for n, its in parents.items()})):
-        # A root's own skew says nothing of how the network adds up, so roots do not vote.
-        voters = [
-            n
-            for n in parents
-            if n in network and len(forms[n]) == 2 and (parents[n] or len(network) == 1)
-        ]
-        gains = [_gain_from_logs(forms[node], grid) for node in voters]
-        use_logs = bool(gains) and bool(np.mean(gains) > LOGS_WORTHWHILE)
-        chosen |= {n: forms[n].get(use_logs) or forms[n][not use_logs] for n in network}
-    return {node: chosen[node] for node in parents}
-
-
-def _gain_from_logs(forms: Mapping[bool, Selection], grid: Grid) -> float:
-    """In log-likelihood a row, under Laplace noise, allowing for the change of scale."""
-    stretch = np.nanmean(forms[True].structure.response(grid))
-    with np.errstate(divide="ignore", invalid="ignore"):
-        gain = np.log(forms[False].error) - np.log(forms[True].error) - stretch
-    return float(np.clip(np.nan_to_num(gain), -3, 3))
 
 
 def _annotated(graph: nx.DiGraph, selections: Mapping[str, Selection]) -> nx.DiGraph:

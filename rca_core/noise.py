@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import log_ndtr, ndtri_exp
+from scipy.special import erfc, log_ndtr, ndtri_exp
 
 from rca_core.arrays import Array
 
@@ -17,7 +17,12 @@ FAMILIES = ("two-sided", "upper", "lower", "rarity")
 
 def z_to_nats(z: Array | float) -> Array:
     """The two-sided information-theoretic score of a z-score: −log 2Φ(−|z|)."""
-    return np.maximum(-LOG_2 - log_ndtr(-np.abs(z)), 0.0)
+    size = np.abs(np.asarray(z, dtype=float))
+    with np.errstate(divide="ignore"):
+        nats = np.asarray(0.0 - np.log(erfc(size * np.sqrt(0.5))))
+    far = size > 30  # beyond this, only the slower logarithmic form is safe
+    nats[far] = -LOG_2 - log_ndtr(-size[far])
+    return nats
 
 
 def nats_to_z(nats: Array | float) -> Array:

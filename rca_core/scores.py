@@ -61,9 +61,10 @@ class Scores:
     def joint(self) -> pd.Series:
         """How unusual the whole network is. The paper's method needs every node to be scored."""
         total, count = np.zeros(len(self.conditional_z)), np.zeros(len(self.conditional_z), int)
+        at_hand = bool(self._nats) or "conditional" in vars(self)
         for node, z in self.conditional_z.items():  # a column at a time, to spare memory
-            nats = self._nats[0][node].to_numpy() if self._nats else z_to_nats(z.to_numpy())
-            total += np.nan_to_num(nats)
+            nats = self.conditional[node].to_numpy() if at_hand else z_to_nats(z.to_numpy())
+            total += np.fmax(nats, 0)
             count += ~np.isnan(nats)
         enough = count >= (self.conditional_z.shape[1] if self._whole else 1)
         joint = np.where(enough, joint_score(total, np.maximum(count, 1)), np.nan)

@@ -23,11 +23,10 @@ Input = Term | str
 
 @dataclass(frozen=True)
 class Selection:
-    """The chosen form, each parent's travel time, and the mean absolute residual."""
+    """The chosen form, and each parent's travel time."""
 
     structure: Structure
     travel: Mapping[str, int]
-    error: float
 
 
 def select(
@@ -64,9 +63,7 @@ def select(
         (required if choices.seasons else optional).extend(cycles)
     optional = [each for each in optional if each not in required]
 
-    chosen, error = required, np.nan
-    if optional:
-        chosen, error = _search(y, required, optional, set(found), grid, node)
+    chosen = _search(y, required, optional, set(found), grid, node) if optional else required
     travel = {parent: min(lags) for parent, lags in parents.items() if lags}
     for parent, echoed in found.items():
         # Own memory can stand in for a delay in a forecast, but the travel time is still wanted.
@@ -78,7 +75,7 @@ def select(
         (c for c in chosen if isinstance(c, Term)), key=lambda t: (order.index(t.source), t.lag)
     )
     structure = Structure(node, scales[node], tuple(terms), tuple(c for c in CYCLES if c in chosen))
-    return Selection(structure, travel, error)
+    return Selection(structure, travel)
 
 
 def _cycles(grid: Grid, y: Array) -> list[Input]:
@@ -97,7 +94,7 @@ def _cycles(grid: Grid, y: Array) -> list[Input]:
 
 def _search(
     y: Array, required: list[Input], optional: list[Input], movable: set[str], grid: Grid, node: str
-) -> tuple[list[Input], float]:
+) -> list[Input]:
     """Add inputs while they are worthwhile, then drop those that others have made idle."""
     every = [*required, *optional]
     blocks = [
@@ -108,9 +105,8 @@ def _search(
     table = table[:, ~np.isnan(table).any(axis=0)]
     rows = table.shape[1]
     if rows < max(4 * len(table), 30, 0.1 * needed.sum()) or not np.ptp(table[0]):
-        return required, np.nan
+        return required
     table = (table - table.mean(axis=1, keepdims=True)) * (np.ptp(table, axis=1) > 0)[:, None]
-    size = table[0].std()
     table /= np.maximum(table.std(axis=1, keepdims=True), 1e-300)
     gram = table @ table.T / rows
     ends = np.cumsum([1, *map(len, blocks)])
@@ -150,8 +146,7 @@ def _search(
         if not cost(best) < cost(chosen) - 1e-12:
             break
         chosen = best
-    used, slopes = solve(chosen)
-    return chosen, float(size * np.abs(table[0] - slopes @ table[used]).mean())
+    return chosen
 
 
 def _fades(memory: Mapping[int, float]) -> bool:

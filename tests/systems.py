@@ -17,7 +17,7 @@ def simulate(edges, rows=2000, seed=0, noise=None):
 
 
 def random_edges(nodes, seed):
-    """A random DAG in which every node leads to the last one, whose name sorts last."""
+    """A random DAG of up to 100 nodes, which all lead to the one whose name sorts last."""
     rng = np.random.default_rng(seed)
     edges = {}
     for i in range(nodes - 1):

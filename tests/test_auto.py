@@ -99,9 +99,9 @@ def test_stated_lags_are_used_by_either_method():
 
 
 def test_log_scale_seasons_and_effects_in_units():
-    frame, graph = simulate(CHAIN, rows=3000)
+    frame, graph = simulate({("a", "b"): 2.5, ("b", "c"): 0.384}, rows=3000)
     season = 2 * np.sin(2 * np.pi * frame.index.dayofyear.to_numpy() / 365.25)
-    frame = np.exp(0.4 * (frame + np.outer(season, [1, 0.8, 0.96])))
+    frame = np.exp(0.4 * (frame + np.outer(season, [1, 2.5, 0.96])))
     model = rca.fit(frame, graph, "auto")
     assert all(equation.structure.scale.is_log for equation in model.equations.values())
     assert model.equations["a"].structure.seasons == ("year",)
@@ -109,6 +109,16 @@ def test_log_scale_seasons_and_effects_in_units():
     np.testing.assert_allclose(normal, np.exp(0.4 * 0.96 * season), rtol=0.1)
     frame.iloc[5] = 0.0
     assert np.isfinite(model.score(frame).conditional.iloc[5]).all()
+
+
+def test_a_surge_in_a_small_tributary_is_not_blamed_on_the_confluence():
+    rng = np.random.default_rng(0)
+    small, large = rng.lognormal(0, 0.5, 3000), rng.lognormal(2, 0.5, 3000)
+    small[-1] = 40
+    frame = pd.DataFrame({"a": small, "b": large, "y": (small + large) * rng.lognormal(0, 0.05, 3000)})
+    model = rca.fit(frame[:-1], nx.DiGraph([("a", "y"), ("b", "y")]), "auto")
+    assert abs(model.score(frame).conditional_z["y"].iloc[-1]) < 3
+    assert model.attribute(frame, "y", 2999).shapley.iloc[0].idxmax() == "a"
 
 
 def test_level_dependent_noise_keeps_floods_from_raising_alarms():

@@ -41,7 +41,8 @@ class ConvolutionGame:
         )
         self.batch = max(1, 2**16 // self.plan.size)
         sd = np.abs(weights) * [law.sd for law in laws]
-        edges = _edges(sd, CELL * max(1, n / 50))  # many players need less detail, and more memory
+        # Where coalitions are sampled, that error outweighs the grid's, and memory matters more.
+        edges = _edges(sd, CELL if self.plan.exact else CELL * max(2, n / 40))
         self._fine = _Tails(self.plan, laws, weights, edges, share_of(progress, 0, 0.8))
         self._coarse = _Tails(self.plan, laws, weights, edges[::2], share_of(progress, 0.8, 1))
         self._certain = self.plan.sum_over_free(np.ones((1, n)))[0] == 0

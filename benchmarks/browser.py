@@ -1,0 +1,120 @@
+"""How long a person waits, from a click in Chromium until its result is drawn."""
+
+import os
+import shutil
+import statistics
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+import networkx as nx
+import pandas as pd
+from playwright.sync_api import Page, sync_playwright
+
+import rca_core as rca
+from benchmarks.measure import hardware, print_table, river
+from benchmarks.systems import simulated_network
+from rca_app import store
+from rca_app.drawing import Drawing
+from rca_app.shell import PAGES
+from rca_app.workspace import Workspace, default_training
+from tests.browser.driver import STREAMLIT, Server, settle
+
+# Installed before a click: resolves when the page has run and last changed, once it is quiet.
+STOPWATCH = """() => { window.stopwatch = new Promise((done) => {
+  let start, last;
+  const begin = () => { start ??= performance.now(); last = performance.now(); };
+  for (const kind of ["pointerup", "keydown"]) addEventListener(kind, begin, {capture: true, once: true});
+  const touched = (change) => !change.target.parentElement?.closest('[data-testid="stHeader"], [role="tooltip"]');
+  new MutationObserver((changes) => {
+    if (start && changes.some(touched)) requestAnimationFrame(() => { last = performance.now(); });
+  }).observe(document.querySelector('[data-testid="stMain"]'), {subtree: true, childList: true, characterData: true});
+  const poll = setInterval(() => {
+    if (!document.querySelector('[data-test-script-state="notRunning"]')) last = performance.now();
+    if (start && performance.now() - last > 700) { clearInterval(poll); done((last - start) / 1000); }
+  }, 10);
+}); }"""
+HEADWATER = (sys.executable, "-c", "from rca_app.cli import main; main()", "--no-browser")
+
+
+@contextmanager
+def dashboard(frame: pd.DataFrame, graph: nx.DiGraph, command: Any = HEADWATER) -> Iterator[tuple[Page, str]]:
+    """A new browser, and the link to this data on a server that has only just started."""
+    with tempfile.TemporaryDirectory() as home, sync_playwright() as playwright:
+        os.environ["HEADWATER_HOME"], token = home, store.new_token()
+        store.save(token, Workspace("Benchmark", rca.Dataset(frame), Drawing.from_graph(graph), default_training(frame.index)))
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": 1280, "height": 720})
+        page.set_default_timeout(120_000)
+        with Server(home, command=None if command is STREAMLIT else command) as server:
+            yield page, f"{server.url}/?work={token}"
+
+
+def first_chart(page: Page, link: str) -> float:
+    start = time.perf_counter()
+    page.goto(link, wait_until="commit")
+    page.locator('[data-testid="stMain"] canvas').first.wait_for()
+    seconds = time.perf_counter() - start
+    settle(page)
+    return seconds
+
+
+def wait(page: Page, act: Callable[[], object]) -> float:
+    page.evaluate(STOPWATCH)
+    act()
+    seconds = float(page.evaluate("window.stopwatch"))
+    settle(page)
+    return seconds
+
+
+def page_change(page: Page, title: str) -> float:
+    return wait(page, page.get_by_test_id("stSidebarNavLink").filter(has_text=title).click)
+
+
+def target_change(page: Page, node: str) -> float:
+    box = page.get_by_role("combobox", name="Target")
+    box.click()
+    box.fill(node)
+    return wait(page, page.get_by_role("option", name=node, exact=True).click)
+
+
+def threshold_change(page: Page) -> float:
+    page.get_by_role("slider").first.focus()
+    return wait(page, partial(page.keyboard.press, "ArrowRight"))
+
+
+def measure(page: Page, link: str, targets: list[str]) -> dict[str, float]:
+    times = {"First chart after a cold start": first_chart(page, link)}
+    titles = [title for title, _ in PAGES.values()]
+    first, again = ([page_change(page, t) for t in (*titles[1:], titles[0])] for _ in range(2))
+    for title, once, twice in zip((*titles[1:], titles[0]), first, again, strict=True):
+        times[f"Open {title}: first time"], times[f"Open {title}: again"] = once, twice
+    page_change(page, "Scores")
+    times["Change the threshold on Scores"] = statistics.median(threshold_change(page) for _ in range(3))
+    page_change(page, "Root causes")
+    times["Change the target"] = statistics.median(target_change(page, node) for node in targets)
+    later = page.locator(".st-key-step_later button:visible").click
+    times["Change the day"] = statistics.median(wait(page, later) for _ in range(5))
+    times["Change the threshold on Root causes"] = statistics.median(threshold_change(page) for _ in range(3))
+    return times
+
+
+def main() -> None:
+    danube = river("danube")
+    with dashboard(*danube) as (page, link):
+        small = measure(page, link, ["Donau 07", "Donau 04", "Inn 13", "Donau 02", "Donau 01"])
+    with dashboard(*simulated_network(100, 350_000)) as (page, link):
+        large = measure(page, link, ["gauge 050", "gauge 010", "gauge 000"])
+    rows = [[name, f"{small[name]:.2f} s", f"{large[name]:.2f} s"] for name in small]
+    with dashboard(*danube, STREAMLIT) as (page, link):
+        rows.insert(1, ["The same with `streamlit run app.py`", f"{first_chart(page, link):.2f} s", ""])
+    print_table(["In Chromium", "Danube", "100 × 350,000 (simulated)"], rows)
+
+
+if __name__ == "__main__":
+    print(hardware())
+    main()
