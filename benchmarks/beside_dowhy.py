@@ -43,9 +43,20 @@ def cases() -> Iterator[Case]:
     nine = graph.subgraph({"Donau 07", *nx.ancestors(graph, "Donau 07")}).copy()
     yield Case("`Donau 07`, 9 nodes, 90 days", training, winter, nine, "Donau 07", 90)
     yield Case("`Donau 01`, 31 nodes, 90 days", training, winter, graph, "Donau 01", 10)
-    yield Case("9 nodes, 90 days, estimated noise", training, winter, nine, "Donau 07", 90, 3, noise="empirical")
+    yield Case(
+        "9 nodes, 90 days, estimated noise",
+        training,
+        winter,
+        nine,
+        "Donau 07",
+        90,
+        3,
+        noise="empirical",
+    )
     rise = winter.loc[["1993-12-20"]]
-    yield Case("9 nodes, one day, forests", training, rise, nine, "Donau 07", 1, 3, "forest", "empirical")
+    yield Case(
+        "9 nodes, one day, forests", training, rise, nine, "Donau 07", 1, 3, "forest", "empirical"
+    )
     frame, tree = simulated_network(200, 2001)
     yield Case("200 nodes, one day (simulated)", frame[:-1], frame[-1:], tree, "gauge 000", 1)
 
@@ -55,7 +66,9 @@ def their_model(case: Case) -> Any:
     from scipy.stats import norm
 
     def noise() -> Any:
-        return gcm.ScipyDistribution(norm) if case.noise == "gaussian" else gcm.EmpiricalDistribution()
+        return (
+            gcm.ScipyDistribution(norm) if case.noise == "gaussian" else gcm.EmpiricalDistribution()
+        )
 
     def regressor() -> Any:
         if case.mechanism == "ols":
@@ -65,7 +78,9 @@ def their_model(case: Case) -> Any:
     gcm.config.disable_progress_bars()
     model = gcm.InvertibleStructuralCausalModel(nx.DiGraph(list(case.graph.edges)))
     for node, parents in case.graph.in_degree:
-        model.set_causal_mechanism(node, gcm.AdditiveNoiseModel(regressor(), noise()) if parents else noise())
+        model.set_causal_mechanism(
+            node, gcm.AdditiveNoiseModel(regressor(), noise()) if parents else noise()
+        )
     gcm.fit(model, case.training)
     return model
 
@@ -74,7 +89,9 @@ def theirs(model: Any, target: str, days: pd.DataFrame, seed: int) -> pd.DataFra
     from dowhy import gcm
 
     gcm.util.general.set_random_seed(seed)
-    return pd.DataFrame(gcm.attribute_anomalies(model, target, days, gcm.MeanDeviationScorer()), days.index)
+    return pd.DataFrame(
+        gcm.attribute_anomalies(model, target, days, gcm.MeanDeviationScorer()), days.index
+    )
 
 
 def ours(model: rca.Model, case: Case, seed: int) -> rca.Attribution:
@@ -116,7 +133,9 @@ def row(case: Case) -> list[str]:
         f"{their_time:,.0f} s{scaled}",
         accuracy([values for values, _ in others], reference),
         f"{our_time:.3g} s",
-        "exact" if mine[0][0].exact else accuracy([result.shapley for result, _ in mine], reference),
+        "exact"
+        if mine[0][0].exact
+        else accuracy([result.shapley for result, _ in mine], reference),
         f"{their_time / our_time:,.0f}×",
     ]
 

@@ -42,11 +42,21 @@ HEADWATER = (sys.executable, "-c", "from rca_app.cli import main; main()", "--no
 
 
 @contextmanager
-def dashboard(frame: pd.DataFrame, graph: nx.DiGraph, command: Any = HEADWATER) -> Iterator[tuple[Page, str]]:
+def dashboard(
+    frame: pd.DataFrame, graph: nx.DiGraph, command: Any = HEADWATER
+) -> Iterator[tuple[Page, str]]:
     """A new browser, and the link to this data on a server that has only just started."""
     with tempfile.TemporaryDirectory() as home, sync_playwright() as playwright:
         os.environ["HEADWATER_HOME"], token = home, store.new_token()
-        store.save(token, Workspace("Benchmark", rca.Dataset(frame), Drawing.from_graph(graph), default_training(frame.index)))
+        store.save(
+            token,
+            Workspace(
+                "Benchmark",
+                rca.Dataset(frame),
+                Drawing.from_graph(graph),
+                default_training(frame.index),
+            ),
+        )
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": 1280, "height": 720})
         page.set_default_timeout(120_000)
@@ -94,12 +104,16 @@ def measure(page: Page, link: str, targets: list[str]) -> dict[str, float]:
     for title, once, twice in zip((*titles[1:], titles[0]), first, again, strict=True):
         times[f"Open {title}: first time"], times[f"Open {title}: again"] = once, twice
     page_change(page, "Scores")
-    times["Change the threshold on Scores"] = statistics.median(threshold_change(page) for _ in range(3))
+    times["Change the threshold on Scores"] = statistics.median(
+        threshold_change(page) for _ in range(3)
+    )
     page_change(page, "Root causes")
     times["Change the target"] = statistics.median(target_change(page, node) for node in targets)
     later = page.locator(".st-key-step_later button:visible").click
     times["Change the day"] = statistics.median(wait(page, later) for _ in range(5))
-    times["Change the threshold on Root causes"] = statistics.median(threshold_change(page) for _ in range(3))
+    times["Change the threshold on Root causes"] = statistics.median(
+        threshold_change(page) for _ in range(3)
+    )
     return times
 
 
@@ -111,7 +125,9 @@ def main() -> None:
         large = measure(page, link, ["gauge 050", "gauge 010", "gauge 000"])
     rows = [[name, f"{small[name]:.2f} s", f"{large[name]:.2f} s"] for name in small]
     with dashboard(*danube, STREAMLIT) as (page, link):
-        rows.insert(1, ["The same with `streamlit run app.py`", f"{first_chart(page, link):.2f} s", ""])
+        rows.insert(
+            1, ["The same with `streamlit run app.py`", f"{first_chart(page, link):.2f} s", ""]
+        )
     print_table(["In Chromium", "Danube", "100 × 350,000 (simulated)"], rows)
 
 

@@ -31,7 +31,11 @@ def rows() -> Iterator[list[str]]:
     fit_and_score(*simulated_network(3, 100))
     for length in (35_000, 350_000):
         frame, graph = simulated_network(100, length)
-        yield row(f"Fit and score 100 series × {length:,} rows", partial(fit_and_score, frame, graph), frame)
+        yield row(
+            f"Fit and score 100 series × {length:,} rows",
+            partial(fit_and_score, frame, graph),
+            frame,
+        )
     for length in (35_000, 350_000):
         frame, graph = simulated_network(9, length)
         work = partial(rca.fit(frame, graph).attribute, frame, "gauge 000")

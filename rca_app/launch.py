@@ -1,6 +1,7 @@
 """Start the dashboard from any working directory."""
 
 import errno
+import importlib
 import os
 import socket
 import sys
@@ -12,6 +13,14 @@ from pathlib import Path
 from rca_core import RcaError
 
 USUAL_PORTS = range(8501, 8601)
+FIRST_PAGE_NEEDS = (
+    "rca_core",
+    "rca_core.io.series.reader",
+    "pyarrow.parquet",
+    "pyvis.network",
+    "scipy.sparse.csgraph",
+    "statsmodels.regression.linear_model",
+)
 
 
 def app_folder() -> Path:
@@ -35,6 +44,9 @@ def serve(port: int | None, open_browser: bool, host: str = "127.0.0.1") -> int:
         threading.Thread(target=_open_when_listening, args=(host, port), daemon=True).start()
 
     from streamlit.web.cli import main as streamlit
+
+    for module in FIRST_PAGE_NEEDS:  # now, so that the first visitor does not wait for them
+        importlib.import_module(module)
 
     arguments = [
         "run",

@@ -115,7 +115,9 @@ def test_a_surge_in_a_small_tributary_is_not_blamed_on_the_confluence():
     rng = np.random.default_rng(0)
     small, large = rng.lognormal(0, 0.5, 3000), rng.lognormal(2, 0.5, 3000)
     small[-1] = 40
-    frame = pd.DataFrame({"a": small, "b": large, "y": (small + large) * rng.lognormal(0, 0.05, 3000)})
+    frame = pd.DataFrame(
+        {"a": small, "b": large, "y": (small + large) * rng.lognormal(0, 0.05, 3000)}
+    )
     model = rca.fit(frame[:-1], nx.DiGraph([("a", "y"), ("b", "y")]), "auto")
     assert abs(model.score(frame).conditional_z["y"].iloc[-1]) < 3
     assert model.attribute(frame, "y", 2999).shapley.iloc[0].idxmax() == "a"

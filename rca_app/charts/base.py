@@ -11,7 +11,7 @@ from rca_app.text import plain
 from rca_core.arrays import Array
 
 Trace = dict[str, Any]
-BUCKETS = 700
+BUCKETS = 450
 """A line is cut into at most this many stretches of time, each about two pixels wide."""
 NAME_WIDTH = 34
 
@@ -122,14 +122,17 @@ def panels(titles: list[str], units: list[str], index: pd.Index) -> dict[str, An
 
 
 def click_targets(times: pd.Index, y: Any, text: list[str], yaxis: str = "y") -> Trace:
-    """Unseen markers that carry a panel's tooltips, and catch a click anywhere above a time."""
+    """An unseen line that carries a panel's tooltips, and catches a click anywhere above a time.
+
+    Markers would be slow to draw. A line selects nothing by itself: page.html passes its clicks on.
+    """
     return {
         "type": "scatter",
-        "mode": "markers",
+        "mode": "lines",
         "x": positions(times),
         "y": np.nan_to_num(np.asarray(y, dtype=float)),
         "yaxis": yaxis,
-        "marker": {"color": "rgba(0,0,0,0)", "size": 1},
+        "line": {"width": 0},
         "customdata": [str(time) for time in times],
         "hovertext": text,
         "hoverinfo": "text",
@@ -138,4 +141,4 @@ def click_targets(times: pd.Index, y: Any, text: list[str], yaxis: str = "y") ->
     }
 
 
-CLICKABLE = {"hovermode": "x", "hoverdistance": -1}
+CLICKABLE = {"hovermode": "x", "hoverdistance": -1, "clickmode": "event+select", "dragmode": "zoom"}

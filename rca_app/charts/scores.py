@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 from rca_app.analysis import Analysis, Period
 from rca_app.charts.base import (
     CLICKABLE,
+    Trace,
     axis,
     click_targets,
     figure,
@@ -56,6 +57,18 @@ def score_panels(
     analysis: Analysis, node: str, period: Period, threshold: float, scale: str
 ) -> go.Figure:
     """The paper's figure: readings; both scores at one node; conditional scores everywhere."""
+    traces, layout = analysis.remember(
+        ("panels", node, period, scale), lambda: _panels(analysis, node, period, scale)
+    )
+    shapes = [threshold_line(float(on_scale(threshold, scale)), y) for y in ("y2", "y3")]
+    # Fixed margins: fitting them to the labels would draw the chart several times over.
+    margin = {"l": 62, "r": 10, "t": 4, "b": 44, "autoexpand": False}
+    return figure(traces, 680, **layout, **CLICKABLE, shapes=shapes, margin=margin)
+
+
+def _panels(
+    analysis: Analysis, node: str, period: Period, scale: str
+) -> tuple[list[Trace], dict[str, Any]]:
     scores, frame = analysis.scores_within(period), analysis.within(period)
     given, alone = scores.conditional_z, scores.unconditional_z[node]
     colours, unit = analysis.colours, analysis.unit(node)
@@ -92,8 +105,7 @@ def score_panels(
         place = {"x": 0, "y": title["y"], "yanchor": "bottom", "bgcolor": "rgba(0,0,0,0)"}
         layout[f"legend{suffix}"] = {"orientation": "h", "font": {"size": 12}} | place
         title["yshift"] = 24
-    layout["shapes"] = [threshold_line(float(on_scale(threshold, scale)), y) for y in ("y2", "y3")]
-    return figure(traces, 680, **layout, **CLICKABLE, margin={"l": 10, "r": 10, "t": 4, "b": 10})
+    return traces, layout
 
 
 def _panel_tooltips(

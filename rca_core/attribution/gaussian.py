@@ -35,7 +35,9 @@ class GaussianGame:
         self._certain = np.flatnonzero(variance[0] == 0)
         self._precision = 1 / np.sqrt(np.where(variance == 0, 1.0, variance))
 
-    def solve(self, effects: Array, tail: str, progress: Progress | None = None) -> tuple[Array, Array]:
+    def solve(
+        self, effects: Array, tail: str, progress: Progress | None = None
+    ) -> tuple[Array, Array]:
         """Shapley values and standard errors for effects of time × player."""
         sums, variances, rounds = np.zeros((3, *effects.shape))
         rows = np.arange(len(effects))
@@ -66,6 +68,8 @@ class GaussianGame:
         with np.errstate(divide="ignore"):
             worth = np.log(chance, out=chance)
         if remote.any():
-            worth[remote] = np.logaddexp(log_ndtr(near[remote]), -np.inf if far is None else log_ndtr(far[remote]))
+            worth[remote] = np.logaddexp(
+                log_ndtr(near[remote]), -np.inf if far is None else log_ndtr(far[remote])
+            )
         worth[:, self._certain] = 0.0
         return np.asarray(worth)

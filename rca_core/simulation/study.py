@@ -11,6 +11,7 @@ from rca_core.errors import RcaError, check_choice
 from rca_core.fitting import fit
 from rca_core.simulation.roc import FALSE_RATES, area_under_curve, true_rates
 from rca_core.simulation.systems import check_strength, check_whole, simulate_system
+from rca_core.threads import on_one_thread
 
 PAPER_GRAPHS = 190
 STRENGTHS = (2, 3, 4, 5)
@@ -62,6 +63,7 @@ def simulation_study(
     return combine(parts)
 
 
+@on_one_thread
 def study_graph(
     number: int,
     mechanism: str,

@@ -29,8 +29,9 @@ class SigmoidNetwork:
     output: Array
 
     def predict(self, inputs: Array) -> Array:
-        activations = (1 + np.tanh(inputs @ self.hidden / 2)) / 2  # a sigmoid that cannot overflow
-        return np.asarray(activations @ self.output)
+        waves = np.dot(inputs, self.hidden / 2)
+        np.tanh(waves, out=waves)  # sigmoid(x) = (1 + tanh(x / 2)) / 2, which cannot overflow
+        return np.asarray((waves @ self.output + self.output.sum()) / 2)
 
 
 @dataclass(frozen=True, eq=False)
