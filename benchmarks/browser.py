@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import networkx as nx
@@ -24,20 +25,7 @@ from rca_app.shell import PAGES
 from rca_app.workspace import Workspace, default_training
 from tests.browser.driver import STREAMLIT, Server, settle
 
-# Installed before a click: resolves when the page has run and last changed, once it is quiet.
-STOPWATCH = """() => { window.stopwatch = new Promise((done) => {
-  let start, last;
-  const begin = () => { start ??= performance.now(); last = performance.now(); };
-  for (const kind of ["pointerup", "keydown"]) addEventListener(kind, begin, {capture: true, once: true});
-  const touched = (change) => !change.target.parentElement?.closest('[data-testid="stHeader"], [role="tooltip"]');
-  new MutationObserver((changes) => {
-    if (start && changes.some(touched)) requestAnimationFrame(() => { last = performance.now(); });
-  }).observe(document.querySelector('[data-testid="stMain"]'), {subtree: true, childList: true, characterData: true});
-  const poll = setInterval(() => {
-    if (!document.querySelector('[data-test-script-state="notRunning"]')) last = performance.now();
-    if (start && performance.now() - last > 700) { clearInterval(poll); done((last - start) / 1000); }
-  }, 10);
-}); }"""
+STOPWATCH = (Path(__file__).parent / "stopwatch.js").read_text(encoding="utf-8")
 HEADWATER = (sys.executable, "-c", "from rca_app.cli import main; main()", "--no-browser")
 
 

@@ -166,7 +166,7 @@ def _coefficients(
     if weights is not None:
         system *= weights[:, None]
     # The triangular factor poses the same least-squares problem in a few rows.
-    triangle = np.linalg.qr(system, mode="r")
+    triangle = np.asarray(np.linalg.qr(system, mode="r"))
     problem = OLS(triangle[:, -1], triangle[:, :-1], hasconst=True)
     problem.df_resid = len(y) - int(free.sum())
     fit = problem.fit(method="qr")

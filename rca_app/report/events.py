@@ -9,7 +9,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 import rca_core as rca
-from rca_app import sentences
+from rca_app import bar_words, sentences
 from rca_app.analysis import Analysis
 from rca_app.charts.causes import MOST_BARS, contribution_bars
 from rca_app.charts.series import series_chart
@@ -80,8 +80,8 @@ def describe(analysis: Analysis, event: Any, threshold: float) -> Entry:
     if result.total.notna().all():
         entry.bars = _bars(analysis, result)
         entry.sensor = sensor_or_event(analysis, target, time, threshold)
-        warning = sentences.extrapolation(analysis, target, time)
-        entry.notes = [*sentences.reading_the_bars(analysis, result), *filter(None, [warning])]
+        warning = bar_words.extrapolation(analysis, target, time)
+        entry.notes = [*bar_words.reading_the_bars(analysis, result), *filter(None, [warning])]
     return entry
 
 

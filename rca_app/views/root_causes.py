@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 
 import rca_core as rca
-from rca_app import controls, current, sentences, state, tables
+from rca_app import bar_words, controls, current, sentences, state, tables
 from rca_app.analysis import Analysis
 from rca_app.charts.base import peak_rows
 from rca_app.charts.causes import contribution_bars, stacked_bars
@@ -158,9 +158,9 @@ def _bars(analysis: Analysis, view: state.View, result: rca.Attribution) -> None
         verdict := sensor_or_event(analysis, view.target, view.time, view.threshold)
     ):
         st.info(md(verdict), icon=":material/sensors:")
-    if warning := sentences.extrapolation(analysis, view.target, view.time):
+    if warning := bar_words.extrapolation(analysis, view.target, view.time):
         st.warning(md(warning))
-    st.caption("  \n".join(map(md, sentences.reading_the_bars(analysis, result))))
+    st.caption("  \n".join(map(md, bar_words.reading_the_bars(analysis, result))))
 
 
 def _network(analysis: Analysis, view: state.View, result: rca.Attribution) -> None:

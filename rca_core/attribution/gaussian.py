@@ -15,7 +15,7 @@ COALITIONS_A_PLAYER, MOST_COALITIONS = 700, 200_000
 """How many are sampled in a round, beyond that."""
 MOST_ROUNDS = 12
 WANTED_ERROR, WANTED_SHARE = 0.018, 0.004
-"""A time step gets more rounds until its standard errors are under either: nats, or of its total."""
+"""More rounds follow until the standard errors are under either: nats, or share of the total."""
 
 
 class GaussianGame:

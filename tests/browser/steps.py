@@ -3,6 +3,15 @@
 from tests.browser.driver import goto, settle
 
 
+def text_file(name, text):
+    return {"name": name, "mimeType": "text/plain", "buffer": text.encode()}
+
+
+def open_tab(page, name):
+    page.get_by_role("tab", name=name).click()
+    settle(page)
+
+
 def upload(page, *files):
     page.get_by_test_id("stFileUploaderDropzoneInput").first.set_input_files(files)
     settle(page)

@@ -6,11 +6,7 @@ from playwright.sync_api import expect
 
 from rca_app.shell import PAGES
 from tests.browser.driver import goto, settle
-from tests.browser.steps import choose, press, upload
-
-
-def text_file(name, text):
-    return {"name": name, "mimeType": "text/plain", "buffer": text.encode()}
+from tests.browser.steps import choose, press, text_file, upload
 
 
 def test_questions_corrections_failures_and_undo(server, page):

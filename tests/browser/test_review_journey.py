@@ -3,14 +3,9 @@
 from playwright.sync_api import expect
 
 from tests.browser.driver import Server, goto, settle
-from tests.browser.steps import choose, load_river, press
+from tests.browser.steps import choose, load_river, open_tab, press
 
 VERDICTS = {"Real event": "Snowmelt <b>", "Sensor fault": "Ice", "Unsure": "Ask the warden"}
-
-
-def open_tab(page, name):
-    page.get_by_role("tab", name=name).click()
-    settle(page)
 
 
 def download(page, button, path):
