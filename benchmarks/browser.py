@@ -26,6 +26,8 @@ from rca_app.workspace import Workspace, default_training
 from tests.browser.driver import STREAMLIT, Server, settle
 
 STOPWATCH = (Path(__file__).parent / "stopwatch.js").read_text(encoding="utf-8")
+READING = 3
+"""Seconds spent on the first page, in which the browser prepares the other pages' charts."""
 HEADWATER = (sys.executable, "-c", "from rca_app.cli import main; main()", "--no-browser")
 
 
@@ -57,6 +59,7 @@ def first_chart(page: Page, link: str) -> float:
     page.goto(link, wait_until="commit")
     page.locator('[data-testid="stMain"] canvas').first.wait_for()
     seconds = time.perf_counter() - start
+    page.wait_for_timeout(READING * 1000)
     settle(page)
     return seconds
 

@@ -40,7 +40,7 @@ def simulate_flows(
     """Daily readings in m³/s. `gauges` lists each gauge before the one that it flows to."""
     random = np.random.RandomState(seed)  # its stream is the same in every NumPy version
     days = pd.date_range(pd.Timestamp(start) - WARM_UP, end, name="date")
-    winter = np.cos(2 * np.pi * (days.dayofyear.to_numpy() - 5) / 365.25)
+    winter = np.cos(2 * np.pi * (days.day_of_year.to_numpy() - 5) / 365.25)
     regional_rain = _regional_rain(winter, random)
     evaporation = 1.9 - 1.6 * winter
 

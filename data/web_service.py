@@ -61,7 +61,7 @@ def web_service() -> Scenario:
     random = np.random.RandomState(7)  # its stream is the same in every NumPy version
     times = pd.date_range("2024-09-02", "2024-09-15 23:55", freq="5min", name="time")
     hour = times.hour.to_numpy() + times.minute.to_numpy() / 60
-    load = (1 + np.cos(2 * np.pi * (hour - 15) / 24)) / 2 * np.where(times.dayofweek < 5, 1, 0.7)
+    load = (1 + np.cos(2 * np.pi * (hour - 15) / 24)) / 2 * np.where(times.day_of_week < 5, 1, 0.7)
 
     latency = pd.DataFrame(index=times)
     for service in SERVICES:

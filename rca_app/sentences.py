@@ -15,10 +15,8 @@ from rca_core.timing import describe_step
 def false_alarms(chance: float) -> str:
     """The false-alarm rate that a threshold implies."""
     rate = f"{chance:.2%}, or " if chance >= 1e-4 else ""
-    return (
-        f"False alarms: {rate}1 in {number(float(round(1 / chance)))} ordinary readings at each node, "
-        "if the model holds."
-    )
+    one_in = number(float(round(1 / chance)))
+    return f"False alarms: {rate}1 in {one_in} ordinary readings at each node, if the model holds."
 
 
 def is_ordinary(analysis: Analysis, target: str, time: Any, threshold: float) -> bool:

@@ -6,7 +6,7 @@ from pathlib import Path
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
-from rca_app import links, state
+from rca_app import links, preload, state
 from rca_app.text import md
 from rca_app.widgets import bound
 from rca_core import RcaError
@@ -79,6 +79,7 @@ def page(name: str, render: Callable[[], None]) -> None:
     _sidebar()
     links.publish()
     links.remember()
+    preload.charts_and_tables()
 
 
 def link(name: str, label: str | None = None) -> None:

@@ -185,8 +185,7 @@ def _check_rows(structure: Structure, inputs: Array, y: Array, fixed: bool) -> N
         if column.min() == column.max():
             raise RcaError(
                 f"'{label}' is constant in the rows that '{node}' is trained on. Take it out of "
-                "the "
-                "graph, choose another training period, or use the automatic method."
+                "the graph, choose another training period, or use the automatic method."
             )
     if inputs.shape[1] < 2 or fixed:
         return

@@ -100,7 +100,7 @@ def test_stated_lags_are_used_by_either_method():
 
 def test_log_scale_seasons_and_effects_in_units():
     frame, graph = simulate({("a", "b"): 2.5, ("b", "c"): 0.384}, rows=3000)
-    season = 2 * np.sin(2 * np.pi * frame.index.dayofyear.to_numpy() / 365.25)
+    season = 2 * np.sin(2 * np.pi * frame.index.day_of_year.to_numpy() / 365.25)
     frame = np.exp(0.4 * (frame + np.outer(season, [1, 2.5, 0.96])))
     model = rca.fit(frame, graph, "auto")
     assert all(equation.structure.scale.is_log for equation in model.equations.values())

@@ -43,8 +43,7 @@ def render() -> None:
         if found:
             st.caption(
                 "A number on an arrow is its travel time in steps, as found in the training "
-                "period. "
-                "To overrule it, choose the edge and type its lags."
+                "period. To overrule it, choose the edge and type its lags."
             )
     with controls:
         _edge_controls(drawing, columns)

@@ -50,7 +50,8 @@ def _one_node(analysis: Analysis) -> None:
         st.metric("R²", f"{equation.r_squared:.4f}")
         st.metric("Noise σ", md(number(equation.overall.sd, unit)))
         st.metric("Training rows", f"{equation.rows:,}")
-    st.code(model_words.formula(equation), language=None, wrap_lines=True)
+    # Not st.code, which fetches a syntax highlighter of 1.5 MB.
+    st.container(key="formula", border=True).text(model_words.formula(equation))
     if equation.perfect:
         st.caption("The fit is perfect, so any departure from it gets a very high score.")
     with st.expander("Change this node's model", key="node_choices", on_change="rerun"):
@@ -84,8 +85,7 @@ def _residuals(analysis: Analysis, equation: Equation, unit: str) -> None:
             )
     st.caption(
         "Residuals in the training period. Where the Q–Q plot's ends leave the line, large ones "
-        "are "
-        "more common than the model assumes, and there will be more false alarms than the "
+        "are more common than the model assumes, and there will be more false alarms than the "
         "threshold implies."
     )
 

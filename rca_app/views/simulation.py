@@ -24,7 +24,7 @@ from rca_core.simulation.study import (
 )
 from rca_core.simulation.systems import System, TrueEquation
 
-FIRST_GRAPHS = 5
+FIRST_GRAPHS = 3
 
 
 def render() -> None:

@@ -43,9 +43,10 @@ class TrueEquation:
     gaussian: bool
     sd: float
 
-    def expected(self, frame: pd.DataFrame) -> Array:
+    def expected(self, columns: Mapping[str, Array], rows: int) -> Array:
         """The node's expected value, given its parents' columns."""
-        return self.mechanism.predict(frame[list(self.parents)].to_numpy(dtype=float))
+        inputs = np.array([columns[parent] for parent in self.parents], dtype=float)
+        return self.mechanism.predict(inputs.reshape(len(self.parents), rows).T)
 
     def noise(self, rng: np.random.Generator) -> Array:
         """A draw of the noise for each row."""
@@ -78,16 +79,20 @@ class System:
 
     def true_z(self, frame: pd.DataFrame) -> pd.DataFrame:
         """The conditional z of each reading under the true mechanisms."""
-        return pd.DataFrame(
-            {node: (frame[node] - e.expected(frame)) / e.sd for node, e in self.equations.items()}
-        )
+        columns = {node: frame[node].to_numpy() for node in self.equations}
+        z = {
+            node: (columns[node] - equation.expected(columns, len(frame))) / equation.sd
+            for node, equation in self.equations.items()
+        }
+        return pd.DataFrame(z, frame.index)
 
     def _sample(self, seed: np.random.SeedSequence, strength: float) -> pd.DataFrame:
-        rng, frame = np.random.default_rng(seed), pd.DataFrame(index=range(ROWS))
+        rng = np.random.default_rng(seed)
+        columns: dict[str, Array] = {}
         for node, equation in self.equations.items():
             shift = strength * equation.sd if node in self.causes else 0.0
-            frame[node] = equation.expected(frame) + equation.noise(rng) + shift
-        return frame
+            columns[node] = equation.expected(columns, ROWS) + equation.noise(rng) + shift
+        return pd.DataFrame(columns)
 
 
 def simulate_system(number: int = 1, *, seed: int = 0) -> System:

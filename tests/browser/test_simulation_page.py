@@ -9,7 +9,7 @@ from tests.browser.driver import goto, settle
 def test_run_a_study_and_load_a_system(server, page):
     page.goto(f"{server}/simulation")
     answer = page.locator(".st-key-answer")
-    expect(answer).to_contain_text("On 5 simulated graphs with linear regression")
+    expect(answer).to_contain_text("On 3 simulated graphs with linear regression")
     expect(page.locator(".st-key-roc .scatterlayer .trace")).to_have_count(12)
     expect(page.locator(".st-key-auc .errorbar")).to_have_count(12)
 

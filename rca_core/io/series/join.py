@@ -190,9 +190,8 @@ def _on_common_steps(series: dict[str, pd.Series], log: Log) -> dict[str, pd.Ser
         )
         log.note(
             f"The series are on different steps ({steps}). Each keeps its own times, and nothing "
-            "is "
-            "filled in: a node is scored only where its parents have readings too. Resample to use "
-            "more."
+            "is filled in: a node is scored only where its parents have readings too. Resample to "
+            "use more."
         )
     elif list(by_step) == ["1 day"] and len({s.index[0].time() for s in series.values()}) > 1:
         daily = {name: s.set_axis(s.index.normalize()) for name, s in series.items()}

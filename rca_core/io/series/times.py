@@ -195,9 +195,8 @@ def _numeric(columns: list[Column], stated: bool, log: Log) -> Times:
         ):
             raise RcaError(
                 f"The times in '{column.name}' of {log.table}, such as '{column.sample[0]}', are "
-                "in "
-                "an unknown form. Write them like 2019-03-16 09:00, or state that there is no time "
-                "column."
+                "in an unknown form. Write them like 2019-03-16 09:00, or state that there is no "
+                "time column."
             )
         if column.kind is not Kind.NUMBER or not (named or column is columns[0]):
             continue
