@@ -31,13 +31,13 @@ def number(value: float, unit: str = "", *, signed: bool = False) -> str:
     if not math.isfinite(value):
         return "–"
     sign = "+" if signed else ""
-    digits = f"{value:{sign},.0f}" if 1e12 > abs(value) >= 999.5 else f"{value:{sign}.3g}"
+    digits = f"{value:{sign},.0f}" if 1e12 > abs(value) >= 999.5 else f"{value:{sign}z.3g}"
     return f"{digits.replace('-', '−')} {unit}".strip()
 
 
 def fixed(value: float, digits: int = 2) -> str:
     """A score with a fixed number of decimals."""
-    return f"{value:,.{digits}f}".replace("-", "−") if math.isfinite(value) else "not scored"
+    return f"{value:z,.{digits}f}".replace("-", "−") if math.isfinite(value) else "not scored"
 
 
 class Clock:

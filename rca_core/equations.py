@@ -163,14 +163,19 @@ def _coefficients(
                 y = y - table[1 + j, 0] * inputs[:, j]
     free = np.isnan(table[:, 0])
     system = np.array([np.ones(len(y)), *inputs.T[free[1:]], y]).T
+    centres = system.mean(axis=0)
+    system[:, 1:] -= centres[1:]  # or a large level, such as 10⁹ bytes, swamps the variation
     if weights is not None:
         system *= weights[:, None]
     # The triangular factor poses the same least-squares problem in a few rows.
     triangle = np.asarray(np.linalg.qr(system, mode="r"))
     problem = OLS(triangle[:, -1], triangle[:, :-1], hasconst=True)
     problem.df_resid = len(y) - int(free.sum())
-    fit = problem.fit(method="qr")
-    table[free] = np.column_stack([fit.params, fit.conf_int()])
+    uncentre = np.eye(len(centres) - 1)
+    uncentre[0, 1:] = -centres[1:-1]
+    estimates = problem.fit(method="qr").t_test(uncentre)
+    table[free] = np.column_stack([estimates.effect, estimates.conf_int()])
+    table[0] += centres[-1]
     return table
 
 
@@ -183,9 +188,10 @@ def _check_rows(structure: Structure, inputs: Array, y: Array, fixed: bool) -> N
         )
     for label, column in zip([node, *structure.labels], [y, *inputs.T], strict=True):
         if column.min() == column.max():
+            rows = "training" if label == node else f"the rows that '{node}' is trained on"
             raise RcaError(
-                f"'{label}' is constant in the rows that '{node}' is trained on. Take it out of "
-                "the graph, choose another training period, or use the automatic method."
+                f"'{label}' is constant in {rows}. Take it out of the graph, choose another "
+                "training period, or use the automatic method."
             )
     if inputs.shape[1] < 2 or fixed:
         return

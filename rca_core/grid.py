@@ -58,7 +58,11 @@ def step_of(index: pd.Index) -> Any:
 def _times(index: pd.Index) -> Array:
     if isinstance(index, pd.PeriodIndex):
         index = index.to_timestamp()
-    values = np.asarray(index.values)
+    elif index.inferred_type in ("date", "datetime"):  # Python's own dates, held as objects
+        index = pd.to_datetime(index, utc=True)
+    if isinstance(index, pd.DatetimeIndex) and index.tz is not None:
+        index = index.tz_convert(None)
+    values = index.to_numpy()
     return values if values.dtype.kind in "Mmiuf" else np.arange(len(index))
 
 

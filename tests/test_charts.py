@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from rca_app.charts.base import BUCKETS, line
-from rca_app.text import number
+from rca_app.text import fixed, number
 from rca_core.io.export import quote_formula, to_csv, unquote_formula
 
 
@@ -40,3 +40,7 @@ def test_formulas_stay_text_in_a_download():
 )
 def test_numbers_for_reading(value, text):
     assert number(value) == text
+
+
+def test_zero_has_no_sign():
+    assert (number(-0.0), fixed(-0.04, 1)) == ("0", "0.0")

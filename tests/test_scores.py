@@ -108,3 +108,30 @@ def test_the_model_is_untouched_by_later_edits_to_its_inputs():
     model = rca.fit(frame, graph)
     graph.remove_edge("a", "b")
     assert list(model.attribute(frame, "c").shapley) == ["a", "b", "c"]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"method": "auto", "log": False}, {"mechanism": "smooth"}, {"mechanism": "forest"}],
+    ids=["paper", "auto", "smooth", "forest"],
+)
+@pytest.mark.parametrize(("level", "unit"), [(1e9, 1), (0, 1e-12), (0, 1e40)])
+def test_the_level_and_unit_of_the_readings_change_nothing(options, level, unit):
+    frame, graph = simulate(DIAMOND, rows=200)
+    moved = level + unit * frame
+    expected, found = (rca.fit(f, graph, **options).score(f).conditional_z for f in (frame, moved))
+    # Rounding can tip a forest's choice between two equally good splits.
+    assert (found - expected).abs().to_numpy().mean() < (0.02 if "forest" in str(options) else 1e-4)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "relabel", [lambda index: index.date, lambda index: index.tz_localize("Europe/London")]
+)
+def test_lags_go_by_time_for_every_kind_of_date(relabel):
+    frame, graph = simulate(CHAIN, rows=200)
+    frame = frame.drop(frame.index[50:53])
+    other = frame.set_axis(relabel(frame.index))
+    expected, found = (rca.fit(f, graph, memory=1).score(f).conditional_z for f in (frame, other))
+    assert found.iloc[50].isna().all()
+    np.testing.assert_allclose(found, expected)
