@@ -26,9 +26,8 @@ def formula(equation: Equation) -> str:
             f" {'−' if b < 0 else '+'} {abs(b):.4g} × {label}"
             for label, b in zip(labels, equation.slopes, strict=True)
         )
-        right = f"{equation.coefficients['estimate'].iloc[0]:.4g}".replace("-", "−") + "".join(
-            terms
-        )
+        intercept = equation.coefficients["estimate"].iloc[0]
+        right = f"{intercept:.4g}".replace("-", "−") + "".join(terms)
     else:
         right = f"{equation.choices.mechanism}({', '.join(labels)})"
     return f"{'log ' * structure.scale.is_log}{equation.node} = {right}{season} + noise"
@@ -60,8 +59,12 @@ def choices(analysis: Analysis) -> pd.DataFrame:
 
 def travel_times(analysis: Analysis) -> pd.DataFrame:
     """One row an edge that is in use."""
+
+    def words(lag: int) -> str:
+        return f"{'Under ' * (not lag)}{describe_step(analysis.model.step, lag or 1)}"
+
     rows = [
-        (u, v, describe_step(analysis.model.step, edge["lag"]), " ".join(map(str, edge["lags"])))
+        (u, v, words(edge["lag"]), ", ".join(map(str, edge["lags"])))
         for u, v, edge in analysis.graph.edges(data=True)
         if "lag" in edge
     ]
@@ -80,12 +83,11 @@ def summary(analysis: Analysis) -> str:
         "a curved mechanism": sum(not e.linear for e in equations),
     }
     everywhere = len(equations)
-    used = listed(
-        (f"{what} at {'all' if n == everywhere else n}" for what, n in counts.items() if n), 7
-    )
+    used = [what for what, n in counts.items() if n == everywhere]
+    used += [f"{what} at {counted(n, 'node')}" for what, n in counts.items() if 0 < n < everywhere]
     method = "The automatic method" if analysis.model.method == "auto" else "The paper's method"
     return (
         f"{method} fitted {counted(everywhere, 'node')} on "
         f"{analysis.clock.span(*analysis.training)}, "
-        f"with {f'{used} of them' if used else 'straight lines and Gaussian noise'}."
+        f"with {listed(used, 7) or 'straight lines and Gaussian noise'}."
     )

@@ -118,6 +118,13 @@ def test_weather_over_several_branches_is_not_called_an_edge():
     assert "looks missing" not in finding
 
 
+def test_weather_is_not_called_an_edge_from_the_river_to_a_headwater():
+    edges = {("rain", n): 1.5 for n in "abcd"} | {(n, "y"): 1.0 for n in "abc"}
+    frame, graph = simulate(edges | {("y", "z"): 1.0, ("d", "z"): 1.0}, 3000)
+    graph.remove_node("rain")
+    assert "looks missing" not in checked(frame, graph).loc["Implied independences", "Finding"]
+
+
 def test_a_missing_edge_is_named_with_its_partial_correlation():
     frame, graph = simulate(DIAMOND, 3000)
     graph.remove_edge("b", "y")

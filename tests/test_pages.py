@@ -1,8 +1,11 @@
 """Every page, opened first, on good and bad inputs."""
 
+import base64
+import json
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
@@ -124,3 +127,15 @@ def test_root_causes_in_words(ribble):
     assert "vary by 28.4, and it really varies by 45.1" in flood
     assert "no cause to declare" in words("2019-01-05")
     assert "no reading for" in words(flows.index[flows.isna().any(axis=1)][0])
+
+
+@pytest.mark.parametrize(("method", "impossible"), [("paper", True), ("auto", False)])
+def test_what_if_removes_a_whole_release_and_owns_up_to_negative_flows(method, impossible):
+    workspace = replace(from_example(catalogue()[0]), settings=Settings(method))
+    view = View(target="Heronmouth", time=pd.Timestamp("2024-04-17"))
+    app = open_page("root_causes", workspace, view=view, causes_tab="What if")
+    assert "Had Stillmere Dam behaved normally" in text_of(app)
+    line = json.loads(app.get("plotly_chart")[-1].proto.spec)["data"][1]["y"]
+    flows = np.frombuffer(base64.b64decode(line["bdata"]), line["dtype"])
+    assert flows.max() < 45  # the release took it to 101
+    assert (flows.min() < 0) == ("falls below zero" in text_of(app)) == impossible

@@ -37,7 +37,7 @@ def contribution_bars(
     """One time step: Shapley values beside the effects in the target's units."""
     shapley = result.shapley.iloc[0]
     sizes = [part.abs() / (part.abs().max() or 1) for part in (shapley, result.effect.iloc[0])]
-    largest = np.maximum(*sizes).nlargest(most - 1).index
+    largest = np.maximum(*sizes).nlargest(most - (len(shapley) > most)).index
     named = shapley[largest].sort_values(ascending=False).index
     nats, effect = _pooled(result.shapley, named).iloc[0], _pooled(result.effect, named).iloc[0]
     names = nats.index
@@ -62,14 +62,14 @@ def contribution_bars(
     zero = {"zeroline": True, "zerolinecolor": GREY}
     return figure(
         [left, right],
-        75 + 28 * max(len(names), 3),
+        91 + 28 * max(len(names), 3),
         showlegend=False,
         xaxis=axis("Shapley contribution (nats)", domain=[0, 0.48], range=_room(nats), **zero),
         xaxis2=axis(f"Effect ({unit or 'units of the target'})", domain=[0.54, 1], anchor="y")
         | {"range": _room(effect)}
         | zero,
         yaxis=name_axis(names),
-        margin={"l": 10, "r": 10, "t": 6, "b": 10},
+        margin={"l": 10, "r": 10, "t": 22, "b": 10},  # the top is for Plotly's toolbar
     )
 
 

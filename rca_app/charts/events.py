@@ -21,9 +21,8 @@ def event_chart(analysis: Analysis, event: Any) -> go.Figure:
     ]
     frame = analysis.within(analysis.around(event.start, event.end, 12))
     sizes = frame[[origin, *near]].abs().max()
-    near = [
-        n for n in near if not sizes[n] > 4 * sizes[origin]
-    ]  # a far larger river would flatten it
+    # A far larger river would flatten the origin's line.
+    near = [n for n in near if not sizes[n] > 4 * sizes[origin]]
     traces = [
         line(frame[n], n, analysis.colours[n], 3 if n == origin else 1.3)
         for n in (origin, *near[:MOST_NEIGHBOURS])

@@ -38,9 +38,10 @@ def by_contribution(
         n: NodeStyle(CALM, tooltip=f"{n}: not upstream of {target}", faded=True) for n in nodes
     }
     for node, value in shapley[shapley.index.isin(nodes)].items():
+        matters = abs(value) > 0.05 * top
         styles[node] = NodeStyle(
-            fill=shade(value / top),
-            note=fixed(value, 1) if len(shapley) <= 15 or abs(value) > 0.05 * top else "",
+            fill=shade(math.copysign(0.2, value) + 0.8 * value / top) if matters else CALM,
+            note=fixed(value, 1) if len(shapley) <= 15 or matters else "",
             tooltip=f"{node}: {fixed(value)} nats",
             emphasis=node == target,
         )

@@ -55,6 +55,7 @@ class Canvas {
       page: theme("background-color"),
       tray: theme("secondary-background-color"),
       accent: theme("primary-color"),
+      calm: theme("border-color"),
       font: theme("font"),
     };
     const before = this.network.getPositions();
@@ -96,6 +97,11 @@ class Canvas {
     return fitGraph(nodes, this.width, height, measure, this.data.keepShape);
   }
 
+  /** Calm nodes take the theme's colour: on a dark page, pale ones would outshine the rest. */
+  themed(fill) {
+    return fill === this.data.calm ? this.theme.calm : fill;
+  }
+
   /** Hand the nodes and edges to vis-network, in the page's colours. */
   paint() {
     const { text, page, accent, font } = this.theme;
@@ -109,7 +115,7 @@ class Canvas {
       return {
         id, x, y, label, shape, size,
         borderWidth: selected ? 4 : borderWidth,
-        color: { background: color.background, border: selected ? accent : border },
+        color: { background: this.themed(color.background), border: selected ? accent : border },
         opacity: faded.has(id) ? 0.3 : 1,
         font: {
           ...lettering,

@@ -69,7 +69,7 @@ class Replay extends Canvas {
       return {
         id: node.id,
         label: (node.note ? [...lines.slice(0, -1), note] : lines).join("\n"),
-        color: { background: fill, border: "#808891" },
+        color: { background: this.themed(fill), border: "#808891" },
         opacity: faded ? 0.3 : 1,
       };
     });

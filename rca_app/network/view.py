@@ -9,6 +9,7 @@ from typing import Any
 from rca_app.drawing import Drawing, Point
 from rca_app.network.component import elements, mount
 from rca_app.network.layout import place
+from rca_app.palette import CALM
 
 
 @dataclass(frozen=True)
@@ -66,8 +67,8 @@ def _picture(drawing: Drawing, styles: Mapping[str, NodeStyle], height: int) -> 
         name: node_options(styles.get(name, UNSTYLED), point)
         for name, point in place(drawing).items()
     }
-    keep_shape = bool(drawing.positions)
-    return {**elements(nodes, drawing.edges), "height": height, "keepShape": keep_shape}
+    look = {"height": height, "keepShape": bool(drawing.positions), "calm": CALM}
+    return elements(nodes, drawing.edges) | look
 
 
 def node_options(style: NodeStyle, point: Point | None) -> dict[str, Any]:

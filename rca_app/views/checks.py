@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from rca_app import widgets
+from rca_app import controls, widgets
 from rca_app.analysis import Analysis
 from rca_app.text import md
 from rca_core.checks import Diagnosis, diagnose
@@ -56,6 +56,7 @@ def render(analysis: Analysis) -> None:
         name.markdown(f"**{md(check)}**  \n{BADGES[verdict]}")
         found.markdown(md(finding))
         advice.markdown(md(remedy))
+    controls.driver_switch()
     widgets.csv_button(diagnosis.checks, "checks")
     with st.expander("The figures at each node"):
         figures = diagnosis.nodes

@@ -77,9 +77,12 @@ def render() -> None:
 
 
 def _what_if(analysis: Analysis, view: state.View) -> None:
-    """From the time that the largest effect set out."""
+    """From the time that the largest effect set out, or that its event began."""
     cause = analysis.effects(view.target, view.time).abs().idxmax()
     start, _ = analysis.around(view.time, view.time, analysis.ages(view.target, view.time)[cause])
+    events = analysis.events(view.threshold, view.period)
+    under_way = (events["origin"] == cause) & (events["start"] <= start) & (start <= events["end"])
+    start = min([start, *events["start"][under_way]])
     what_if.render(analysis, view.target, view.time, (start, view.time), cause)
 
 

@@ -29,8 +29,10 @@ def render(analysis: Analysis, target: str, time: Any, during: Period, suggested
         st.info("Choose one or more nodes, to see the event without them.")
         return
     close = analysis.around(time, time, LONGEST // 2)
-    during = max(during[0], close[0]), min(during[1], close[1])
-    shown = analysis.around(*during, 10)
+    start = max(during[0], close[0])
+    shown = analysis.around(start, min(during[1], close[1]), 10)
+    # To the end of the chart: a surge's ending is a surprise too, and cannot stay without it.
+    during = start, shown[1]
     otherwise = analysis.remember(
         ("what if", target, tuple(normal), during),
         lambda: counterfactual(
@@ -51,6 +53,12 @@ def render(analysis: Analysis, target: str, time: Any, during: Period, suggested
     st.caption(
         "In the shaded period the chosen nodes add no surprise of their own. All else is as it was."
     )
+    if otherwise.min() < 0 <= analysis.frame[target].min():
+        st.warning(
+            "The line falls below zero, which this series never does: the other nodes keep the "
+            "errors that their equations made during the event. Read it as “low”, or set those "
+            "nodes back too."
+        )
     csv_button(
         pd.DataFrame({"happened": actual, "what if": otherwise}).rename_axis("time"), "what_if"
     )

@@ -129,7 +129,8 @@ def _kind(graph: nx.DiGraph, source: str, node: str, lead: float, groups: Collec
     fellows = {other for group in groups if node in group for other in group} - {node}
     if lead < -CLEARLY or (lead <= CLEARLY and source in fellows and len(fellows) > 1):
         return "driver"
-    explains_all = not fellows or fellows <= {source, *nx.ancestors(graph, source)}
+    # An edge into the node cannot explain why two of its fellows move with each other.
+    explains_all = len(fellows) < 2 and fellows <= {source, *nx.ancestors(graph, source)}
     return "edge" if lead > CLEARLY and explains_all else "either"
 
 

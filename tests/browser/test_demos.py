@@ -5,14 +5,14 @@ import pandas as pd
 from playwright.sync_api import expect
 
 from rca_app.examples import catalogue
-from rca_app.palette import CALM
 from rca_app.shell import PAGES
 from tests.browser.canvas import canvas, click_node
 from tests.browser.driver import goto, settle
 from tests.browser.steps import load_river, press
 
 BOXES = "root => Object.fromEntries([...root.canvas.boxes].map(([id, b]) => [id.slice(5), b]))"
-FILL = "(root, name) => root.canvas.nodes.get(`node:${name}`).color.background"
+IS_CALM = """({canvas}, name) =>
+  canvas.nodes.get(`node:${name}`).color.background === canvas.theme.calm"""
 
 
 def test_the_story_leads_through_its_pages(page, server):
@@ -54,7 +54,7 @@ def test_a_replay_plays_and_scrubs_without_the_server(page, server):
     for frame, day, calm in (("0", "12 April 2024", True), ("5", "17 April 2024", False)):
         page.get_by_label("Time shown").fill(frame)
         expect(clock).to_have_text(day)
-        assert (canvas(page).evaluate(FILL, "Stillmere Dam") == CALM) == calm
+        assert canvas(page).evaluate(IS_CALM, "Stillmere Dam") == calm
     assert len(sent) == before
     page.get_by_label("Time shown").fill("6")
     click_node(page, "Fern Mill")
