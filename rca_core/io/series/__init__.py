@@ -1,8 +1,9 @@
 """One reader for time series, however they were exported.
 
-A file becomes tables of cells (`delimited`, `workbooks`), with names on top (`header`). Each
-column gets a role (`times`, `columns`) and its numbers (`numbers`, `units`), which yields series
-(`extract`). The series of all tables are then put on one time index (`join`).
+A file becomes tables of cells (`delimited`, `sections`, `workbooks`), with names on top (`header`)
+and a row a time (`shapes`). Each column gets a role (`times`, `parts`, `columns`, `extras`) and its
+numbers (`numbers`, `units`), which yields series (`extract`). The series of all tables are then put
+on one time index (`join`).
 """
 
 from collections.abc import Collection, Sequence

@@ -16,10 +16,10 @@ MISSING = frozenset({
     "", "-", "--", "---", "----", "–", "—", "−", ".", "..", "...", "?", "*", "**", "***", "/",
     "na", "n/a", "n.a.", "n.a", "nan", "-nan", "nat", "null", "none", "nil", "nd", "n.d.", "n/d",
     "missing", "no data", "nodata", "undefined", "\\n", "<na>", "#n/a", "#na", "#nv", "#value!",
-    "#div/0!", "#ref!", "#num!", "k.a.", "inf", "+inf", "-inf", "infinity", "-infinity",
+    "#div/0!", "#ref!", "#num!", "k.a.", "--:--", "inf", "+inf", "-inf", "infinity", "-infinity",
 })  # fmt: skip
 DATE_WORDS = vocabulary(
-    "date datetime timestamp datum fecha data дата 日期 日付 epoch unix unixtime"
+    "date datetime timestamp datum dato fecha data дата 日期 日付 epoch unix unixtime yyyymmdd"
 )
 TIME_WORDS = DATE_WORDS | vocabulary("time t ts zeit heure hora tijd время 时间 day step row index")
 SPACES = " \u00a0\u202f\u2009"
@@ -47,7 +47,7 @@ def kind_of(cell: str) -> Kind:
     cell = cell.strip()
     if cell.lower() in MISSING:
         return Kind.EMPTY
-    if len(cell) > 60:
+    if len(cell) > 80:
         return Kind.TEXT
     if cell.replace(".", "", 1).isdecimal():
         return Kind.NUMBER

@@ -17,13 +17,27 @@ from rca_core.io.series.header import JOINER, Table
 from rca_core.io.series.numbers import Cells
 
 _PLACE = "station site gauge gage sensor device host service node location messstelle pegel"
+_PLACE += " stations stn estacao estação estacion estación stazione poste meetpunt"
+_PLACE += " river well pod container server hostname endpoint entity"
 _QUANTITY = "series name metric param parameter variable measure channel tag instance"
 PLACES, NAMING = set(_PLACE.split()), set(f"{_PLACE} {_QUANTITY}".split())
-_ID = vocabulary("id ids no nr num number code cd ref reference uuid key")
+_ID = vocabulary(
+    "id ids no nr num number code cd ref reference uuid key nummer codigo código identificatie"
+)
+_RUN_TOGETHER = re.compile(r"^(stations?|messstellen|pegel|site|sta)(name|namn|nummer|nr|id)$")
 _FLAG = vocabulary(
     "flag flags qc qa qf quality qual qualifier qcode grade status approval sym symbol"
 )
-_FLAG |= {"completeness", "prüfstatus", "validity"}
+_FLAG |= {
+    "completeness",
+    "prüfstatus",
+    "validity",
+    "statut",
+    "qualification",
+    "qualität",
+    "kvalitet",
+}
+_FLAG |= {"kwaliteit", "qualité", "calidad", "kontrollert", "korrigert"}
 _FLAG_VALUES = vocabulary("good suspect unchecked estimated missing valid invalid bad ok fair poor")
 _FLAG_VALUES |= {"provisional", "approved", "geprueft", "geprüft", "rohdaten", "checked"}
 _FIXED = vocabulary("lat latitude lon long lng longitude easting northing elevation altitude")
@@ -38,10 +52,9 @@ class Column:
     unit: str
     unnamed: bool
 
-    def keep_rows(self, keep: Array) -> None:
-        """Drop the other rows, and whatever was worked out from them."""
-        kept = Column(self.name, self.cells.filter(keep), self.unit, self.unnamed)
-        self.__dict__ = vars(kept)
+    def replace_cells(self, cells: Any) -> None:
+        """Take other cells, and forget whatever was worked out from the old."""
+        self.__dict__ = vars(Column(self.name, cells, self.unit, self.unnamed))
 
     @cached_property
     def sample(self) -> list[str]:
@@ -68,7 +81,10 @@ class Column:
             and any(re.search(r"\d[A-Za-z]$", c) for c in self.sample)
         ):
             return Kind.TEXT  # station codes like 39001A
-        words = {cell for cell in self.sample if kind_of(cell) is Kind.TEXT}
+        words = {"<" if c[0] in "<>" else c for c in self.sample if kind_of(c) is Kind.TEXT}
+        measured = {cell for cell in self.sample if re.fullmatch(r"-?\d*[.,]\d+", cell)}
+        if len(measured) > max(counts[Kind.TIME], 2) and len(words) <= 6:
+            return Kind.NUMBER
         if counts[Kind.NUMBER] > max(counts[Kind.TIME], len(words)) and len(words) <= 2:
             return Kind.NUMBER
         return max((Kind.TIME, Kind.NUMBER, Kind.TEXT), key=counts.__getitem__)
@@ -103,7 +119,10 @@ class Column:
     @cached_property
     def words(self) -> list[str]:
         """The words of its name."""
-        return [] if self.unnamed else words_of(self.name.split(JOINER)[-1])
+        words = [] if self.unnamed else words_of(self.name.split(JOINER)[-1])
+        if len(words) == 1 and (compound := _RUN_TOGETHER.match(words[0])):
+            return ["station", compound[2].replace("namn", "name")]
+        return words
 
     @property
     def is_naming(self) -> bool:
@@ -127,6 +146,10 @@ class Column:
         named = bool(
             _FLAG & set(self.words[-2:] if self.words[-1:] == ["code"] else self.words[-1:])
         )
+        named |= self.words[:1] in (["statut"], ["qual"], ["qc"]) or self.words == [
+            "approval",
+            "level",
+        ]
         if self.kind is Kind.TEXT:
             return (
                 coded
@@ -182,28 +205,53 @@ def naming_columns(columns: list[Column], times: Array | None) -> list[Column]:
     numbers = [c for c in columns if c.kind is Kind.NUMBER and c not in labels and not c.is_flag]
     chosen: list[Column] = []
     if times is not None and not (times[1:] > times[:-1]).all():
-        codes, distinct = pd.factorize(times)
-        rows, count = len(times), len(distinct)
-        if len(numbers) > 1 and rows >= 1.5 * count:  # bare station numbers, each on many rows
-            labels += [
-                c for c in numbers[:-1] if c.is_whole and len(c.labels[1]) <= 2 * rows / count
-            ]
-        labels.sort(
-            key=lambda c: (not c.is_naming, "name" not in c.words, c.is_id, "://" in c.sample[0])
-        )
-        while count < rows and labels:
-            splits = [pd.factorize(codes * len(c.labels[1]) + c.labels[0]) for c in labels]
-            gains = [
-                len(found) - count if len(c.labels[1]) < rows else 0
-                for c, (_, found) in zip(labels, splits, strict=True)
-            ]
-            named = [i for i, c in enumerate(labels) if c.is_naming and gains[i]]
-            best = max(named or range(len(labels)), key=gains.__getitem__)
-            if not named and gains[best] < 0.1 * rows:
-                break
-            chosen.append(labels.pop(best))
-            codes, count = splits[best][0], count + gains[best]
+        chosen = _telling_apart(times, labels, numbers)[0]
+    if not chosen and times is not None and (rounds := _rounds(times)) is not None:
+        found, distinct = _telling_apart(rounds, labels, numbers)
+        chosen = found if len(found) == 1 and distinct >= 0.98 * len(times) else []
     if not chosen and len(numbers) >= 1:
         rows = len(numbers[0].cells)
         chosen = [c for c in labels if c.is_naming and 1 < len(c.labels[1]) <= rows / 2][:1]
     return sorted(chosen, key=columns.index)
+
+
+def _rounds(times: Array) -> Array | None:
+    """Where several sources are polled a moment apart, the round that each row belongs to."""
+    steps = np.diff(times[:2000].view("i8"))
+    if len(steps) < 8 or (steps < 0).any():
+        return None
+    pause = steps.mean() / 5
+    if not 0.45 <= (steps < pause).mean() <= 1 - 4 / len(steps):
+        return None
+    return np.concatenate([[0], np.cumsum(np.diff(times.view("i8")) >= pause)])
+
+
+def _telling_apart(
+    times: Array, labels: list[Column], numbers: list[Column]
+) -> tuple[list[Column], int]:
+    """The columns that separate rows of one time, and how many rows are then distinct."""
+    chosen, (codes, distinct) = [], pd.factorize(times)
+    rows, count = len(times), len(distinct)
+    if len(numbers) > 1 and rows >= 1.5 * count:  # bare station numbers, each on many rows
+        labels = labels + [
+            c
+            for c in numbers[:-1]
+            if (c.is_whole or count > 5) and len(c.labels[1]) <= 2 * rows / count
+        ]
+    labels = sorted(
+        labels,
+        key=lambda c: (not c.is_naming, "name" not in c.words, c.is_id, "://" in c.sample[0]),
+    )
+    while count < rows and labels:
+        splits = [pd.factorize(codes * len(c.labels[1]) + c.labels[0]) for c in labels]
+        gains = [
+            len(found) - count if len(c.labels[1]) < rows else 0
+            for c, (_, found) in zip(labels, splits, strict=True)
+        ]
+        named = [i for i, c in enumerate(labels) if c.is_naming and gains[i]]
+        best = max(named or range(len(labels)), key=gains.__getitem__)
+        if not named and gains[best] < 0.1 * rows:
+            break
+        chosen.append(labels.pop(best))
+        codes, count = splits[best][0], count + gains[best]
+    return chosen, count

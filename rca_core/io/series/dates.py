@@ -43,10 +43,11 @@ _WEEKDAY = r"(?:(?:mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]{0,8}\.?,? +)?"
 _DAY = r"(?P<day>\d{1,2})(?:st|nd|rd|th|er)?"
 _SECONDS = r"(?P<second>\d\d(?:[.,]\d+)?)"
 _CLOCK = (
-    rf"(?P<hour>\d{{1,2}})(?:[:.h](?P<minute>\d\d)(?:[:.]{_SECONDS})?)? ?(?P<half>[ap]\.?m\.?)?"
+    rf"(?P<hour>\d{{1,2}})(?:[:.h](?P<minute>\d\d)(?:[:.]{_SECONDS})?)? ?(?P<half>[ap]\.? ?m\.?)?"
 )
 _ZONE = rf" ?(?P<zone>{'|'.join(filter(None, ZONES))})? ?(?P<offset>[-+]\d{{1,2}}(?::?\d\d)?)?"
-_THEN = rf"(?:(?:t|_|,? +(?:at )?){_CLOCK})?{_ZONE}"
+_ZONE += r"(?: ?\([a-z ]{3,} time\)| ?\[[a-z_]+/[a-z_/]+\])?"
+_THEN = rf"(?:(?:[t_:]|,? +(?:at |@ |- )?){_CLOCK})?{_ZONE}"
 _YEAR = r"(?P<year>\d{4}|\d\d)"
 PATTERNS = tuple(
     f"^{_WEEKDAY}{pattern}$"
@@ -58,13 +59,23 @@ PATTERNS = tuple(
         rf"(?P<month>{_NAME})\.?[-/ ]{_DAY},?[-/ ]{_YEAR}{_THEN}",
         rf"(?P<month>{_NAME}) +{_DAY} {_CLOCK}{_ZONE} (?P<year>\d{{4}})",
         rf"(?P<year>\d{{4}})(?P<month>\d\d)(?P<day>\d\d)"
-        rf"[t _](?P<hour>\d\d):?(?P<minute>\d\d)?:?{_SECONDS}?{_ZONE}",
+        rf"[-t _/](?P<hour>\d\d):?(?P<minute>\d\d)?:?{_SECONDS}?{_ZONE}",
+        rf"(?P<year>\d{{4}})(?P<month>\d\d)(?P<day>\d\d)(?P<hour>\d\d):(?P<minute>\d\d){_ZONE}",
+        rf"(?P<year>\d{{4}})[-/](?P<month>\d\d)[-/](?P<day>\d\d)"
+        rf"[t _](?P<hour>\d\d)-?(?P<minute>\d\d)(?:-?{_SECONDS})?{_ZONE}",
         rf"(?P<year>[12]\d{{3}})[-/](?P<month>0[1-9]|1[0-2]|{_NAME})",
         rf"(?P<month>0?[1-9]|1[0-2]|{_NAME})\.?[-/ ](?P<year>[12]\d{{3}})",
     )
 )  # fmt: skip
 CLOCK_ONLY = re.compile(rf"^(?=\d{{1,2}}(?::\d\d| ?[ap]\.?m)){_CLOCK}{_ZONE}$")
 _COMPILED = [*map(re.compile, PATTERNS), CLOCK_ONLY]
+DATE = r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}"
+_REWRITES = (
+    (rf"^(\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?),? ({DATE})$", r"\2 \1"),  # the clock first
+    (rf"^({DATE}[ t\d:]*?)(?: - | to |/){DATE}[ t\d:]*$", r"\1"),  # a period, by its start
+    (r"(:\d\d(?:\.\d+)? [-+]\d{4}) [a-z]{3,5}$", r"\1"),  # an offset, then its name
+    *((rf"^(\d{{4}})[- ]?q{q + 1}$", rf"\1-{3 * q + 1:02}") for q in range(4)),
+)
 _FIELDS = ("year", "month", "day", "first", "middle", "hour", "minute", "second", "half", "offset")
 CENTURY_PIVOT = 40
 
@@ -72,7 +83,24 @@ CENTURY_PIVOT = 40
 def looks_like_time(cell: str) -> bool:
     """Whether a cell has the form of a date, a time of day, or both."""
     cell = cell.lower()
+    if any(pattern.match(cell) for pattern in _COMPILED):
+        return True
+    for pattern, plain in _REWRITES:
+        cell = re.sub(pattern, plain, cell)
     return any(pattern.match(cell) for pattern in _COMPILED)
+
+
+def has_zone(cell: str) -> bool:
+    """Whether a written time ends in a zone or an offset."""
+    return bool(re.search(r":\d\d[\d.,]* ?([ap]m ?)?([-+]\d|z|[a-z]{3})", cell.lower()))
+
+
+def offset_of(cell: str) -> float:
+    """The seconds ahead of UTC that "EST", "UTC+1" or "-05:00" stands for; otherwise NaN."""
+    found = re.fullmatch(_ZONE, cell.lower())
+    if not found or not (found["zone"] or ":" in cell):
+        return np.nan
+    return _value("offset", found["offset"]) if found["offset"] else _value("zone", found["zone"])
 
 
 def assemble(year: Array, month: Array, day: Array, seconds: Array | float = 0.0) -> Array:
@@ -142,7 +170,12 @@ def _split(text: Any) -> _Parts:
     fields = {name: np.full(len(text), np.nan) for name in _FIELDS}
     text = pc.replace_substring_regex(text, "[ \u00a0\u202f]+", " ")
     left, dotted = np.arange(len(text)), True
-    for pattern in PATTERNS:
+    for attempt, pattern in enumerate(PATTERNS * 2):
+        if not len(left):
+            break
+        if attempt == len(PATTERNS):
+            for form, plain in _REWRITES:
+                text = pc.replace_substring_regex(text, form, plain)
         match = pc.extract_regex(text.take(left), pattern)
         hit = match.is_valid().to_numpy(zero_copy_only=False)
         rows, left, match = left[hit], left[~hit], match.drop_null()
@@ -150,7 +183,7 @@ def _split(text: Any) -> _Parts:
             coded = pc.dictionary_encode(match.field(field.name))
             words = coded.dictionary.to_pylist()
             if field.name == "mark":
-                dotted = words == ["."]
+                dotted &= set(words) <= {"."}
                 continue
             values = np.array([_value(field.name, word) for word in words], dtype=float)
             column = fields["offset" if field.name == "zone" else field.name]
@@ -239,3 +272,10 @@ def _year_comes_first(parts: _Parts, numeric: Array, readings: dict[str, Array])
     in_steps = [np.median(np.abs(np.diff(other))) for other in (times, *others) if len(other) > 2]
     yearly = np.timedelta64(360, "D")
     return not others or (bool(in_steps) and in_steps[0] < yearly <= min(in_steps[1:]))
+
+
+def span(microseconds: Array) -> Array:
+    """Microseconds as timedelta64; NaT where missing or absurd."""
+    known = np.abs(microseconds) < 2.5e17
+    span = np.rint(np.where(known, microseconds, 0)).astype("i8").view("m8[us]")
+    return np.where(known, span, np.timedelta64("NaT"))

@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -15,8 +16,17 @@ from rca_core.errors import RcaError, counted
 from rca_core.io.decoding import decode
 from rca_core.io.limits import check_shape
 from rca_core.io.series.cells import Kind, kind_of
-from rca_core.io.series.header import NoTableError, Row, Table, find_header, is_comment, is_filled
+from rca_core.io.series.header import (
+    Header,
+    NoTableError,
+    Row,
+    Table,
+    find_header,
+    is_comment,
+    is_filled,
+)
 from rca_core.io.series.options import Log, Options
+from rca_core.io.series.sections import sections
 from rca_core.io.sources import File
 
 SEPARATORS = {",": "commas", "\t": "tabs", ";": "semicolons", "|": "bars", " ": "spaces"}
@@ -27,8 +37,8 @@ _PLAIN_DIGITS = str.maketrans("０１２３４５６７８９．－", "012345678
 _SPACED = re.compile(r'"([^"]*)"|(\S+(?: [AP]M\b)?)')
 
 
-def text_table(file: File, options: Options, log: Log) -> Table:
-    """Find the table in a text file."""
+def text_tables(file: File, options: Options, log: Log) -> Iterator[Table]:
+    """The table in a text file, or each of several that open with comments of their own."""
     text, code_page = decode(file, options.encoding)
     if code_page:
         log.note(f"The text is not valid UTF-8, and was read as {code_page}. Check the names.")
@@ -38,6 +48,20 @@ def text_table(file: File, options: Options, log: Log) -> Table:
         text = text.replace("\r", "\n")
     if re.match(r'\s*(<(!doctype|html|\?xml)|\{\s*"|\[\s*\{)', text[:200], re.I):
         raise RcaError(f"{file.name} is a web page, XML or JSON, not a table. Export it as CSV.")
+    text = _unwrapped(text)
+    parts = sections(text) if options.header_rows is None else [text]
+    if len(parts) > 1:
+        log.note(f"The file holds {len(parts)} tables, each under its own comments.")
+    for place, part in enumerate(parts, 1):
+        try:
+            yield replace(_table(part, file, options, log), part=place * (len(parts) > 1))
+        except NoTableError:
+            if len(parts) == 1:
+                raise
+            log.note(f"Table {place} of the file has no readings.")
+
+
+def _table(text: str, file: File, options: Options, log: Log) -> Table:
     lines = list(islice(io.StringIO(text[:HEAD_CHARACTERS], newline=""), HEAD_LINES))
     if len(text) > HEAD_CHARACTERS and len(lines) > 1:
         lines.pop()  # it may be cut short
@@ -58,7 +82,7 @@ def text_table(file: File, options: Options, log: Log) -> Table:
     skipped = head[header.start - 1][1] if header.start else 0
     body = text[sum(map(len, lines[:skipped])) :]
     columns = _fast_columns(body, separator, len(header.names)) or _careful_columns(
-        body, separator, len(header.names), skipped, log
+        body, separator, header, skipped, log
     )
     if not len(columns[0]):
         raise NoTableError(file.name)
@@ -70,12 +94,17 @@ def _rows(
 ) -> Iterator[tuple[list[str], int]]:
     """Each row's cells, with the number of the line on which it ends."""
     if separator == " ":
+        full = ""
         for number, raw in enumerate(lines, 1):
             line = re.sub(r"^\s*#\s+", "#", raw)
             cells = [quoted or bare for quoted, bare in _SPACED.findall(line)]
             if len(cells) > width > 0:  # in aligned columns, a name may hold single spaces
                 aligned = re.split(r"\s{2,}", line.strip())
-                cells = aligned if width - 1 <= len(aligned) <= width else cells
+                cells = aligned if max(width - 1, 2) <= len(aligned) <= width else cells
+            elif len(cells) == width:
+                full = line
+            elif cells and full:
+                cells = _in_place(line, full) or cells
             yield cells, number
         return
     # A stray quote in a comment must not swallow the lines after it.
@@ -89,6 +118,37 @@ def _rows(
             f"{name} cannot be split into cells near line {reader.line_num:,} ({error}). "
             "Look there for a quotation mark that is never closed."
         ) from error
+
+
+def _in_place(line: str, full: str) -> list[str] | None:
+    """A line with blank cells, matched to the columns of a full line that it is aligned with."""
+    if "  " not in line + full or "\t" in line + full:
+        return None
+    slots = [match.span() for match in _SPACED.finditer(full)]
+    cells = [""] * len(slots)
+    for match in _SPACED.finditer(line):
+        start, end = match.span()
+        under = [j for j, (a, b) in enumerate(slots) if a < end and start < b]
+        if len(under) != 1 or cells[under[0]] or end != slots[under[0]][1]:
+            return None
+        cells[under[0]] = match[1] or match[2] or ""
+    return cells
+
+
+def _unwrapped(text: str) -> str:
+    """Undo what a spreadsheet does on saving a table that it had put all in one column."""
+    top = text[:5000].splitlines()[:5]
+    wrapped = all(re.fullmatch(r'"([^"]|"")*[,;]([^"]|"")*"', line) for line in top)
+    if (
+        len(top) < 3
+        or not wrapped
+        or kind_of(top[0].strip('"')) is not Kind.TEXT
+        or kind_of(top[2].strip('"')) is not Kind.TEXT
+    ):
+        return text
+    return re.sub(
+        r'^"(.*)"(\r?)$', lambda line: line[1].replace('""', '"') + line[2], text, flags=re.M
+    )
 
 
 def _sniff(lines: list[str]) -> str:
@@ -106,14 +166,19 @@ def _sniff(lines: list[str]) -> str:
         width = max(widths, key=lambda w: (widths[w], w), default=0)
         if width < 2 and separator != ONE_COLUMN:
             return -1.0
-        clean = [sum(kind_of(c) is not Kind.TEXT and _digits(c) for c in row) for row in rows]
+        unwanted = {Kind.TEXT, Kind.TIME} if separator == ONE_COLUMN else {Kind.TEXT}
+        clean = [sum(kind_of(c) not in unwanted and _digits(c) for c in row) for row in rows]
         share = sum(clean) / max(sum(_digits(line) for line in sample), 1)
         regular = widths[width] / max(len(rows), 1)
         names = [next(_rows([line], separator, ""))[0] for line in lines[:30]]
         fits = any(
             len(row) == width and all(kind_of(c) is not Kind.NUMBER for c in row) for row in names
         )
-        spaces = 0.1 * (separator == " ")
+        uncut = sum(
+            any(kind_of(c) is Kind.TEXT and re.search(r"[,;]\S", c) is not None for c in row)
+            for row in rows
+        )
+        spaces = (0.1 + 0.6 * uncut / max(len(rows), 1)) * (separator == " ")
         return (share and 1 + 0.7 * share) + 0.3 * regular + 0.3 * fits - spaces
 
     return max([";", "\t", "|", ",", " ", ONE_COLUMN], key=merit)
@@ -147,10 +212,13 @@ def _fast_columns(body: str, separator: str, width: int) -> list[Any] | None:
     return [column.combine_chunks() for column in table.columns]
 
 
-def _careful_columns(body: str, separator: str, width: int, skipped: int, log: Log) -> list[Any]:
+def _careful_columns(
+    body: str, separator: str, header: Header, skipped: int, log: Log
+) -> list[Any]:
     """The cells of a table with comments, footers or rows of other lengths."""
+    width = len(header.names)
     parts: list[list[Any]] = [[] for _ in range(width)]
-    remarks, short, previous = 0, [], 0
+    remarks, short, annotated, previous = 0, [], [], 0
     rows = _rows(io.StringIO(body, newline=""), separator, log.table, width)
     while batch := list(islice(rows, 100_000)):
         kept = []
@@ -167,7 +235,9 @@ def _careful_columns(body: str, separator: str, width: int, skipped: int, log: L
             if is_comment(row) or (odd and _is_remark(row)):
                 remarks += 1
                 continue
-            if odd:
+            if len(row) > width and odd and _is_annotated(row, header.kinds, width):
+                annotated.append(" ".join(row[width:]).strip())
+            elif odd and (len(row) > width or not _lacks_only_words(row, header.kinds)):
                 _check_length(row, width, separator, f"Line {skipped + line:,} of {log.table}")
                 short.append(skipped + line)
             kept.append([*row, *[""] * (width - len(row))][:width])
@@ -175,6 +245,11 @@ def _careful_columns(body: str, separator: str, width: int, skipped: int, log: L
             part.append(pa.array([cell or None for cell in cells], pa.string()))
     if remarks:
         log.note(f"Skipped {counted(remarks, 'line')} of comments among or below the data.")
+    if annotated:
+        log.note(
+            f"Ignored words after the last column of {counted(len(annotated), 'row')}, such as "
+            f"'{annotated[0][:40]}'."
+        )
     if short:
         log.note(
             f"{counted(len(short), 'row')} ended early, first on line {short[0]:,}; the rest of "
@@ -189,6 +264,21 @@ def _is_remark(row: Row) -> bool:
     return kinds[Kind.TEXT] > 0 and (
         (opens_with_words and not (kinds[Kind.TIME] and kinds[Kind.NUMBER])) or len(row) == 1
     )
+
+
+def _is_annotated(row: Row, kinds: list[Kind], width: int) -> bool:
+    """Whether a long row has its readings in their places, and only words after them."""
+    found = [kind_of(cell) for cell in row]
+    in_place = all(
+        f in {k, Kind.EMPTY} or k is Kind.EMPTY for k, f in zip(kinds, found, strict=False)
+    )
+    return in_place and Kind.NUMBER not in found[width:]
+
+
+def _lacks_only_words(row: Row, kinds: list[Kind]) -> bool:
+    """Whether a short row has every reading in its place, and only leaves off flags or remarks."""
+    rest = set(kinds[len(row) :])
+    return rest <= {Kind.TEXT, Kind.EMPTY} and _is_annotated(row, kinds, len(row))
 
 
 def _check_length(row: Row, width: int, separator: str, where: str) -> None:

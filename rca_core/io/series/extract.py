@@ -13,10 +13,18 @@ from rca_core.errors import RcaError, counted, listed, suggest
 from rca_core.io.limits import check_shape
 from rca_core.io.series.cells import Kind
 from rca_core.io.series.columns import PLACES, Column, columns_of, naming_columns
+from rca_core.io.series.extras import readings_among, row_counters
 from rca_core.io.series.header import JOINER, NoTableError, Table
-from rca_core.io.series.numbers import Numbers, decimal_mark, find_sentinels, in_one_unit
+from rca_core.io.series.numbers import (
+    Numbers,
+    decimal_mark,
+    doubtful_sentinel,
+    find_sentinels,
+    in_one_unit,
+)
 from rca_core.io.series.options import Log, Options
 from rca_core.io.series.rows import rows_of_data
+from rca_core.io.series.shapes import carry_down, unfold
 from rca_core.io.series.times import find_times
 from rca_core.io.series.units import unit_in_name
 
@@ -37,14 +45,25 @@ def extract(table: Table, options: Options, log: Log) -> Block:
     every = columns_of(table)
     log.saw("columns", [column.name for column in every])
     columns = [column for column in every if column.kind is not Kind.EMPTY]
+    carry_down(columns, log)
     times, used = find_times(columns, options, log)
     columns = [column for column in columns if column not in used]
     keep = rows_of_data(times, used, columns, log)
     if not keep.all():
         times = None if times is None else times[keep]
         for column in every:
-            column.keep_rows(keep)
+            column.replace_cells(column.cells.filter(keep))
         columns = [column for column in columns if column.kind is not Kind.EMPTY]
+    rest = [column for column in every if column not in used]
+    if (
+        times is not None
+        and options.value_columns is None
+        and (unfolded := unfold(times, rest, log))
+    ):
+        times, columns = unfolded
+        every = columns
+    counters = row_counters(every, used) if times is not None else []
+    columns = [column for column in columns if column not in counters]
     if options.name_columns is None:
         keys = naming_columns(columns, times)
     else:
@@ -53,6 +72,7 @@ def extract(table: Table, options: Options, log: Log) -> Block:
         values = [
             c for c in columns if c.kind is Kind.NUMBER and not (c in keys or c.is_id or c.is_flag)
         ]
+        values = readings_among(values, keys)
     else:
         values = _pick(every, options.value_columns, table.source)
     if not values:
@@ -87,6 +107,12 @@ def extract(table: Table, options: Options, log: Log) -> Block:
     block = Block(table.label, station, times is not None)
     index = pd.RangeIndex(len(rows)) if times is None else pd.Index(times)
     _fill(block, _groups(keys, rows, index, len(values), table), numbers, options, log)
+    if not block.series:
+        raise NoTableError(table.source)
+    if table.part and station and not keys:
+        names = {n: f"{station}{JOINER}{n}" for n in block.series}
+        block.series = {names[name]: series for name, series in block.series.items()}
+        block.units = {names[name]: unit for name, unit in block.units.items()}
     return block
 
 
@@ -180,10 +206,10 @@ def _groups(
 def _key_name(key: Column, label: str, table: Table) -> str:
     """A bare code is explained by the title, as in "Flow (m3/s) (PARAM = 1)", or by its column."""
     label = label.removesuffix(".0")
-    if label and not label.isdigit():
+    if label and not re.fullmatch(r"-?\d+([.,]\d+)?", label):
         return label
     phrase = r"(?:^|\) and |[,;:] *)((?:[^(),;:\n]|\([^=()]*\))+?)"
-    legend = rf"{phrase} *\({re.escape(key.name)} *= *{label}(?=\))"
+    legend = rf"{phrase} *\({re.escape(key.name)} *= *{re.escape(label)}(?=\))"
     if explained := re.search(legend, table.preamble, re.M | re.I):
         return explained[1]
     return (
@@ -199,6 +225,7 @@ def _fill(
     log: Log,
 ) -> None:
     sentinels, converted = Counter[float](), dict[str, list[str]]()
+    doubts: dict[float, list[str]] = {}
     for group, rows, index in groups:
         for column, found in numbers.items():
             name = (
@@ -207,23 +234,33 @@ def _fill(
                 else JOINER.join(filter(None, [group, column.name]))
             )
             values = found.values if len(rows) == len(found.values) else found.values[rows]
-            for code in find_sentinels(values, options.sentinels):
+            codes = find_sentinels(values, options.sentinels)
+            for code in codes:
                 sentinels[code] += int((values == code).sum())
                 values = np.where(values == code, np.nan, values)
+            if options.sentinels is None and (doubt := doubtful_sentinel(values)):
+                doubts.setdefault(doubt, []).append(name)
             unit = ""
             if found.codes is not None:
                 values, unit, note = in_one_unit(values, found.codes[rows], found.suffixes, name)
                 converted.setdefault(note, []).append(name)
-            if not np.isnan(values).all() or not group:
+            if codes and np.isnan(values).all() and len(numbers) > 1:
+                log.note(f"Left out as empty: {name}.")
+            elif not np.isnan(values).all() or not group:
                 block.series[name] = pd.Series(values, index, copy=False)
                 block.units[name] = unit or column.unit or unit_in_name(name)
     for note, names in converted.items():
         if note:
             log.note(f"{note} in {listed(names)}.")
+    for doubt, names in doubts.items():
+        log.note(
+            f"{doubt:g} recurs apart from the other values of {listed(names)}, and was kept. If it "
+            "means missing, give it as a sentinel."
+        )
     if markers := sorted({marker for found in numbers.values() for marker in found.markers}):
         log.note(f"Cells with {listed(map(repr, markers))} count as missing.")
     if sentinels:
-        codes = listed(
+        taken = listed(
             f"{code:g} ({counted(count, 'reading')})" for code, count in sentinels.items()
         )
-        log.note(f"Taken as codes for a missing reading: {codes}.")
+        log.note(f"Taken as codes for a missing reading: {taken}.")

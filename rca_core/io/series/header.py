@@ -4,18 +4,23 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from rca_core.errors import RcaError, counted
 from rca_core.io.export import unquote_formula
 from rca_core.io.series.cells import TIME_WORDS, Kind, kind_of, words_of
+from rca_core.io.series.dates import CLOCK_ONLY
 from rca_core.io.series.options import Log
 from rca_core.io.series.units import unit_cell, unit_in_name
 
 Row = Sequence[str]
 JOINER = " | "
 _TYPE = re.compile(r"\d+[sdn]|(u?int|float|str|string|double|date|datetime|numeric|text)\d*", re.I)
+
+
+_REMARKS = re.compile(r"(flag|quality|status|comment|remark|note)s?", re.I)
 
 
 class NoTableError(RcaError):
@@ -40,11 +45,14 @@ class Table:
     preamble: str = ""
     separator: str = ""
     sheet: str = ""
+    part: int = 0
+    """Its place, from 1, in a file of several tables."""
 
     @property
     def label(self) -> str:
         """What to call its series when their own names say nothing."""
-        return self.sheet or Path(self.source).stem
+        stem = self.sheet or Path(self.source).stem
+        return f"{stem} table {self.part}" if self.part else stem
 
 
 @dataclass(frozen=True)
@@ -55,6 +63,7 @@ class Header:
     names: list[str]
     units: list[str]
     preamble: str
+    kinds: list[Kind]
 
 
 def is_comment(row: Row) -> bool:
@@ -70,7 +79,7 @@ def is_filled(row: Row) -> bool:
 def find_header(rows: Sequence[Row], stated: Sequence[int] | None, log: Log) -> Header:
     """Read the top of a table. `stated` are its header rows, counted from 1, if the user knows."""
     for row in rows[:20]:
-        cells = Counter(map(kind_of, row[:50]))
+        cells = Counter(kind_of(cell) for cell in row[:50] if not CLOCK_ONLY.match(cell.strip()))
         if cells[Kind.TIME] > max(2, cells.total() / 2) and not cells[Kind.NUMBER]:
             raise RcaError(
                 f"In {log.table} the times run across the top. Transpose it, to a row a time."
@@ -83,7 +92,7 @@ def find_header(rows: Sequence[Row], stated: Sequence[int] | None, log: Log) -> 
             raise RcaError(f"{log.table} has no row {max(stated)}. Check the header rows.")
         start, above = max(stated), [number - 1 for number in sorted(stated)]
     else:
-        start = _first_data_row(rows, kinds, log.table)
+        start = _past_dated_metadata(rows, _first_data_row(rows, kinds, log.table), kinds)
         above = _header_rows(rows[:start], kinds) if stated is None else []
     top = [[cell.strip() for cell in rows[i]] for i in above]
     if top and is_comment(top[0]):
@@ -92,7 +101,7 @@ def find_header(rows: Sequence[Row], stated: Sequence[int] | None, log: Log) -> 
     preamble = [row for i, row in enumerate(rows[:start]) if i not in above and is_filled(row)]
     if preamble:
         log.note(f"Skipped {counted(len(preamble), 'line')} of titles or comments above the data.")
-    return Header(start, names, units, "\n".join(" ".join(row) for row in preamble))
+    return Header(start, names, units, "\n".join(" ".join(row) for row in preamble), kinds)
 
 
 def _column_kinds(rows: Sequence[Row]) -> list[Kind]:
@@ -150,6 +159,26 @@ def _first_data_row(rows: Sequence[Row], kinds: list[Kind], source: str) -> int:
     return lone
 
 
+def _past_dated_metadata(rows: Sequence[Row], start: int, kinds: list[Kind]) -> int:
+    """Skip short lists of dates amid the metadata, such as a gauge's history of datums.
+
+    They differ in form from the readings, and words stand between them and the readings.
+    """
+    if Kind.TIME not in kinds or sum(map(is_filled, rows[:start])) < 3:
+        return start
+
+    def form(row: Row) -> tuple[int, list[Kind]]:
+        return row[kinds.index(Kind.TIME)].count(":"), [kind_of(cell) for cell in row[:2]]
+
+    data = [i for i in range(start, min(len(rows), start + 200)) if _is_data(rows[i], kinds)]
+    data = [i for i in data if len(rows[i]) > kinds.index(Kind.TIME)]
+    for count, (last, first) in enumerate(pairwise(data[:40]), 1):
+        worded = any(is_filled(row) and not is_comment(row) for row in rows[last + 1 : first])
+        if worded and all(form(rows[i]) != form(rows[first]) for i in data[:count] if i >= start):
+            start = first if len(data) > 2 * count else start
+    return start
+
+
 def _has_names(row: Row, kinds: list[Kind]) -> bool:
     return any(
         k is Kind.NUMBER and kind_of(c) is Kind.TEXT for k, c in zip(kinds, row, strict=False)
@@ -178,6 +207,15 @@ def _header_rows(rows: Sequence[Row], kinds: list[Kind]) -> list[int]:
             break
         if is_comment(row) and abs(len(row) - len(kinds)) > 1:
             continue
+        if Kind.TIME in kinds and _is_data(row, kinds):
+            break  # dated metadata
+        if (
+            is_comment(row)
+            and len(cells) == 1
+            and kind_of(cells[0]) is Kind.NUMBER
+            and not TIME_WORDS & set(words_of(row[0]))
+        ):
+            break  # a key with its value
         if not cells:
             found.append(i)  # the name of the time column, on a row of its own
             continue
@@ -185,11 +223,24 @@ def _header_rows(rows: Sequence[Row], kinds: list[Kind]) -> list[int]:
             break
         if not found and row[0].strip().endswith(":"):
             break
+        if not named and len(row) <= 3 and kind_of(row[-1]) is Kind.TIME:
+            break  # a key with a date for its value
+        if named and _is_title(row, rows[found[-1]], values):
+            break
         found.append(i)
         named = named or _role(row, values) == "names"
+    if all(is_comment(rows[i]) and re.match(r"\W*units?\b", rows[i][0], re.I) for i in found):
+        return []
     if any(_role(rows[i], values) != "index" for i in found):
         return found[::-1]
     return [i for i in found[:1] if len(rows[i]) == len(kinds) - 1 > 1]  # one name short
+
+
+def _is_title(row: Row, names: Row, values: list[int]) -> bool:
+    """Whether a row over sufficient names lists other facts, such as a model and serial number."""
+    cells, below = ([r[j] for j in values if j < len(r)] for r in (row, names))
+    mixed = 0 < sum(map(str.isdigit, cells)) < len(cells) / 2 and len(set(cells)) == len(cells)
+    return is_filled(row[len(names) + 1 :]) or (mixed and len(set(below)) == len(values))
 
 
 def _is_types(row: Row) -> bool:
@@ -215,7 +266,19 @@ def _names(top: list[list[str]], kinds: list[Kind], log: Log) -> tuple[list[str]
     roles = [_role(row, values) for row in top]
     if "names" not in roles:  # single letters are names before they are units
         roles[next((i for i, role in enumerate(roles) if role != "index"), 0)] = "names"
-    width = max(width, *(len(row) for row in top)) if kinds[-1] is not Kind.TEXT else width
+    if "units" in roles:  # below the units, a row says how values were taken, not what they are
+        upper = [
+            row
+            for row, role in zip(top, roles[: roles.index("units")], strict=False)
+            if role == "names"
+        ]
+        if any(len({row[j] for j in values if j < len(row)}) == len(values) for row in upper):
+            end = roles.index("units") + 1
+            kept = [i for i, role in enumerate(roles) if i < end or role != "names"]
+            top, roles = [top[i] for i in kept], [roles[i] for i in kept]
+    longest = max(top, key=len)
+    if kinds[-1] is not Kind.TEXT or len(longest) != width + 1 or not unit_in_name(longest[-2]):
+        width = max(width, len(longest))
     shared_unit = ""
     for row, role in zip(top, roles, strict=True):
         if role == "names" and is_filled(row[width:]):
@@ -224,7 +287,15 @@ def _names(top: list[list[str]], kinds: list[Kind], log: Log) -> tuple[list[str]
                 "skipped."
             )
             shared_unit = unit_in_name(row.pop(width - 1))
-        if role == "names" and len(row) == len(kinds) - 1 and kinds[-1] is Kind.NUMBER:
+        # A name is lacking, unless it is that of a last column of words.
+        if (
+            role == "names"
+            and len(row) == len(kinds) - 1
+            and (
+                kinds[-1] is Kind.NUMBER
+                or (_REMARKS.fullmatch(row[-1]) and kinds[-2] is Kind.NUMBER)
+            )
+        ):
             row.insert(_unnamed_place(row, kinds, log.table), "")
         row[:] = [*row, *[""] * width][:width]
     rows = {role: [r for r, its in zip(top, roles, strict=True) if its == role] for role in roles}
@@ -263,10 +334,12 @@ def _combined(rows: list[list[str]], values: list[int]) -> list[str]:
             row[j] = row[j] or (row[j - 1] if j - 1 in values else "")
     telling = [row for row in rows if len({row[j] for j in values}) > 1] or rows[-1:]
     worded = [row for row in telling if any(kind_of(row[j]) is Kind.TEXT for j in values)]
+    if len({tuple(row[j] for row in worded) for j in values}) < len(values):
+        worded = []  # then the rows of numbers are needed too
     first = min(values)
     return [
         JOINER.join(filter(None, (row[j] for row in worded or telling)))
-        if j >= first
+        if j >= first and any(row[j] for row in worded or telling)
         else next((row[j] for row in reversed(rows) if row[j]), "")
         for j in range(len(rows[0]))
     ]

@@ -18,7 +18,13 @@ _POINT = r"^(\d*\.?\d*|[1-9]\d{0,2}(,\d\d)*(,\d{3})+(\.\d*)?)$"
 _COMMA = r"^(\d*,?\d*|[1-9]\d{0,2}(\.\d{3})+(,\d*)?)$"
 _EITHER = r"^(\d+|[1-9]\d{0,2}[.,]\d{3})$"
 SURE_SENTINELS = (-999, -9999, -99999, -999999, -999.9, -999.99, -9999.9, -9999.99, -32768, -32767)
-POSSIBLE_SENTINELS = (-99, -99.9, -99.99, -777, -888, -8888, 999.9, 9999, 9999.9, 99999, 999999)
+POSSIBLE_SENTINELS = (
+    -99, -99.9, -99.99, -99.999, -777, -888, -6999, -7777, -7999, -8888, -9998, -9999999, -99999999,
+    -999999999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 99999.9, 99999.999, 999999, 9999999,
+    99999999, 999999999,
+)  # fmt: skip
+DOUBTFUL_SENTINELS = (99, 99.9, 999, -1)
+"""Codes in some files, and the very readings that are sought in others."""
 FILL_VALUES_FROM = 1e30
 
 
@@ -164,6 +170,17 @@ def in_one_unit(
     notes += [f"The marks {', '.join(marks[:5])} after numbers were ignored"] * bool(marks)
     scale = np.array([factors.get(suffix) or 1.0 for suffix in suffixes])
     return values * scale[codes], unit, "; ".join(notes)
+
+
+def doubtful_sentinel(values: Array) -> float | None:
+    """A value that recurs far from all others and may be a code, but is too ordinary to drop."""
+    low, high = np.fmin.reduce(values, initial=np.inf), np.fmax.reduce(values, initial=-np.inf)
+    for code in {low, high} & set(DOUBTFUL_SENTINELS):
+        rest = values[(values != code) & ~np.isnan(values)]
+        apart = len(rest) and (rest.min() >= 0 if code < 0 else 2 * rest.max() < code)
+        if apart and (values == code).sum() > 1:
+            return float(code)
+    return None
 
 
 def find_sentinels(values: Array, stated: Collection[float] | None) -> list[float]:

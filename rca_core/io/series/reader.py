@@ -11,6 +11,7 @@ from rca_core.io.series.extract import Block, extract
 from rca_core.io.series.header import NoTableError, Table
 from rca_core.io.series.join import join
 from rca_core.io.series.options import Log, Options
+from rca_core.io.series.shapes import side_by_side
 from rca_core.io.sources import File, is_zip, unpacked
 
 
@@ -20,6 +21,7 @@ def read(sources: Sequence[Any], options: Options) -> Dataset:
     files = list(unpacked(sources))
     failures: list[NoTableError] = []
     tables = [table for file in files for table in _tables(file, options, log, failures)]
+    tables = [part for table in tables for part in side_by_side(table, options, log)]
     blocks = _blocks(tables, options, log, failures)
     if not blocks:
         raise failures[0] if failures else RcaError("There is no table to read. Check the files.")
@@ -41,7 +43,7 @@ def _tables(
         elif is_zip(file) or file.content.startswith(workbooks.OLD_EXCEL):
             yield from workbooks.excel_tables(file, options, log)
         else:
-            yield delimited.text_table(file, options, log)
+            yield from delimited.text_tables(file, options, log)
     except NoTableError as failure:
         failures.append(failure)
 

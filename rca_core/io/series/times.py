@@ -1,6 +1,6 @@
 """Finding the column or columns that say when each row was measured."""
 
-from typing import Any, NamedTuple
+import re
 
 import numpy as np
 import pandas as pd
@@ -10,31 +10,20 @@ import pyarrow.compute as pc
 from rca_core.arrays import Array
 from rca_core.errors import RcaError, listed, suggest
 from rca_core.io.series import dates
-from rca_core.io.series.cells import DATE_WORDS, TIME_WORDS, Kind, kind_of, vocabulary, words_of
+from rca_core.io.series.cells import DATE_WORDS, TIME_WORDS, Kind, vocabulary, words_of
 from rca_core.io.series.columns import Column
 from rca_core.io.series.numbers import Cells
 from rca_core.io.series.options import Log, Options
+from rca_core.io.series.parts import Times, from_parts, is_clock, named_parts, with_clock
 
 _FILLERS = vocabulary(
     "utc gmt local s ms sec seconds millis stamp of and observation reading sample excel"
 )
-_PARTS = {
-    "year": "year yr yyyy yy jahr année annee año ano год",
-    "month": "month mon mo mm monat mois mes месяц",
-    "day": "day dy dd da tag jour dia día день",
-    "hour": "hour hr hh stunde",
-    "minute": "minute min mn mi",
-    "second": "second sec ss",
-    "day of year": "doy yday jday",
-}
+_OTHER_TIMES = DATE_WORDS | vocabulary("start end begin decimal")
+_INCIDENTAL = vocabulary(
+    "modified modification updated update edited loaded ingested published prod max min peak"
+)
 _EPOCHS = {"seconds": 1e6, "milliseconds": 1e3, "microseconds": 1.0, "nanoseconds": 1e-3}
-
-
-class Times(NamedTuple):
-    """Each row's time (NaT if unreadable) or number, if there is any, and the columns used up."""
-
-    values: Array | None
-    used: list[Column]
 
 
 def find_times(columns: list[Column], options: Options, log: Log) -> Times:
@@ -49,30 +38,27 @@ def find_times(columns: list[Column], options: Options, log: Log) -> Times:
             f"{suggest(options.time_column, names)}"
         )
     written = [column for column in columns if column.kind is Kind.TIME]
-    clocks = [
-        c
-        for c in written
-        if all(dates.CLOCK_ONLY.match(s.lower()) for s in c.sample if kind_of(s) is Kind.TIME)
-    ]
-    dated = [column for column in stated or written if column in written and column not in clocks]
+    dated = [c for c in stated or written if c in written and not is_clock(c)]
     if dated:
-        column = (
-            max(dated, key=lambda c: pc.count_distinct(c.cells).as_py()) if dated[1:] else dated[0]
-        )
+        column = max(dated, key=_merit) if dated[1:] else dated[0]
         times = _written(column, columns, options, log)
-    elif not stated and (parts := _from_parts(columns)):
+    elif not stated and (parts := from_parts(columns)):
         times = parts
+    elif not stated and (stamps := _stamps(columns, log)):
+        times = stamps
     else:
         times = _numeric(stated or columns, bool(stated), log)
     if times.values is not None and times.values.dtype.kind == "M":
-        times = _with_clock(times, clocks, columns, log)
+        times = _in_utc(with_clock(times, columns, log), columns, log)
     if times.values is None:
         log.note("There is no column of dates, so the rows are numbered from 0 in file order.")
     else:
         log.note(f"Times come from {listed(repr(c.name) for c in times.used)}.")
-    calendar = _named_parts(columns) if times.values is not None else {}
+    calendar = named_parts(columns) if times.values is not None else {}
     numeric = [
-        c for c in columns if c.words and set(c.words) <= DATE_WORDS and times.values is not None
+        c
+        for c in columns
+        if times.values is not None and set(c.words) & DATE_WORDS and set(c.words) <= _OTHER_TIMES
     ]
     beside = [
         c for c in dict.fromkeys([*written, *calendar.values(), *numeric]) if c not in times.used
@@ -80,6 +66,12 @@ def find_times(columns: list[Column], options: Options, log: Log) -> Times:
     if beside:
         log.note(f"Left out as other times: {listed(c.name for c in beside)}.")
     return Times(times.values, [*times.used, *beside])
+
+
+def _merit(column: Column) -> tuple[bool, int, bool]:
+    """Of several columns of dates, the finest; not one of edits or peaks; whole days if as fine."""
+    days = all(":" not in cell or "00:00:00" in cell for cell in column.sample)
+    return not _INCIDENTAL & set(column.words), pc.count_distinct(column.cells).as_py(), days
 
 
 def _written(column: Column, columns: list[Column], options: Options, log: Log) -> Times:
@@ -90,108 +82,70 @@ def _written(column: Column, columns: list[Column], options: Options, log: Log) 
         return Times(
             dates.to_utc(local.to_numpy().astype("M8[us]"), np.asarray(offset), log), [column]
         )
-    cells, used = column.cells, [column]
-    zones = [
-        c
-        for c in columns
-        if c.kind is Kind.TEXT and all(s.lower() in dates.ZONES for s in c.sample)
-    ]
-    if zones and all(":" in cell for cell in column.sample):
-        cells, used = (
-            pc.binary_join_element_wise(cells, zones[0].cells.fill_null(""), " "),
-            [column, zones[0]],
-        )
-    return Times(dates.parse(cells, options.dayfirst, log), used)
+    return Times(dates.parse(column.cells, options.dayfirst, log), [column])
 
 
-def _with_clock(times: Times, clocks: list[Column], columns: list[Column], log: Log) -> Times:
-    """Add a separate time of day to whole dates."""
-    days = np.asarray(times.values)
-    if (days != days.astype("M8[D]"))[~np.isnat(days)].any():
+def _in_utc(times: Times, columns: list[Column], log: Log) -> Times:
+    """Apply a zone that a column of its own gives, or the name of the time column."""
+    local = np.asarray(times.values)
+    if any(dates.has_zone(cell) for c in times.used if c.kind is Kind.TIME for cell in c.sample):
         return times
-    if clocks:
-        stamped = pc.binary_join_element_wise(
-            "1970-01-01", pc.utf8_trim_whitespace(clocks[0].cells.fill_null("0:00")), " "
-        )
-        since = dates.parse(stamped, None, log) - np.datetime64("1970-01-01")
-        return Times(days + since, [*times.used, clocks[0]])
     for column in columns:
-        named = " ".join(words_of(column.name)) in {
-            "time",
-            "hour",
-            "hr",
-            "hhmm",
-            "zeit",
-            "uhrzeit",
-            "heure",
-            "hora",
-        }
-        if named and column.kind is Kind.NUMBER and column not in times.used:
-            value = column.floats
-            top, whole = np.fmax.reduce(value), (value[value > 0] % 1 == 0).all()
-            if whole and 24 < top <= 2400 and not (value % 100 >= 60).any():
-                seconds = value // 100 * 3600 + value % 100 * 60
-            elif top <= 24:
-                seconds = value * (86400 if top <= 1 and not whole else 3600)
-            else:
-                continue
-            return Times(days + _span(np.rint(seconds) * 1e6), [*times.used, column])
+        if column.kind is not Kind.TEXT or column in times.used:
+            continue
+        ordinary = {cell.lower() for cell in column.sample} <= {"west", "wet", "z"}
+        if ordinary and not {"zone", "tz", "timezone"} & set(column.words):
+            continue
+        if np.mean([np.isnan(dates.offset_of(cell)) for cell in column.sample]) < 0.25:
+            codes, labels = column.labels
+            offsets = np.array([dates.offset_of(label) for label in labels])
+            return Times(dates.to_utc(local, offsets[codes], log), [*times.used, column])
+    for column in times.used:
+        if zone := re.search(r"(?:UTC|GMT) ?[-+]\d\d?(?::?\d\d)?", column.name):
+            return Times(dates.to_utc(local, np.array(dates.offset_of(zone[0])), log), times.used)
     return times
 
 
-def _span(microseconds: Array) -> Array:
-    known = np.abs(microseconds) < 2.5e17
-    span = np.rint(np.where(known, microseconds, 0)).astype("i8").view("m8[us]")
-    return np.where(known, span, np.timedelta64("NaT"))
+def _is_named_time(column: Column) -> bool:
+    words = set(words_of(column.name))
+    return not column.unnamed and bool(words & TIME_WORDS) and words <= TIME_WORDS | _FILLERS
 
 
-def _named_parts(columns: list[Column]) -> dict[str, Column]:
-    """Columns named for a part of the date. Without a year among them, they are something else."""
-    found: dict[str, Column] = {}
-    for column in columns:
-        name = "minute" if column.name == "mm" and "hour" in found else column.name.casefold()
-        for part, words in _PARTS.items():
-            if name in words.split() and (
-                column.is_whole or (part == "month" and column.kind is Kind.TEXT)
-            ):
-                found.setdefault(part, column)
-    if "hour" not in found:
-        found = {part: column for part, column in found.items() if part not in {"minute", "second"}}
-    return found if "year" in found else {}
-
-
-def _from_parts(columns: list[Column]) -> Times | None:
-    parts = _named_parts(columns)
-    if not parts:
+def _stamps(columns: list[Column], log: Log) -> Times | None:
+    """A column of numbers like 20190316 or Unix times, wherever it is and whatever its name."""
+    long = [
+        column
+        for column in columns
+        if column.kind is Kind.NUMBER
+        and not column.is_naming
+        and all(re.fullmatch(r"\d{8,}(\.\d+)?", cell) for cell in column.sample)
+    ]
+    if any(map(_is_named_time, long)):
         return None
-    value: dict[str, Any] = {part: c.floats for part, c in parts.items() if c.kind is Kind.NUMBER}
-    if "month" in parts and "month" not in value:
-        names = parts["month"].cells.to_pylist()
-        value["month"] = np.array(
-            [dates.MONTHS.get(str(name).strip(" .").lower(), np.nan) for name in names]
-        )
-    one = np.ones(len(value["year"]))
-    seconds = 3600 * value.get("hour", 0) + 60 * value.get("minute", 0) + value.get("second", 0)
-    if "month" not in value:
-        seconds = seconds + 86400 * (value.pop("day", value.get("day of year", 1)) - 1)
-    year = dates.full_years(value["year"])
-    return Times(
-        dates.assemble(year, value.get("month", one), value.get("day", one), seconds),
-        list(parts.values()),
-    )
+    for column in long:
+        known = column.floats[~np.isnan(column.floats)]
+        steps = np.diff(np.unique(known))
+        ticks = len(steps) > 1 and (steps == np.median(steps)).mean() >= 0.6
+        dated = bool(set(column.words) & (DATE_WORDS - {"data"}))
+        evident = set(column.words) & TIME_WORDS or _compact(known, known, False) is not None
+        if not (dated or (ticks and evident)):
+            continue
+        if (times := _as_dates(column.floats, known, False, False, log)) is not None:
+            return Times(times, [column])
+    return None
 
 
 def _numeric(columns: list[Column], stated: bool, log: Log) -> Times:
     """Times as numbers. The name has to say so, or else a first column has to tick like a clock."""
     for column in columns:
         words = set(words_of(column.name))
-        named = stated or (
-            not column.unnamed and bool(words & TIME_WORDS) and words <= TIME_WORDS | _FILLERS
-        )
-        if (
-            named
-            and column.kind is Kind.TEXT
-            and (stated or any(c.isdigit() for c in column.sample[0]))
+        named = stated or _is_named_time(column)
+        digits = sum(map(str.isdigit, column.sample[0]))
+        if column.kind is Kind.TEXT and (
+            stated
+            or (column is columns[0] and re.match(rf"{dates.DATE}\s", column.sample[0]))
+            or (named and digits)
+            or (digits >= 6 and words & (DATE_WORDS | {"time"}) - {"data"})
         ):
             raise RcaError(
                 f"The times in '{column.name}' of {log.table}, such as '{column.sample[0]}', are "
@@ -200,6 +154,14 @@ def _numeric(columns: list[Column], stated: bool, log: Log) -> Times:
             )
         if column.kind is not Kind.NUMBER or not (named or column is columns[0]):
             continue
+        if (
+            all(re.fullmatch(r"(0[1-9]|1[0-2])\.(19|20)\d\d", cell) for cell in column.sample)
+            and column.sample[0] != column.sample[-1]
+            and any(cell[0] == "0" for cell in column.sample)
+        ):
+            return Times(
+                dates.parse(pc.replace_substring(column.cells, ".", "/"), None, log), [column]
+            )
         value = (
             Cells(column.cells).numbers("," if any("," in s for s in column.sample) else ".").values
         )
@@ -229,7 +191,7 @@ def _numeric(columns: list[Column], stated: bool, log: Log) -> Times:
     return Times(None, [])
 
 
-def _as_dates(value: Array, known: Array, named: bool, dated: bool, log: Log) -> Array | None:
+def _compact(value: Array, known: Array, dated: bool) -> Array | None:
     low, high = known.min(), known.max()
     for digits in (8, 10, 12, 14, *([6] * dated)):  # like 20190316 or 201903160900
         if (
@@ -248,14 +210,29 @@ def _as_dates(value: Array, known: Array, named: bool, dated: bool, log: Log) ->
             times = dates.assemble(year, month, day, seconds)
             if (~np.isnat(times)).sum() >= 0.98 * len(known):
                 return times
+    if not dated or (known % 1).any():
+        return None
+    if 1_700_000 < low <= high < 2_200_000 and (np.abs(known % 1000 - 183.5) < 183).all():
+        one = np.ones(len(value))  # a year and a day of it, like 2019075
+        return dates.assemble(value // 1000, one, one, 86400 * (value % 1000 - 1))
+    if 100_000 < high < 1_000_000:  # like 190316
+        times = dates.assemble(dates.full_years(value // 1e4), value // 100 % 100, value % 100)
+        return times if (~np.isnat(times)).sum() == len(known) else None
+    return None
+
+
+def _as_dates(value: Array, known: Array, named: bool, dated: bool, log: Log) -> Array | None:
+    if (times := _compact(value, known, dated)) is not None:
+        return times
+    low, high = known.min(), known.max()
     for unit, size in _EPOCHS.items():
         furthest = max(high, -low) * size / 1e6
         if 1e8 < furthest < 1e10 if named else 6e8 < furthest < 4.2e9:
             log.note(f"Times were read as Unix {unit}, in UTC.")
-            return np.asarray(np.datetime64("1970-01-01") + _span(value * size))
+            return np.asarray(np.datetime64("1970-01-01") + dates.span(value * size))
     if (61 if dated and high > 3000 else 20_000) <= low and high < 75_000:
         log.note("Times were read as spreadsheet dates: days since 30 December 1899.")
-        return np.asarray(np.datetime64("1899-12-30") + _span(np.rint(value * 86400) * 1e6))
+        return np.asarray(np.datetime64("1899-12-30") + dates.span(np.rint(value * 86400) * 1e6))
     if named and low >= 1500 and high <= 2200 and not (known % 1).any():
         return dates.assemble(value, np.ones(len(value)), np.ones(len(value)))
     return None

@@ -41,6 +41,19 @@ _OTHERS = {
     "mAOD",
 }
 _OTHERS |= {"µS/cm", "uS/cm", "mm/h", "mm/day", "km/h", "m3 s-1", "W/m2", "count", "$", "€", "£"}
+_OTHERS |= {
+    "Deg C",
+    "Deg F",
+    "degT",
+    "deg",
+    "degrees",
+    "Volts",
+    "volts",
+    "meters",
+    "metres",
+    "feet",
+}
+_OTHERS |= {"W/m^2", "W/m²", "m^3/m^3", "mS/cm", "psi", "cumec", "ML/d", "m^3/sec", "percent", "RN"}
 MULTIPLIERS = {"k": 1e3, "K": 1e3, "M": 1e6, "Mil": 1e6, "G": 1e9, "Bil": 1e9}
 
 

@@ -96,6 +96,9 @@ def _text_rows(rows: Iterable[Any], name: str) -> list[list[str]]:
 def _text(value: object) -> str:
     if isinstance(value, dt.datetime):  # spreadsheets keep times as inexact fractions of a day
         return (value + dt.timedelta(microseconds=5000)).isoformat(timespec="milliseconds")[:-1]
+    if isinstance(value, dt.timedelta):  # a time of day in a format that reaches 24:00
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
     if isinstance(value, float):
         text = repr(value).removesuffix(".0")
         return text + "0" * bool(re.fullmatch(r"-?\d+\.\d{3}", text))  # never a thousands mark
