@@ -234,3 +234,14 @@ def test_hours_to_24_in_a_sheet():
 def test_totals_under_columns_of_hours_and_minutes():
     text = "Date,Minute,a,Hour\n" + rows("{t:%F,%M},{a},{t:%H}", QUARTERS) + "Total,645,400,98\n"
     holds(text, {"a": A}, QUARTERS)
+
+
+def test_whole_readings_under_a_name_that_could_be_a_station():
+    whole = [int(a) for a in A]
+    lines = [f"{t:%F},{n},{b}" for t, n, b in zip(DAYS, whole, B, strict=True)]
+    holds("\n".join(["date,server,db", *lines]), {"server": whole, "db": B})
+
+
+def test_spaces_and_nothing_but_comments():
+    with pytest.raises(rca.RcaError, match="No readings"):
+        read("# a b\n# 1 2\n", separator=" ")

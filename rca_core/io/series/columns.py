@@ -177,6 +177,14 @@ class Column:
         )
         return plainly or repeats
 
+    @property
+    def wanders(self) -> bool:
+        """Whether, under a bare name like "server", its numbers come and go as readings do."""
+        if self.kind is not Kind.NUMBER or not self.is_naming or _ID & set(self.words):
+            return False
+        codes, labels = self.labels
+        return len(labels) > 2 and int(np.count_nonzero(np.diff(codes))) >= len(labels)
+
 
 def columns_of(table: Table) -> list[Column]:
     """The table's columns, each with a name of its own."""
@@ -211,7 +219,9 @@ def naming_columns(columns: list[Column], times: Array | None) -> list[Column]:
         chosen = found if len(found) == 1 and distinct >= 0.98 * len(times) else []
     if not chosen and len(numbers) >= 1:
         rows = len(numbers[0].cells)
-        chosen = [c for c in labels if c.is_naming and 1 < len(c.labels[1]) <= rows / 2][:1]
+        chosen = [
+            c for c in labels if c.is_naming and not c.wanders and 1 < len(c.labels[1]) <= rows / 2
+        ][:1]
     return sorted(chosen, key=columns.index)
 
 

@@ -75,7 +75,9 @@ def _table(text: str, file: File, options: Options, log: Log) -> Table:
     head = list(_rows(lines, separator, file.name))
     if separator == " ":
         widths = Counter(len(row) for row, _ in reversed(head) if row and not is_comment(row))
-        head = list(_rows(lines, separator, file.name, max(widths, key=widths.__getitem__)))
+        head = list(
+            _rows(lines, separator, file.name, max(widths, key=widths.__getitem__, default=0))
+        )
     check_shape(text.count("\n"), 1, file.name)
     check_shape(1, max((len(row) for row, _ in head), default=0) // 3, file.name)
     header = find_header([row for row, _ in head], options.header_rows, log)

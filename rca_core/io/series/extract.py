@@ -70,7 +70,11 @@ def extract(table: Table, options: Options, log: Log) -> Block:
         keys = _pick(every, options.name_columns, table.source)
     if options.value_columns is None:
         values = [
-            c for c in columns if c.kind is Kind.NUMBER and not (c in keys or c.is_id or c.is_flag)
+            c
+            for c in columns
+            if c.kind is Kind.NUMBER
+            and not (c in keys or c.is_flag)
+            and (not c.is_id or (not keys and times is not None and c.wanders))
         ]
         values = readings_among(values, keys)
     else:
