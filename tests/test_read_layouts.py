@@ -245,3 +245,15 @@ def test_whole_readings_under_a_name_that_could_be_a_station():
 def test_spaces_and_nothing_but_comments():
     with pytest.raises(rca.RcaError, match="No readings"):
         read("# a b\n# 1 2\n", separator=" ")
+
+
+@pytest.mark.parametrize("form", ["%d-%b", "%d %b", "%d%b"])
+def test_a_day_and_month_is_not_a_number_with_a_unit(form):
+    text = "Day,2018,2019\n" + rows(f"{{t:{form}}},{{a}},{{b}}", DAYS - pd.Timedelta("19D"))
+    with pytest.raises(rca.RcaError, match="unknown form"):
+        read(text)
+
+
+def test_a_trailing_minus_ends_the_number():
+    holds("date,x\n" + rows("{t:%Y-%m-%d},{a}-"), {"x": [-value for value in A]})
+    holds("date,x,grade\n" + rows("{t:%Y-%m-%d},{a},{i}-A"), {"x": A})

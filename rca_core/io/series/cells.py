@@ -27,7 +27,7 @@ SPACES = " \u00a0\u202f\u2009"
 NUMBER = (
     r"^(?P<sign>[-+−–]?) ?(?P<currency>[$€£]?) ?"
     rf"(?P<digits>\d{{1,3}}(?:[{SPACES}'’]\d{{3}})+(?:[.,]\d+)?|\d[\d.,]*|[.,]\d+)"
-    rf"(?P<exponent>[eE][-+]?\d+)?(?P<minus>-?)[{SPACES}]*"
+    rf"(?P<exponent>[eE][-+]?\d+)?(?:(?P<minus>-)(?:[{SPACES}]+|$)|[{SPACES}]*)"
     r"(?P<unit>[^\d\s.,:;|+\-/_=][^\d\s,;|:]{0,9}(?:[123][^\d\s,;|:]{0,4})?)?$"
 )
 _NUMBER = re.compile(NUMBER)
@@ -53,7 +53,9 @@ def kind_of(cell: str) -> Kind:
         return Kind.NUMBER
     if dates.looks_like_time(cell):
         return Kind.TIME
-    return Kind.NUMBER if _NUMBER.match(cell) or _BRACKETED.fullmatch(cell) else Kind.TEXT
+    if number := _NUMBER.match(cell):
+        return Kind.TEXT if (number["unit"] or "").lower() in dates.MONTHS else Kind.NUMBER
+    return Kind.NUMBER if _BRACKETED.fullmatch(cell) else Kind.TEXT
 
 
 def words_of(name: str) -> list[str]:

@@ -135,6 +135,7 @@ def _is_data(row: Row, kinds: list[Kind]) -> bool:
     first = kinds.index(Kind.NUMBER)
     # Not a key with its value, nor names that happen to be numbers.
     named = first < len(row) and kind_of(row[first]) is Kind.TEXT
+    named |= bool(row) and row[0].strip().lower() in TIME_WORDS
     return numbers > words and not named and 2 * len(row) > len(kinds)
 
 
