@@ -54,8 +54,10 @@ def choices_by_node(graph: nx.DiGraph, method: str, **options: Any) -> dict[str,
         own = {k: v.get(node) if isinstance(v, Mapping) else v for k, v in options.items()}
         choices = replace(METHODS[method], **{k: v for k, v in own.items() if v is not None})
         _check(choices, node, parents_of(graph, node))
-        if choices.is_fixed and graph.pred[node]:  # a balance holds in units, and has no memory
-            choices = replace(choices, log=False, memory=choices.memory or 0)
+        if choices.is_fixed and graph.pred[node]:  # a balance holds in units, at all times
+            choices = replace(
+                choices, log=False, memory=choices.memory or 0, seasons=bool(choices.seasons)
+            )
         chosen[node] = choices
     return chosen
 

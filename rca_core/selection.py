@@ -40,6 +40,11 @@ def select(
     y = scales[node].apply(grid.values[node])
     required: list[Input] = []
     optional: list[Input] = []
+    if choices.is_fixed:  # a given coefficient belongs to one lag: the travel time
+        parents = {
+            parent: lags or tuple(echoes(grid.values[parent], grid.values[node])[:1])
+            for parent, lags in parents.items()
+        }
     found = {}
     for parent, lags in parents.items():
         scale = scales[parent]
@@ -63,7 +68,12 @@ def select(
         (required if choices.seasons else optional).extend(cycles)
     optional = [each for each in optional if each not in required]
 
-    chosen = _search(y, required, optional, set(found), grid, node) if optional else required
+    chosen, idle = required, set[str]()
+    if optional:
+        chosen, idle = _search(y, required, optional, set(found), grid, node)
+    for parent in idle:  # its echo was a coincidence, such as two storms a day apart
+        found[parent] = [0]
+        chosen = [c for c in chosen if not (isinstance(c, Term) and c.source == parent)]
     travel = {parent: min(lags) for parent, lags in parents.items() if lags}
     for parent, echoed in found.items():
         # Own memory can stand in for a delay in a forecast, but the travel time is still wanted.
@@ -94,8 +104,11 @@ def _cycles(grid: Grid, y: Array) -> list[Input]:
 
 def _search(
     y: Array, required: list[Input], optional: list[Input], movable: set[str], grid: Grid, node: str
-) -> list[Input]:
-    """Add inputs while they are worthwhile, then drop those that others have made idle."""
+) -> tuple[list[Input], set[str]]:
+    """Add inputs while they are worthwhile, and drop those that others have made idle.
+
+    Also returns the `movable` parents that explain nothing at any lag.
+    """
     every = [*required, *optional]
     blocks = [
         [each.column(grid)] if isinstance(each, Term) else waves(grid, each) for each in every
@@ -105,7 +118,7 @@ def _search(
     table = table[:, ~np.isnan(table).any(axis=0)]
     rows = table.shape[1]
     if rows < max(4 * len(table), 30, 0.1 * needed.sum()) or not np.ptp(table[0]):
-        return required
+        return required, set()
     table = (table - table.mean(axis=1, keepdims=True)) * (np.ptp(table, axis=1) > 0)[:, None]
     table /= np.maximum(table.std(axis=1, keepdims=True), 1e-300)
     gram = table @ table.T / rows
@@ -146,7 +159,12 @@ def _search(
         if not cost(best) < cost(chosen) - 1e-12:
             break
         chosen = best
-    return chosen
+
+    def is_idle(parent: str) -> bool:
+        rest = [i for i in chosen if not (isinstance(i, Term) and i.source == parent)]
+        return cost(rest) + WORTHWHILE * (len(chosen) - len(rest)) < cost(chosen)
+
+    return chosen, set(filter(is_idle, movable))
 
 
 def _fades(memory: Mapping[int, float]) -> bool:

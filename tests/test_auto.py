@@ -9,6 +9,7 @@ from scipy.stats import norm
 
 import rca_core as rca
 from rca_core.inspection import ages
+from rca_core.lags import echoes
 from tests.systems import CHAIN, DIAMOND, simulate
 
 RIVER = nx.DiGraph([("up", "mid"), ("side", "mid"), ("mid", "down")])
@@ -220,3 +221,21 @@ def test_real_lag_and_calibration(shared, danube):
     scores = rca.fit(flows.loc[:"1988"], graph, "auto").score(flows).conditional.loc["1989":]
     assert 0.005 < (scores > np.log(100)).mean(axis=None) < 0.02
     assert 0.0003 < (scores > np.log(1000)).mean(axis=None) < 0.003
+
+
+def test_a_plain_sum_takes_each_parent_once_at_its_travel_time():
+    frame = river()
+    frame["mid"] += 0.3 * frame["side"].shift(1) + np.sin(np.arange(len(frame)) / 58.13)
+    equation = rca.fit(frame, RIVER, "auto", mechanism={"mid": "sum"}).equations["mid"]
+    assert equation.structure.labels == ["side", "up[−2]"]
+    assert equation.slopes.tolist() == [1, 1]
+
+
+def test_two_unrelated_storms_are_not_a_travel_time():
+    frame = river()
+    frame["idle"] = np.random.default_rng(1).normal(size=len(frame))
+    frame.iloc[1000, frame.columns.get_loc("idle")] += 40
+    frame.iloc[1100, [frame.columns.get_loc(name) for name in ("side", "mid")]] += [60, 30]
+    graph = nx.DiGraph([*RIVER.edges, ("idle", "mid")])
+    assert echoes(frame["idle"].to_numpy(), frame["mid"].to_numpy()) == [100]
+    assert rca.fit(frame, graph, "auto").graph.edges["idle", "mid"]["lags"] == (0,)
