@@ -20,7 +20,9 @@ from rca_core.arrays import Progress
 from rca_core.events import find_events
 from rca_core.graph import lineage, outlet
 from rca_core.noise import nats_to_z
+from rca_core.origins import reconsider
 from rca_core.sensors import Verdict
+from rca_core.timing import nearest
 
 T = TypeVar("T")
 Period = tuple[Any, Any]
@@ -84,20 +86,25 @@ class Analysis:
         return self.frame.index[0], self.frame.index[-1]
 
     @property
-    def after_training(self) -> Period:
-        """The rows that the model has not seen; all rows if none follow the training period."""
-        later = self.frame.index.searchsorted(self.training[1], side="right")
-        return (self.frame.index[later], self.whole[1]) if later < len(self.frame) else self.whole
+    def unseen(self) -> Period:
+        """The rows after the training period; failing that, those before it; failing that, all."""
+        index = self.frame.index
+        first, later = index.slice_locs(*self.training)
+        if later < len(index):
+            return index[later], index[-1]
+        return (index[0], index[first - 1]) if first else self.whole
 
     def within(self, period: Period) -> pd.DataFrame:
         """The readings of a period."""
         return self.frame.loc[period[0] : period[1]]
 
-    def around(self, start: Any, end: Any, rows: int) -> Period:
-        """A period with some more rows on each side."""
-        index = self.frame.index
-        first, last = index.searchsorted(start) - rows, index.searchsorted(end) + rows
-        return index[max(first, 0)], index[min(last, len(index) - 1)]
+    def around(self, start: Any, end: Any, steps: int) -> Period:
+        """A period with the rows up to some steps on each side, so never across a long gap."""
+        index, reach = self.frame.index, self.model.step * (steps + 0.5)
+        first, beyond = index.searchsorted(start - reach), index.searchsorted(end + reach, "right")
+        if first == beyond:  # a verdict's dates, where the data has no rows
+            return nearest(index, start), nearest(index, end)
+        return index[first], index[beyond - 1]
 
     def unit(self, node: str) -> str:
         """A series' unit, or nothing."""
@@ -117,12 +124,13 @@ class Analysis:
 
     def events(self, threshold: float, period: Period) -> pd.DataFrame:
         """The events of a period, strongest first."""
-        return self.remember(
-            ("events", threshold, period),
-            lambda: find_events(
-                self.scores_within(period), self.graph, threshold, step=self.model.step
-            ),
-        )
+
+        def find() -> pd.DataFrame:
+            scores = self.scores_within(period)
+            found = find_events(scores, self.graph, threshold, step=self.model.step)
+            return reconsider(found, self.model, self.frame, scores)
+
+        return self.remember(("events", threshold, period), find)
 
     def effects(self, target: str, time: Any) -> pd.Series:
         """Each player's effect on the target at one time."""
@@ -140,6 +148,13 @@ class Analysis:
         """Whether one reading looks wrong."""
         return self.remember(
             ("sensor", node, time), lambda: inspection.examine(self.model, self.frame, node, time)
+        )
+
+    def ranking(self, target: str, period: Period) -> pd.Series:
+        """The evidence for each cause of an incident, strongest first."""
+        return self.remember(
+            ("ranking", target, period),
+            lambda: self.model.rank_causes(self.frame, target, slice(*self.around(*period, 0))),
         )
 
     def attribution(

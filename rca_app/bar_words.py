@@ -27,8 +27,7 @@ def extrapolation(analysis: Analysis, target: str, time: Any) -> str:
 
 def reading_the_bars(analysis: Analysis, result: rca.Attribution) -> list[str]:
     """What a reader needs to know about one time step's Shapley values."""
-    shapley, time = result.shapley.iloc[0], result.shapley.index[0]
-    total = result.total.iloc[0]
+    time, total = result.shapley.index[0], result.total.iloc[0]
     accuracy = "The values are exact."
     if analysis.model.players(result.target).approximate:
         accuracy = (
@@ -41,16 +40,33 @@ def reading_the_bars(analysis: Analysis, result: rca.Attribution) -> list[str]:
             f"{result.stderr.iloc[0].max():.2g} nats."
         )
     notes = [f"The bars add up to {fixed(total)} nats, the model's outlier score. {accuracy}"]
-    against = shapley[shapley < -max(0.05, 0.005 * total)].sort_values()
-    if len(against):
-        notes.append(
-            f"A negative bar ({listed(against.index, 4)}) worked against the outlier: that node "
-            "pulled the other way, or stayed ordinary when it could have added to it."
-        )
+    notes += _against_effects(result)
     if result.tail == "two-sided":
         notes.append("With both tails, a bar's sign need not be the direction of its push.")
     if mismatch := _total_against_timeline(analysis, result, time):
         notes.append(mismatch)
+    return notes
+
+
+def _against_effects(result: rca.Attribution) -> list[str]:
+    """Why bars are negative, and why they may rank the players otherwise than the effects."""
+    shapley, effect = result.shapley.iloc[0], result.effect.iloc[0]
+    push = effect * {"upper": 1, "lower": -1}.get(result.tail, math.copysign(1, effect.sum()))
+    negative = shapley[shapley < -max(0.05, 0.005 * shapley.sum())].sort_values().index
+    reasons = {
+        "pulled the other way": [name for name in negative if push[name] <= 0],
+        "added to it, but could easily have added more": [
+            name for name in negative if push[name] > 0
+        ],
+    }
+    notes = []
+    if said := [f"{listed(names, 3)} {reason}" for reason, names in reasons.items() if names]:
+        notes.append(f"A negative bar lowers the score: {'; '.join(said)}.")
+    if shapley.max() > 1 and shapley.idxmax() != push.idxmax():
+        notes.append(
+            f"{push.idxmax()} pushed hardest in units, but the bars also weigh how far each push "
+            f"was from ordinary, and by that {shapley.idxmax()} comes first."
+        )
     return notes
 
 

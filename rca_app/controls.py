@@ -66,7 +66,8 @@ def period_picker(analysis: Analysis, period: Period) -> None:
     period_inputs(
         "period", analysis.frame.index, period, lambda p: state.look(period=p), ("From", "To")
     )
-    presets = {"After training": analysis.after_training, "All": analysis.whole}
+    side = "Before" if analysis.unseen[1] < analysis.training[0] else "After"
+    presets = {f"{side} training": analysis.unseen, "All": analysis.whole}
     chosen = next((name for name, preset in presets.items() if preset == period), None)
     st.segmented_control(
         "Period",

@@ -12,6 +12,8 @@ from rca_app.drawing import Drawing
 from rca_app.shell import NotReadyError
 from rca_app.widgets import progress_bar
 
+FEW_ROWS = 30
+
 
 def data() -> rca.Dataset:
     """The visitor's data, or a pointer to the page that supplies it."""
@@ -40,6 +42,13 @@ def analysis() -> Analysis:
     if not slot:
         with progress_bar("Learning what is normal") as progress:
             slot.append(Analysis(workspace, progress))
+    rows = max(equation.rows for equation in slot[0].model.equations.values())
+    if rows < FEW_ROWS:
+        state.tell(
+            f"The model learnt from only {rows} rows, so most alarms may be false. Choose a longer "
+            "training period on the Data page.",
+            "warning",
+        )
     return slot[0]
 
 
@@ -59,7 +68,7 @@ def view(analysis: Analysis) -> state.View:
     wanted, index = state.view(), analysis.frame.index
     period = wanted.period
     if period is None or not all(time in index for time in period):
-        period = analysis.after_training
+        period = analysis.unseen
     target = wanted.target if wanted.target in analysis.nodes else analysis.outlet
     time = wanted.time if wanted.time is not None and wanted.time in index else None
     return replace(wanted, target=target, time=time, period=period)

@@ -20,60 +20,56 @@ def with_reviews(
 ) -> pd.DataFrame:
     """`Analysis.events`, with each event's `history` of reviews, oldest first, and its `verdict`.
 
-    A verdict whose event has gone, under another model or threshold, keeps a row with `z` NaN.
+    An event takes one standing verdict. One whose event has gone, or has merged with another under
+    this model and threshold, keeps a row of its own with `z` NaN.
     """
-    events = analysis.events(threshold, period)
-    histories: list[tuple[Review, ...]] = [()] * len(events)
-    attached = set()
-    for review in reviews if len(events) else ():
-        if (row := _best_match(events, review)) is not None:
-            histories[row] += (review,)
-            attached.add(review)
+    events, current = analysis.events(threshold, period), standing(reviews)
+    taken = _verdict_by_row(events, current)
+
+    def history(review: Review | None) -> tuple[Review, ...]:
+        return tuple(earlier for earlier in reviews if review.follows(earlier)) if review else ()
+
     rows = [
-        (*event, history)
-        for event, history in zip(events.itertuples(index=False), histories, strict=True)
+        (*event, history(taken.get(row)))
+        for row, event in enumerate(events.itertuples(index=False))
     ]
-    for review in standing(reviews):
-        if review not in attached and review.start <= period[1] and review.end >= period[0]:
-            peak = nearest(analysis.frame.index, review.peak)
-            history = tuple(r for r in reviews if review.follows(r))
-            rows.append(
-                (
-                    review.start,
-                    review.end,
-                    peak,
-                    review.node,
-                    np.nan,
-                    review.node,
-                    peak,
-                    review.nodes,
-                    history,
-                )
-            )
+    for review in current:
+        if review not in taken.values() and review.start <= period[1] and review.end >= period[0]:
+            node, peak = review.node, nearest(analysis.frame.index, review.peak)
+            event = review.start, review.end, peak, node, np.nan, node, peak, review.nodes
+            rows.append((*event, history(review)))
     listing = pd.DataFrame(rows, columns=[*COLUMNS, "history"])
     return listing.assign(verdict=[h[-1].verdict if h else UNREVIEWED for h in listing["history"]])
 
 
-def _best_match(events: pd.DataFrame, review: Review) -> int | None:
-    """Of the events at the review's node and dates: the one at its peak, or nearest in extent."""
-    start, end = events["start"], events["end"]
-    overlapping = np.flatnonzero((start <= review.end) & (end >= review.start)).tolist()
+def _verdict_by_row(events: pd.DataFrame, reviews: Sequence[Review]) -> dict[int, Review]:
+    """Pair verdicts with events at their node and dates: by their peaks, then by their extent."""
+    start, end, peak = events["start"], events["end"], events["peak"]
 
-    def mismatch(row: int) -> tuple[bool, Any]:
-        apart = abs(start[row] - review.start) + abs(end[row] - review.end)
-        return not start[row] <= review.peak <= end[row], apart
+    def mismatch(row: int, review: Review) -> tuple[bool, bool, Any]:
+        return (
+            not start[row] <= review.peak <= end[row],
+            not review.start <= peak[row] <= review.end,
+            abs(start[row] - review.start) + abs(end[row] - review.end),
+        )
 
-    return min(
-        (r for r in overlapping if review.node in events["nodes"][r]), key=mismatch, default=None
-    )
+    taken: dict[int, Review] = {}
+    for review in reviews if len(events) else ():
+        overlapping = np.flatnonzero((start <= review.end) & (end >= review.start)).tolist()
+        fits = [(mismatch(r, review), r) for r in overlapping if review.node in events["nodes"][r]]
+        if fits:
+            fit, row = min(fits)
+            if row not in taken or fit <= mismatch(row, taken[row]):
+                taken[row] = review
+    return taken
 
 
 def in_brief(event: Any, threshold: float) -> str:
     """An event in one short sentence, from its scores alone."""
     if np.isnan(event.z):
-        return "No longer among the events listed for this model and threshold."
+        return "No longer among the events, or now part of another, for this model and threshold."
     if abs(event.z) < threshold:
-        return f"{event.origin} was unusual in itself, but in line with upstream."
+        return f"{event.origin} was unusual in itself, but close to what the model expected."
     side = "above" if event.z > 0 else "below"
     reached = f" It reached {event.target}." if event.target != event.origin else ""
     return f"{event.origin} was far {side} what was expected (z = {fixed(event.z, 1)}).{reached}"
@@ -87,7 +83,7 @@ def as_table(events: pd.DataFrame, threshold: float) -> pd.DataFrame:
         "Peak": events["peak"],
         "End": events["end"],
         "Likely origin": events["origin"],
-        "z": events["z"],
+        "Conditional z": events["z"],
         "Verdict": events["verdict"],
         "Explanation": [in_brief(event, threshold) for event in events.itertuples()],
         "Nodes": [", ".join(nodes) for nodes in events["nodes"]],

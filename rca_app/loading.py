@@ -2,11 +2,12 @@
 
 import dataclasses
 from collections.abc import Mapping
+from typing import Any
 
 import streamlit as st
 
 import rca_core as rca
-from rca_app import state
+from rca_app import project, state
 from rca_app.workspace import Workspace
 from rca_core.errors import listed
 
@@ -18,9 +19,12 @@ def adopt(
 
     If it is the same data tidied, `kept` maps the names that changed to their new ones.
     """
-    workspace, lost = state.workspace().with_data(data, title, credit, kept)
+    before = state.workspace()
+    workspace, lost = before.with_data(data, title, credit, kept)
     replace(workspace, apart=kept is None)
-    if lost:
+    if lost and before.example and not workspace.drawing.edges:
+        state.tell("The example's edges do not fit the new data. Draw yours on Graph.", "info")
+    elif lost:
         state.tell(f"These edges do not fit the new data, and went: {listed(lost, 5)}.", "info")
 
 
@@ -28,6 +32,12 @@ def replace(workspace: Workspace, *, apart: bool = True) -> None:
     """Turn to another workspace, keeping the present one for `undo`."""
     st.session_state.before = state.workspace(), state.saved().token
     state.open_workspace(workspace, apart=apart)
+
+
+def open_project(file: Any) -> None:
+    """Turn to an uploaded project file."""
+    replace(project.load(file))
+    state.tell(f"Opened {file.name}.")
 
 
 def undo() -> None:

@@ -48,9 +48,10 @@ def explain(analysis: Analysis, target: str, time: Any, threshold: float) -> str
             analysis.model, analysis.frame, target, time
         )
         gap = number(abs(surprise), analysis.unit(target))
+        basis = "given upstream" if analysis.model.equations[target].parents else "from its past"
         return (
             f"{target} was within its usual range ({reading}), but {gap} "
-            f"{'higher' if given > 0 else 'lower'} than expected given upstream "
+            f"{'higher' if given > 0 else 'lower'} than expected {basis} "
             f"(z = {fixed(given)}).{_upstream_surprises(analysis, target, time, threshold)}"
         )
     degree = "extremely" if abs(alone) >= max(5, threshold) else "unusually"
@@ -93,7 +94,7 @@ def _upstream_surprises(analysis: Analysis, target: str, time: Any, threshold: f
 
 def _not_scored(analysis: Analysis, target: str, time: Any) -> str:
     readings = analysis.frame.loc[time, analysis.players(target)]
-    absent = listed(readings.index[readings.isna()])
+    absent = listed(readings.index[readings.isna()], 3)
     reason = (
         f"there is no reading for {absent}"
         if absent
@@ -102,9 +103,22 @@ def _not_scored(analysis: Analysis, target: str, time: Any) -> str:
     return f"{target} cannot be traced to its causes here: {reason}."
 
 
+def course(analysis: Analysis, event: Any) -> str:
+    """Where and when an event began and how far it went, to follow "The event"."""
+    when = analysis.clock.on(event.peak)
+    reached = f" and reached {event.target}" * (event.target != event.origin)
+    if analysis.model.drivers and event.target in analysis.model.equations:
+        largest = analysis.effects(event.target, event.felt).abs().fillna(0).idxmax()
+        if largest not in analysis.graph:
+            return f"came from the {largest}. It was sharpest at {event.origin} {when}{reached}"
+    return f"probably began at {event.origin} {when}{reached}"
+
+
 def explain_event(analysis: Analysis, event: Any, threshold: float) -> str:
     """One row of `Analysis.events` in words."""
     sentence = explain(analysis, event.target, event.felt, threshold)
-    if event.origin not in sentence and abs(event.z) >= threshold:
+    if "cannot be traced" in sentence:
+        sentence += f" The other readings point to {event.origin}."
+    elif event.origin not in sentence and abs(event.z) >= threshold:
         sentence += f" The sharpest surprise was at {event.origin} (z = {fixed(event.z)})."
     return sentence

@@ -72,7 +72,7 @@ def page(name: str, render: Callable[[], None]) -> None:
         link(error.page)
     except RcaError as error:
         st.error(md(error))
-    for kind, message in st.session_state.pop("messages", []):
+    for kind, message in dict.fromkeys(st.session_state.pop("messages", [])):
         getattr(top, kind)(md(message))
     if failure := state.saved().failure:
         top.error(md(failure))

@@ -12,6 +12,7 @@ import tempfile
 import threading
 from contextlib import suppress
 from dataclasses import replace
+from datetime import UTC, datetime
 from pathlib import Path
 
 from rca_app import project
@@ -114,12 +115,12 @@ def load(token: str, known: Workspace | None = None) -> Workspace:
 
 
 def title(token: str) -> str | None:
-    """What the saved work is called, if it can be read."""
+    """What the saved work is called and when it was last changed, if it can be read."""
     try:
-        return str(
-            files.read_document(_read(_folder(token) / files.DOCUMENT)).get("title") or "Untitled"
-        )
-    except RcaError:
+        path = _folder(token) / files.DOCUMENT
+        name = files.read_document(_read(path)).get("title") or "Untitled"
+        return f"{name} · {datetime.fromtimestamp(path.stat().st_mtime, UTC):%Y-%m-%d %H:%M} UTC"
+    except (RcaError, OSError):
         return None
 
 

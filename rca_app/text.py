@@ -64,4 +64,8 @@ class Clock:
 
     def span(self, start: Any, end: Any) -> str:
         """A period, or one time if it has no length."""
-        return self(start) if start == end else f"{self(start)} to {self(end)}"
+        if start == end:
+            return self(start)
+        if self.dated and self._time and start.date() == end.date():
+            return f"{self(start)} to {end.strftime(self._time.removeprefix(', '))}"
+        return f"{self(start)} to {self(end)}"

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 
 import rca_core as rca
@@ -12,6 +13,7 @@ from rca_app.drawing import Drawing, Edge
 from rca_app.examples import Example
 from rca_app.reviews import Review, confirmed_faults
 from rca_app.settings import Settings
+from rca_core.timing import usual_step
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,13 @@ class Workspace:
 
 
 def default_training(index: pd.Index) -> tuple[Any, Any]:
-    """The first three quarters of the rows."""
+    """The first three quarters of the rows, or the main record if a few rows lie far from it."""
+    if len(index) > 2:
+        # Such as a file of normal times with one of an incident, which may be the earlier.
+        far = np.diff(index.to_numpy()) / usual_step(index) > len(index)
+        main = max(np.split(np.arange(len(index)), np.flatnonzero(far) + 1), key=len)
+        if 0.75 * len(index) <= len(main) < len(index):
+            return index[main[0]], index[main[-1]]
     return index[0], index[max(0, len(index) * 3 // 4 - 1)]
 
 

@@ -139,7 +139,7 @@ def story_event(key, method):
     """The event that the story's step on Overview shows, and the nodes coloured there."""
     analysis = analysed(key, method)
     (time,) = [pd.Timestamp(step.time) for step in find(key).story if step.page == "overview"]
-    events = analysis.events(THRESHOLD, analysis.after_training).head(6)
+    events = analysis.events(THRESHOLD, analysis.unseen).head(6)
     (event,) = events[(events.start <= time) & (time <= events.end)].itertuples()
     z = analysis.scores.unconditional_z.loc[event.felt]
     return event, set(z.index[z.abs() >= THRESHOLD])

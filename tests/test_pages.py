@@ -2,6 +2,7 @@
 
 import base64
 import json
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,13 +12,14 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import rca_core as rca
+from rca_app.analysis import Analysis
 from rca_app.drawing import Drawing
 from rca_app.examples import catalogue
 from rca_app.settings import NodeSettings, Settings
 from rca_app.shell import PAGES
 from rca_app.state import View
 from rca_app.workspace import Workspace, default_training, from_example
-from tests.systems import CHAIN, simulate
+from tests.systems import CHAIN, shock, simulate
 
 APP = Path(__file__).parents[1] / "app.py"
 
@@ -122,7 +124,9 @@ def test_root_causes_in_words(ribble):
 
     flood = words("2019-03-16")
     assert "but normal given upstream (z = −2.39); the excess came from henthorn (48%)" in flood
-    assert "A negative bar (new_jumbles_rock)" in flood
+    assert "lowers the score: new_jumbles_rock pulled the other way" in flood
+    assert "henthorn pushed hardest in units" in flood
+    assert "by that hodder_place comes first" in flood
     assert "The values are exact" in flood
     assert "vary by 28.4, and it really varies by 45.1" in flood
     assert "no cause to declare" in words("2019-01-05")
@@ -139,3 +143,31 @@ def test_what_if_removes_a_whole_release_and_owns_up_to_negative_flows(method, i
     flows = np.frombuffer(base64.b64decode(line["bdata"]), line["dtype"])
     assert flows.max() < 45  # the release took it to 101
     assert (flows.min() < 0) == ("falls below zero" in text_of(app)) == impossible
+
+
+def test_an_incident_long_before_the_normal_times_is_kept_out_of_training():
+    frame, graph = simulate(CHAIN, rows=300)
+    incident = shock(frame[:4], CHAIN, frame.index[2], a=20).shift(-2000, freq="D")
+    workspace = workspace_of(pd.concat([incident, frame]), graph)
+    assert workspace.training == (frame.index[0], frame.index[-1])
+    analysis = Analysis(workspace)
+    assert analysis.unseen == analysis.around(*analysis.unseen, 12) == tuple(incident.index[[0, 3]])
+    assert "probably began at a on" in text_of(open_page("overview", workspace))
+
+
+def test_a_handful_of_training_rows_brings_a_warning():
+    frame, graph = simulate(CHAIN, rows=100)
+    workspace = replace(workspace_of(frame, graph), training=tuple(frame.index[[0, 4]]))
+    (warning,) = open_page("overview", workspace).warning
+    assert "only 5 rows" in warning.value
+
+
+def test_a_negative_bar_says_which_way_its_node_pushed():
+    edges = {(node, "y"): 1.0 for node in "abc"}
+    frame, graph = simulate(edges)
+    frame.iloc[-1] = pd.Series({"a": 12, "b": 0.3, "c": -1, "y": 11.3})[frame.columns]
+    view = View(target="y", time=frame.index[-1])
+    words = text_of(open_page("root_causes", workspace_of(frame, graph), view=view))
+    assert re.search(
+        r"lowers the score: c( and y)? pulled the other way; (y and )?b( and y)? added", words
+    )

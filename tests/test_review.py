@@ -145,3 +145,20 @@ def test_what_if_follows_lags_and_memory():
     surprise = stormy["up"].iloc[2800] - 0.6 * stormy["up"].iloc[2799]
     expected = np.concatenate([np.zeros(10), 0.99 * surprise * 0.6 ** np.arange(10)])
     np.testing.assert_allclose(stormy["down"][found.index] - found, expected, atol=0.5)
+
+
+def test_two_verdicts_stay_apart_when_their_events_merge():
+    frame, graph = simulate(CHAIN, rows=400)
+    days = frame.index[350:355]
+    for day, size in zip(days, (9, 6, 6, 6, 30), strict=True):
+        frame = shock(frame, CHAIN, day, a=size)
+    flood, fault = (
+        Review(day, day, day, "a", ("a",), verdict, "", "", "", datetime.now(UTC))
+        for day, verdict in ((days[4], "real event"), (days[0], "sensor fault"))
+    )
+    analysis = Analysis(workspace_of(frame, graph))
+    events = event_list.with_reviews(analysis, (flood, fault), 4, analysis.whole)
+    assert dict(zip(events["peak"], events["history"], strict=True)) == {
+        days[4]: (flood,),
+        days[0]: (fault,),
+    }

@@ -27,6 +27,8 @@ from rca_core.arrays import Array
 from rca_core.noise import z_to_nats
 
 MOST_LINES = 6
+LEGENDS = ("legend", "legend2", "legend3")
+LETTERS_IN_A_ROW = 90
 AXIS_TITLES = {"z": "|z|", "nats": "nats"}
 
 
@@ -54,16 +56,44 @@ def _strongest_in_words(z: pd.DataFrame, scale: str) -> list[str]:
 
 
 def score_panels(
-    analysis: Analysis, node: str, period: Period, threshold: float, scale: str
+    analysis: Analysis,
+    node: str,
+    period: Period,
+    threshold: float,
+    scale: str,
+    *,
+    narrow: bool = False,
 ) -> go.Figure:
-    """The paper's figure: readings; both scores at one node; conditional scores everywhere."""
+    """The paper's figure: readings; both scores at one node; conditional scores everywhere.
+
+    Legends stand beside their panels if the figure is `narrow` or the names are long.
+    """
     traces, layout = analysis.remember(
         ("panels", node, period, scale), lambda: _panels(analysis, node, period, scale)
     )
     shapes = [threshold_line(float(on_scale(threshold, scale)), y) for y in ("y2", "y3")]
+    names = [
+        [len(t["name"]) for t in traces if "name" in t and t.get("legend", "legend") == legend]
+        for legend in LEGENDS
+    ]
+    beside = narrow or max(map(sum, names)) > LETTERS_IN_A_ROW
     # Fixed margins: fitting them to the labels would draw the chart several times over.
-    margin = {"l": 62, "r": 10, "t": 4, "b": 44, "autoexpand": False}
+    right = 55 + 6 * max(map(max, names)) if beside else 10
+    margin = {"l": 62, "r": right, "t": 4, "b": 44, "autoexpand": False}
+    layout = layout | _legends(layout["annotations"], beside)
     return figure(traces, 680, **layout, **CLICKABLE, shapes=shapes, margin=margin)
+
+
+def _legends(titles: list[dict[str, Any]], beside: bool) -> dict[str, Any]:
+    """A legend for each panel: to its right, or in a row under its title."""
+    place = {"orientation": "h", "x": 0, "yanchor": "bottom", "font": {"size": 12}}
+    if beside:
+        place = {"orientation": "v", "x": 1.01, "yanchor": "top", "font": {"size": 11}}
+    layout: dict[str, Any] = {
+        legend: place | {"y": title["y"], "bgcolor": "rgba(0,0,0,0)"}
+        for legend, title in zip(LEGENDS, titles, strict=True)
+    }
+    return layout | {"annotations": [title | {"yshift": 2 if beside else 24} for title in titles]}
 
 
 def _panels(
@@ -89,7 +119,7 @@ def _panels(
     ]
     if others.shape[1]:
         rest = pd.Series(_largest(others), given.index)
-        label = f"Highest of the other {others.shape[1]}"
+        label = f"Highest of {others.shape[1]} more"
         traces.append(scored(rest, label, GREY, "y3", width=0.8, legend="legend3", legendrank=2000))
     traces += [scored(given[n], n, colours[n], "y3", legend="legend3") for n in strongest]
     traces = [trace | {"hoverinfo": "skip"} for trace in traces]
@@ -100,12 +130,7 @@ def _panels(
         f"Unconditional against conditional score at {node}",
         "Conditional scores at all nodes",
     ]
-    layout = panels(titles, [unit, AXIS_TITLES[scale], AXIS_TITLES[scale]], frame.index)
-    for suffix, title in zip(("", "2", "3"), layout["annotations"], strict=True):
-        place = {"x": 0, "y": title["y"], "yanchor": "bottom", "bgcolor": "rgba(0,0,0,0)"}
-        layout[f"legend{suffix}"] = {"orientation": "h", "font": {"size": 12}} | place
-        title["yshift"] = 24
-    return traces, layout
+    return traces, panels(titles, [unit, AXIS_TITLES[scale], AXIS_TITLES[scale]], frame.index)
 
 
 def _panel_tooltips(

@@ -3,6 +3,7 @@
 const DRAG_THRESHOLD = 5;
 const GLIDE_MS = 220;
 const MIN_GRAPH_HEIGHT = 240;
+const TALL_GRAPH_HEIGHT = 680;
 
 class Canvas {
   constructor(root) {
@@ -83,7 +84,10 @@ class Canvas {
     const trayHeight = fitTray(parked, this.width, measure).height;
     const least = Math.min(this.data.height, MIN_GRAPH_HEIGHT + 4 * placed.length);
     const roomy = this.data.keepShape ? mapHeight(placed.length) : 0;
-    const graphHeight = Math.max(this.data.height - trayHeight, least, roomy);
+    let graphHeight = Math.max(this.data.height - trayHeight, least, roomy);
+    if (!this.data.keepShape && this.fitsBetterTall(placed, graphHeight, measure)) {
+      graphHeight = TALL_GRAPH_HEIGHT;
+    }
     const graph = this.fitPlaced(placed, graphHeight, measure, resized);
     const tray = fitTray(parked, this.width / graph.scale, measure);
     this.scale = graph.scale;
@@ -91,6 +95,13 @@ class Canvas {
     this.trayTop = graphHeight / graph.scale;
     const trayBoxes = tray.boxes.map((box) => ({ ...box, y: box.y + this.trayTop }));
     this.boxes = new Map([...graph.boxes, ...trayBoxes].map((box) => [box.id, box]));
+  }
+
+  /** Whether labels would be tiny at this height, and clearly larger on a tall canvas. */
+  fitsBetterTall(nodes, height, measure) {
+    const scale = (room) => fitGraph(nodes, this.width, room, measure, false).scale;
+    const now = nodes.length > 15 && nodes.length <= 120 ? scale(height) : 1;
+    return now < 0.7 && scale(TALL_GRAPH_HEIGHT) > 1.15 * now;
   }
 
   fitPlaced(nodes, height, measure) {

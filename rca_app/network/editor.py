@@ -53,6 +53,8 @@ def edit(change: Callable[[Drawing], Drawing]) -> str:
 def show_editor(drawing: Drawing, columns: Sequence[str]) -> None:
     """Draw the canvas, with the series that are neither connected nor placed in a tray."""
     history = _history()
+    if CANVAS_KEY not in st.session_state:  # back from another page
+        history.refusal = ""
     points = drawing.points | place(drawing)
     loose = [name for name in columns if name not in points]
     colours = palette.node_colours(columns)

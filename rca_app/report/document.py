@@ -41,7 +41,7 @@ def build_report(
         if progress:
             progress(len(entries) / len(events))
 
-    period, threshold = analysis.after_training, workspace.threshold
+    period, threshold = analysis.unseen, workspace.threshold
     model_checks = checks.table(analysis)
     return _render(
         title=workspace.title or "Untitled analysis",
@@ -53,7 +53,7 @@ def build_report(
         origins={entry.origin for entry in entries if not entry.gone},
         period=analysis.clock.span(*period),
         outlet=analysis.outlet,
-        panels=_panels(analysis, threshold),
+        panels=score_panels(analysis, analysis.outlet, period, threshold, "z", narrow=True),
         heat_map=heat_map(analysis, period, threshold, "z"),
         events=entries,
         checks=model_checks.itertuples(index=False),
@@ -63,16 +63,6 @@ def build_report(
         credit=workspace.credit,
         notes=[*(workspace.data.notes if workspace.data else ()), *analysis.model.notes],
     )
-
-
-def _panels(analysis: Analysis, threshold: float) -> go.Figure:
-    """The score panels, with their legends beside them: paper is too narrow for a row."""
-    chart = score_panels(analysis, analysis.outlet, analysis.after_training, threshold, "z")
-    for suffix in ("", "2", "3"):
-        chart.layout[f"legend{suffix}"].update(
-            orientation="v", x=1.01, yanchor="top", font={"size": 10}
-        )
-    return chart.update_annotations(yshift=2)
 
 
 def _render(**content: Any) -> str:

@@ -44,7 +44,7 @@ def default_events(workspace: Workspace, analysis: Analysis) -> pd.DataFrame:
     """Every reviewed event, in any period, and the strongest few after training."""
     everything, recent = (
         with_reviews(analysis, workspace.reviews, workspace.threshold, period)
-        for period in (analysis.whole, analysis.after_training)
+        for period in (analysis.whole, analysis.unseen)
     )
     reviewed, strongest = everything[everything["verdict"] != UNREVIEWED], recent.head(STRONGEST)
     rows = [
@@ -93,7 +93,7 @@ def _review(review: Review) -> dict[str, str]:
 def _bars(analysis: Analysis, result: rca.Attribution) -> go.Figure:
     """The pages' bars, lower, and with more room for their labels in a narrow column."""
     chart = contribution_bars(result, analysis.colours, analysis.unit(result.target))
-    chart.layout.height = 60 + 20 * min(result.shapley.shape[1], MOST_BARS)
+    chart.layout.height = 75 + 20 * min(max(result.shapley.shape[1], 2), MOST_BARS)
     low, high = chart.layout.xaxis.range
     room = (0.05 if result.exact else 0.35) * (high - low)
     chart.layout.xaxis.range = [low - room * (low < 0), high + room]
@@ -106,8 +106,7 @@ def _readings(analysis: Analysis, event: Any) -> go.Figure | None:
     nodes = [node for node in dict.fromkeys([event.origin, event.target]) if node in frame]
     if not nodes or event.end < frame.index[0] or event.start > frame.index[-1]:
         return None
-    first, last = frame.index.searchsorted([event.start, event.end])
-    around = frame[nodes].iloc[max(first - STEPS_AROUND, 0) : last + STEPS_AROUND + 1]
+    around = analysis.within(analysis.around(event.start, event.end, STEPS_AROUND))[nodes]
     chart = series_chart(around, analysis.colours, analysis.units, (event.start, event.end), "")
     chart.layout.height = 50 + 75 * len(nodes)
     chart.layout.margin = {"l": 10, "r": 10, "t": 6, "b": 10}

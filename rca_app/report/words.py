@@ -28,18 +28,17 @@ def summary(workspace: Workspace, analysis: Analysis) -> list[str]:
 
 
 def _findings(analysis: Analysis, threshold: float) -> str:
-    clock, period = analysis.clock, analysis.after_training
+    clock, period = analysis.clock, analysis.unseen
     events = analysis.events(threshold, period)
     where = f"From {clock.span(*period)}, across {counted(len(analysis.nodes), 'node')},"
-    seen = " The model was trained on this period too." * (period[0] <= analysis.training[1])
+    seen = " The model was trained on this period too." * (period == analysis.whole)
     if events.empty:
         return f"{where} nothing passed the threshold.{seen}"
     top = next(events.itertuples())
     count = "at least " * (len(events) == MOST_EVENTS) + counted(len(events), "event")
-    reached = f" and reached {top.target}" * (top.target != top.origin)
     return (
-        f"{where} {count} passed the threshold. The strongest began at {top.origin} "
-        f"{clock.on(top.peak)}{reached}. {sentences.explain_event(analysis, top, threshold)}{seen}"
+        f"{where} {count} passed the threshold. The strongest {sentences.course(analysis, top)}. "
+        f"{sentences.explain_event(analysis, top, threshold)}{seen}"
     )
 
 

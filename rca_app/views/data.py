@@ -71,7 +71,7 @@ def _training(data: rca.Dataset, training: Period) -> None:
         )
         rows = len(frame.loc[training[0] : training[1]])
         st.caption(
-            f"The model learns what is normal from these {counted(rows, 'row')}, shaded below. "
+            f"The model learns what is normal from the {counted(rows, 'row')} shaded below. "
             "Choose a period that is mostly ordinary, and long enough to hold every season."
         )
 

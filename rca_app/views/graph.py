@@ -11,7 +11,7 @@ from rca_app import current, shell, state, widgets
 from rca_app.drawing import Drawing, Edge
 from rca_app.network.editor import edit, show_editor
 from rca_app.text import md
-from rca_app.views import graph_files
+from rca_app.views import graph_files, graph_import
 from rca_core import RcaError
 from rca_core.errors import listed
 from rca_core.io.graphs.sketch import lags_text, parse_lags
@@ -30,7 +30,7 @@ def render() -> None:
     drawing, columns = workspace.drawing, list(workspace.data.frame.columns)
     widgets.answer(describe(drawing, columns))
     with st.container():
-        graph_files.name_mapper(columns)
+        graph_import.name_mapper(columns)
     if len(columns) <= MOST_SERIES_BESIDE_TABLE:
         canvas, controls = st.columns([2, 1], gap="medium")
         listing = controls
@@ -50,7 +50,7 @@ def render() -> None:
     with listing:
         _edge_table(drawing)
     with canvas if listing is controls else controls:
-        graph_files.importer(columns)
+        graph_import.importer(columns)
         if drawing.edges:
             graph_files.map_importer(columns)
             graph_files.exporter(drawing)
@@ -166,5 +166,9 @@ def _edge_table(drawing: Drawing) -> None:
         key=key,
         on_select=choose_selected,
         selection_mode="single-row",
-        column_config={"source": "From", "target": "To", "lags": "Lags (time steps)"},
+        column_config={
+            "source": st.column_config.TextColumn("From", width=100),
+            "target": st.column_config.TextColumn("To", width=100),
+            "lags": st.column_config.TextColumn("Lags", width=45),
+        },
     )

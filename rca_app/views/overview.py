@@ -8,7 +8,7 @@ from rca_app import controls, current, shell, state
 from rca_app.analysis import Analysis
 from rca_app.charts.network import by_score
 from rca_app.network.view import show_network
-from rca_app.sentences import explain_event
+from rca_app.sentences import course, explain_event
 from rca_app.text import md
 from rca_app.views import replay, tour
 from rca_app.widgets import answer, bound
@@ -27,11 +27,7 @@ def render() -> None:
     strongest = list(events.head(SHOWN).itertuples())
     span = analysis.clock.span(*view.period)
     if strongest:
-        top = strongest[0]
-        sentence = (
-            f"From {span}, the strongest event began at {top.origin} {analysis.clock.on(top.peak)}"
-            f"{f' and reached {top.target}' if top.target != top.origin else ''}."
-        )
+        sentence = f"From {span}, the strongest event {course(analysis, strongest[0])}."
     else:
         sentence = (
             f"Nothing passed the threshold from {span}. Lower it, or widen the period in Scores."
@@ -114,4 +110,4 @@ def _card(analysis: Analysis, event: Any, threshold: float) -> None:
                 controls.open_causes(event.felt, event.target)
         st.markdown(md(explain_event(analysis, event, threshold)))
         span = analysis.clock.span(event.start, event.end)
-        st.caption(md(f"{span} · {counted(len(event.nodes), 'node')} past the threshold"))
+        st.caption(md(f"{span} · {counted(len(event.nodes), 'node')} in this event"))

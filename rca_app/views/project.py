@@ -67,8 +67,7 @@ def _open(key: str) -> None:
     file = st.session_state[key]
     st.session_state.projects = st.session_state.get("projects", 0) + 1
     if file:
-        loading.replace(project.load(file))
-        state.tell(f"Opened {file.name}.")
+        loading.open_project(file)
 
 
 def _delete() -> None:

@@ -7,8 +7,9 @@ from typing import Any
 import streamlit as st
 
 import rca_core as rca
-from rca_app import loading
+from rca_app import loading, project
 from rca_app.text import md
+from rca_app.widgets import guarded
 from rca_core.errors import AmbiguityError, listed
 from rca_core.io.series.options import JOINS, REPEATS
 from rca_core.io.sources import File
@@ -50,7 +51,7 @@ def uploader() -> None:
         "CSV, text, Excel or Parquet, as exported. Choose several files to join them.",
         accept_multiple_files=True,
         key=f"series_files_{st.session_state.get('uploads', 0)}",
-        on_change=_take_files,
+        on_change=guarded(_take_files),
     )
     upload: Upload | None = st.session_state.get("upload")
     if upload is None or upload.problem is None:
@@ -71,7 +72,10 @@ def _take_files() -> None:
     count = st.session_state.get("uploads", 0)
     chosen = st.session_state[f"series_files_{count}"]
     st.session_state.uploads = count + 1  # an empty picker, so that the next files start afresh
-    if chosen:
+    if len(chosen or ()) == 1 and chosen[0].name.endswith(project.SUFFIX):
+        st.session_state.pop("upload", None)
+        loading.open_project(chosen[0])
+    elif chosen:
         _read(Upload(tuple(File(file.name, file.getvalue()) for file in chosen)), {})
 
 

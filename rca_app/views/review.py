@@ -9,7 +9,7 @@ import streamlit as st
 
 from rca_app import controls, current, event_list, sentences, state
 from rca_app.analysis import Analysis
-from rca_app.charts.causes import contribution_bars
+from rca_app.charts.causes import contribution_bars, ranking_bars
 from rca_app.charts.events import event_chart
 from rca_app.reviews import VERDICTS, confirmed_faults
 from rca_app.sensor_words import sensor_or_event, suspect
@@ -111,21 +111,20 @@ def _one_by_one(analysis: Analysis, view: state.View, events: pd.DataFrame) -> N
     row = _row_in_view(view, events)
     event = next(events.iloc[[row]].itertuples())
     evidence, judgement = st.columns([5, 3], gap="medium")
-    with judgement:
+    with judgement, st.form("verdict_form", enter_to_submit=False):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(f"**Event {row + 1:,} of {len(events):,}**", width="stretch")
             for label, other in (("Previous", row - 1), ("Next", row + 1)):
-                st.button(
+                st.form_submit_button(  # which keeps what has been typed, as a draft
                     label,
                     disabled=not 0 <= other < len(events),
                     on_click=_turn_to,
                     args=[events, other],
                 )
-        node, _ = suspect(analysis, event.target, event.felt, view.threshold) or (
-            event.origin,
-            None,
+        found = suspect(analysis, event.target, event.felt, view.threshold)
+        verdict.fields(
+            event, found[0] if found else event.origin, then=partial(_turn_to, events, row + 1)
         )
-        verdict.form(event, node, then=partial(_turn_to, events, row + 1))
     with evidence:
         _evidence(analysis, view, event)
 
@@ -137,6 +136,8 @@ def _evidence(analysis: Analysis, view: state.View, event: Any) -> None:
         return
     words = [sentences.explain_event(analysis, event, view.threshold)]
     words.append(sensor_or_event(analysis, event.target, event.felt, view.threshold))
+    if np.isnan(event.z):
+        words.insert(0, event_list.in_brief(event, view.threshold))
     st.markdown(heading + md(" ".join(words)))
     chart(event_chart(analysis, event), "event")
 
@@ -148,6 +149,10 @@ def _evidence(analysis: Analysis, view: state.View, event: Any) -> None:
                 contribution_bars(result, analysis.colours, analysis.unit(event.target), most=4),
                 "shapley",
             )
+        else:
+            ranking = analysis.ranking(event.target, (event.start, event.end))
+            st.caption("A gap rules out Shapley bars. This ranks the causes on what there is.")
+            chart(ranking_bars(ranking.head(4), analysis.colours), "ranking")
         if st.button("Open in Root causes", type="tertiary", icon=":material/arrow_forward:"):
             controls.open_causes(event.felt, event.target)
 
@@ -167,7 +172,7 @@ def _listing(view: state.View, events: pd.DataFrame) -> None:
 
     st.caption("Select a row to review it. Click a heading to sort.")
     options = {"on_select": open_selected, "selection_mode": "single-row", "key": "events_table"}
-    table(listing, "events", column_config=decimals(["z"], 1), **options)
+    table(listing, "events", column_config=decimals(["Conditional z"], 1), **options)
     reviews = state.workspace().reviews
     excel_button(
         lambda: {"Events": listing, "History": event_list.history_table(reviews)}, "events"

@@ -14,55 +14,40 @@ from rca_app.widgets import guarded
 from rca_core import RcaError
 
 
-def form(event: Any, suspect: str, then: Callable[[], object]) -> None:
-    """The form, filled in with the standing verdict. `then` runs once a verdict is saved."""
+def fields(event: Any, suspect: str, then: Callable[[], object]) -> None:
+    """A form's fields, filled in with the standing verdict. `then` runs once one is saved."""
     last: Review | None = event.history[-1] if event.history else None
-    key = f"verdict_{hash((event.start, event.end, event.origin, last))}"
+    key = f"verdict_{hash((event.start, event.end, event.origin, event.nodes, last))}"
     node = next(n for n in (last and last.node, suspect, event.origin) if n in event.nodes)
-    with st.form("verdict_form", enter_to_submit=False):
-        st.pills(
-            "Verdict",
-            VERDICTS,
-            default=last and last.verdict,
-            format_func=str.capitalize,
-            key=f"{key}_verdict",
-        )
-        left, right = st.columns(2)
-        hint = "Where it began, or which sensor was wrong."
-        left.selectbox("At", event.nodes, event.nodes.index(node), help=hint, key=f"{key}_node")
-        right.text_input("Reviewer", _reviewer(), key=f"{key}_reviewer")
-        st.text_input(
-            "Cause",
-            last.cause if last else "",
-            placeholder="Storm, release, ice…",
-            key=f"{key}_cause",
-        )
-        st.text_area("Note", last.note if last else "", height=68, key=f"{key}_note")
-        st.form_submit_button(
-            "Save and go on", type="primary", on_click=guarded(lambda: _save(event, key, then))
-        )
-    for review in reversed(event.history):
-        by = f" by {review.reviewer}" if review.reviewer else ""
-        said = " ".join(f"{part.rstrip('.')}." for part in (review.cause, review.note) if part)
-        st.caption(
-            md(
-                f"{review.recorded:%Y-%m-%d %H:%M} UTC{by}: {review.verdict} at {review.node}. "
-                f"{said}"
-            )
-        )
 
+    def draft(name: str) -> dict[str, Any]:
+        return {"key": f"{key}_{name}", "persist_state": "session"}
 
-def _reviewer() -> str:
-    """The name last used in this tab, or else in this work."""
+    verdict, cause, note = (last.verdict, last.cause, last.note) if last else (None, "", "")
+    st.pills("Verdict", VERDICTS, default=verdict, format_func=str.capitalize, **draft("verdict"))
+    left, right = st.columns(2)
+    hint = "Where it began, or which sensor was wrong."
+    left.selectbox("At", event.nodes, event.nodes.index(node), help=hint, **draft("node"))
     reviews = state.workspace().reviews
-    return str(st.session_state.get("reviewer", reviews[-1].reviewer if reviews else ""))
+    st.session_state.setdefault("reviewer", reviews[-1].reviewer if reviews else "")
+    right.text_input("Reviewer", key="reviewer", persist_state="session")
+    st.text_input("Cause", cause, placeholder="Storm, release, ice…", **draft("cause"))
+    st.text_area("Note", note, height=68, **draft("note"))
+    save = guarded(lambda: _save(event, key, then))
+    st.form_submit_button("Save and go on", type="primary", on_click=save)
+    for review in reversed(event.history):
+        st.caption(md(_in_words(review)))
+
+
+def _in_words(review: Review) -> str:
+    by = f" by {review.reviewer}" if review.reviewer else ""
+    said = " ".join(f"{part.rstrip('.')}." for part in (review.cause, review.note) if part)
+    return f"{review.recorded:%Y-%m-%d %H:%M} UTC{by}: {review.verdict} at {review.node}. {said}"
 
 
 def _save(event: Any, key: str, then: Callable[[], object]) -> None:
-    entered = {
-        name: st.session_state[f"{key}_{name}"]
-        for name in ("verdict", "node", "reviewer", "cause", "note")
-    }
+    names = "verdict", "node", "cause", "note"
+    entered = {name: st.session_state[f"{key}_{name}"] for name in names}
     if entered["verdict"] is None:
         raise RcaError("Choose a verdict first. If you cannot tell, choose Unsure.")
     review = Review(
@@ -70,10 +55,10 @@ def _save(event: Any, key: str, then: Callable[[], object]) -> None:
         event.end,
         event.peak,
         nodes=event.nodes,
+        reviewer=st.session_state.reviewer,
         recorded=datetime.now(UTC),
         replaces=tuple(r.recorded for r in event.history),
         **entered,
     )
     state.change(lambda workspace: replace(workspace, reviews=(*workspace.reviews, review)))
-    st.session_state.reviewer = entered["reviewer"]
     then()

@@ -73,6 +73,10 @@ def test_the_danube_fits_on_paper(page, tmp_path, shared, danube, geographic):
     for labels in (".network text", ".bars .bartext, .bars .ytick", "#timelines .infolayer > g"):
         assert page.evaluate(OVERLAPS, labels) == 0, labels
     assert page.evaluate("document.documentElement.scrollWidth") <= 688
+    legends = [name.bounding_box() for name in page.locator("#timelines .legendtoggle").all()]
+    frame = page.locator("#timelines .main-svg").first.bounding_box()
+    assert legends
+    assert max(box["x"] + box["width"] for box in legends) <= frame["x"] + frame["width"]
     for block in page.locator(".event, figure, .together").all():
         assert block.bounding_box()["height"] < LETTER_HEIGHT
         expect(block).to_have_css("break-inside", "avoid")

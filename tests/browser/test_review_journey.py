@@ -2,8 +2,8 @@
 
 from playwright.sync_api import expect
 
-from tests.browser.driver import Server, goto, settle
-from tests.browser.steps import choose, load_river, open_tab, press
+from tests.browser.driver import ROOT, Server, goto, settle
+from tests.browser.steps import choose, load_river, open_tab, press, upload
 
 VERDICTS = {"Real event": "Snowmelt <b>", "Sensor fault": "Ice", "Unsure": "Ask the warden"}
 
@@ -85,3 +85,23 @@ def test_a_bookmark_and_a_stranger(server, page, browser):
     stranger.goto(link)
     expect(stranger.get_by_text("no saved work at this link")).to_be_visible()
     stranger.close()
+
+
+def test_a_draft_outlasts_a_look_at_the_next_event(server, page):
+    page.goto(f"{server}/review")
+    note = page.get_by_role("textbox", name="Note")
+    note.fill("Ring the warden")
+    page.get_by_label("Reviewer").fill("R. Ver")
+    press(page, "Next")
+    expect(note).to_have_value("")
+    expect(page.get_by_label("Reviewer")).to_have_value("R. Ver")
+    press(page, "Previous")
+    expect(note).to_have_value("Ring the warden")
+    expect(page.get_by_text("; 0 reviewed.")).to_be_visible()
+
+
+def test_a_project_dropped_among_the_series_opens(server, page):
+    page.goto(f"{server}/data")
+    settle(page)
+    upload(page, ROOT / "tests/projects/version-1.headwater")
+    expect(page.get_by_text("Opened version-1.headwater")).to_be_visible()
