@@ -6,7 +6,7 @@ import statistics
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -21,6 +21,7 @@ from benchmarks.measure import hardware, print_table, river
 from benchmarks.systems import simulated_network
 from rca_app import store
 from rca_app.drawing import Drawing
+from rca_app.settings import Settings
 from rca_app.shell import PAGES
 from rca_app.workspace import Workspace, default_training
 from tests.browser.driver import STREAMLIT, Server, settle
@@ -33,20 +34,13 @@ HEADWATER = (sys.executable, "-c", "from rca_app.cli import main; main()", "--no
 
 @contextmanager
 def dashboard(
-    frame: pd.DataFrame, graph: nx.DiGraph, command: Any = HEADWATER
+    frame: pd.DataFrame, graph: nx.DiGraph, method: str = "paper", command: Any = HEADWATER
 ) -> Iterator[tuple[Page, str]]:
     """A new browser, and the link to this data on a server that has only just started."""
     with tempfile.TemporaryDirectory() as home, sync_playwright() as playwright:
         os.environ["HEADWATER_HOME"], token = home, store.new_token()
-        store.save(
-            token,
-            Workspace(
-                "Benchmark",
-                rca.Dataset(frame),
-                Drawing.from_graph(graph),
-                default_training(frame.index),
-            ),
-        )
+        inputs = rca.Dataset(frame), Drawing.from_graph(graph), default_training(frame.index)
+        store.save(token, Workspace("Benchmark", *inputs, Settings(method)))
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": 1280, "height": 720})
         page.set_default_timeout(120_000)
@@ -88,38 +82,41 @@ def threshold_change(page: Page) -> float:
     return wait(page, partial(page.keyboard.press, "ArrowRight"))
 
 
-def measure(page: Page, link: str, targets: list[str]) -> dict[str, float]:
-    times = {"First chart after a cold start": first_chart(page, link)}
+def measure(page: Page, link: str, targets: list[str]) -> dict[str, str]:
+    times = {"First chart after a cold start": f"{first_chart(page, link):.2f} s"}
     titles = [title for title, _ in PAGES.values()]
-    first, again = ([page_change(page, t) for t in (*titles[1:], titles[0])] for _ in range(2))
-    for title, once, twice in zip((*titles[1:], titles[0]), first, again, strict=True):
-        times[f"Open {title}: first time"], times[f"Open {title}: again"] = once, twice
+    titles = [*titles[1:], titles[0]]
+    first, again = ([page_change(page, title) for title in titles] for _ in range(2))
+    for title, once, twice in zip(titles, first, again, strict=True):
+        times[f"Open {title}: first time / again"] = f"{once:.2f} / {twice:.2f} s"
+
+    def record(name: str, waits: Iterable[float]) -> None:
+        times[name] = f"{statistics.median(waits):.2f} s"
+
     page_change(page, "Scores")
-    times["Change the threshold on Scores"] = statistics.median(
-        threshold_change(page) for _ in range(3)
-    )
+    record("Change the threshold on Scores", (threshold_change(page) for _ in range(3)))
     page_change(page, "Root causes")
-    times["Change the target"] = statistics.median(target_change(page, node) for node in targets)
+    record("Change the target", (target_change(page, node) for node in targets))
     later = page.locator(".st-key-step_later button:visible").click
-    times["Change the day"] = statistics.median(wait(page, later) for _ in range(5))
-    times["Change the threshold on Root causes"] = statistics.median(
-        threshold_change(page) for _ in range(3)
-    )
+    record("Change the day", (wait(page, later) for _ in range(5)))
+    record("Change the threshold on Root causes", (threshold_change(page) for _ in range(3)))
     return times
 
 
 def main() -> None:
-    danube = river("danube")
-    with dashboard(*danube) as (page, link):
-        small = measure(page, link, ["Donau 07", "Donau 04", "Inn 13", "Donau 02", "Donau 01"])
+    danube, gauges = river("danube"), ["Donau 07", "Donau 04", "Inn 13", "Donau 02", "Donau 01"]
+    columns = {}
+    for title, method in (("Danube", "paper"), ("Danube, automatic", "auto")):
+        with dashboard(*danube, method) as (page, link):
+            columns[title] = measure(page, link, gauges)
     with dashboard(*simulated_network(100, 350_000)) as (page, link):
-        large = measure(page, link, ["gauge 050", "gauge 010", "gauge 000"])
-    rows = [[name, f"{small[name]:.2f} s", f"{large[name]:.2f} s"] for name in small]
-    with dashboard(*danube, STREAMLIT) as (page, link):
-        rows.insert(
-            1, ["The same with `streamlit run app.py`", f"{first_chart(page, link):.2f} s", ""]
-        )
-    print_table(["In Chromium", "Danube", "100 × 350,000 (simulated)"], rows)
+        gauges = ["gauge 050", "gauge 010", "gauge 000"]
+        columns["100 × 350,000 (simulated)"] = measure(page, link, gauges)
+    rows = [[name, *(times[name] for times in columns.values())] for name in columns["Danube"]]
+    with dashboard(*danube, command=STREAMLIT) as (page, link):
+        seconds = first_chart(page, link)
+    rows.insert(1, ["The same with `streamlit run app.py`", f"{seconds:.2f} s", "", ""])
+    print_table(["In Chromium", *columns], rows)
 
 
 if __name__ == "__main__":

@@ -28,6 +28,11 @@ def figure(traces: list[Trace], height: int, **layout: Any) -> go.Figure:
     return go.Figure({"data": traces, "layout": house | layout}, _validate=False)
 
 
+def fixed_margins(left: int = 62, right: int = 10, top: int = 30, bottom: int = 52) -> Trace:
+    """Margins that are not fitted to the labels, which would draw the chart several times over."""
+    return {"l": left, "r": right, "t": top, "b": bottom, "autoexpand": False}
+
+
 def axis(title: str = "", **options: Any) -> dict[str, Any]:
     """An axis whose title is plain text."""
     return {"title": {"text": plain(title)}, "automargin": True, "zeroline": False} | options

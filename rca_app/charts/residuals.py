@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 from scipy.special import ndtri
 
-from rca_app.charts.base import axis, figure
+from rca_app.charts.base import axis, figure, fixed_margins
 from rca_app.palette import GREY
 from rca_core.arrays import Array
 from rca_core.noise import Law
@@ -22,6 +22,7 @@ def histogram(residuals: Array, noise: Law, colour: str, unit: str) -> go.Figure
     return figure(
         [bars | {"marker": {"color": colour}}, REFERENCE | {"x": x, "y": expected}],
         300,
+        margin=fixed_margins(),
         bargap=0.05,
         xaxis=axis(f"Residual ({unit})" if unit else "Residual"),
         yaxis=axis("Training rows"),
@@ -43,6 +44,7 @@ def qq_plot(residuals: Array, noise: Law, colour: str, unit: str) -> go.Figure:
             REFERENCE | diagonal,
         ],
         300,
+        margin=fixed_margins(),
         xaxis=axis(f"Expected residual{suffix}"),
         yaxis=axis(f"Observed residual{suffix}"),
     )

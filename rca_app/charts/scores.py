@@ -13,6 +13,7 @@ from rca_app.charts.base import (
     axis,
     click_targets,
     figure,
+    fixed_margins,
     line,
     name_axis,
     panels,
@@ -77,9 +78,8 @@ def score_panels(
         for legend in LEGENDS
     ]
     beside = narrow or max(map(sum, names)) > LETTERS_IN_A_ROW
-    # Fixed margins: fitting them to the labels would draw the chart several times over.
     right = 55 + 6 * max(map(max, names)) if beside else 10
-    margin = {"l": 62, "r": right, "t": 4, "b": 44, "autoexpand": False}
+    margin = fixed_margins(right=right, top=4, bottom=44)
     layout = layout | _legends(layout["annotations"], beside)
     return figure(traces, 680, **layout, **CLICKABLE, shapes=shapes, margin=margin)
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from rca_app.charts.base import Trace, axis, figure
+from rca_app.charts.base import Trace, axis, figure, fixed_margins
 from rca_app.palette import FAINT, GREY, NODE_COLOURS
 from rca_core.simulation.study import Study
 
@@ -52,7 +52,8 @@ def roc_panels(study: Study, graph: int) -> go.Figure:
                 | {"mode": "lines", "xaxis": x, "showlegend": not place}
                 | {"hovertemplate": f"{tip}<extra>AUC {area:.3f}</extra>"}
             )
-    return figure(traces, 310, yaxis=axis("True positive rate", range=[0, 1.03]), **layout)
+    yaxis = axis("True positive rate", range=[0, 1.03])
+    return figure(traces, 310, yaxis=yaxis, margin=fixed_margins(), **layout)
 
 
 def auc_chart(study: Study) -> go.Figure:
@@ -66,7 +67,8 @@ def auc_chart(study: Study) -> go.Figure:
         for score in LABELS
     ]
     xaxis = axis("Perturbation strength λ (noise deviations)", tickvals=list(strengths))
-    return figure(traces, 340, xaxis=xaxis, yaxis=axis("Area under the ROC curve (AUC)"))
+    yaxis = axis("Area under the ROC curve (AUC)")
+    return figure(traces, 340, xaxis=xaxis, yaxis=yaxis, margin=fixed_margins())
 
 
 def _trace(score: str, x: Any, y: Any) -> Trace:
