@@ -80,7 +80,7 @@ def test_the_papers_gauges(ribble, tab, service):
     service.add_paper(ribble[0])
     press(tab, "Load the paper's four gauges")
     expect(tab.locator(".st-key-answer")).to_contain_text("4 series, 3,377 rows")
-    expect(tab.get_by_text("these 3,287 rows")).to_be_visible()
+    expect(tab.get_by_text("the 3,287 rows shaded")).to_be_visible()
     goto(tab, "Graph")
     tributaries = ("Hodder Place", "Henthorn", "Whalley Weir")
     assert drawn_edges(tab) == {(name, "New Jumbles Rock") for name in tributaries}
