@@ -117,7 +117,8 @@ def course(analysis: Analysis, event: Any) -> str:
 def explain_event(analysis: Analysis, event: Any, threshold: float) -> str:
     """One row of `Analysis.events` in words."""
     sentence = explain(analysis, event.target, event.felt, threshold)
-    if "cannot be traced" in sentence:
+    scored = event.target in analysis.model.equations
+    if scored and analysis.effects(event.target, event.felt).isna().any():
         sentence += f" The other readings point to {event.origin}."
     elif event.origin not in sentence and abs(event.z) >= threshold:
         sentence += f" The sharpest surprise was at {event.origin} (z = {fixed(event.z)})."

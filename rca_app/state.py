@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from rca_app import store
-from rca_app.examples import catalogue
+from rca_app.examples import catalogue, find
 from rca_app.workspace import Workspace, from_example
 from rca_core import RcaError
 
@@ -66,7 +66,7 @@ def workspace() -> Workspace:
 def _first_visit() -> None:
     """The work that the link names, else this browser's latest, else the first example."""
     token = st.query_params.get(WORK) or next(iter(saved().recent), None)
-    example = next((e for e in catalogue() if e.key == st.query_params.get("example")), None)
+    example = find(st.query_params.get("example"))
     if token and not example:
         try:
             resume(token)

@@ -10,7 +10,7 @@ from rca_core.arrays import Array, Progress, share_of
 from rca_core.attribution.attribute import Attributor
 from rca_core.attribution.players import Players
 from rca_core.drivers import fit_driver
-from rca_core.equations import fit_equation
+from rca_core.equations import fit_equation, longest_lag
 from rca_core.errors import RcaError
 from rca_core.frames import rows_at
 from rca_core.grid import Grid
@@ -123,7 +123,7 @@ class _Resampler:
         members = [node for driver in players.drivers for node in driver.loadings]
         self._model, self._target, self._drivers = model, target, players.drivers
         self._equations = {n: model.equations[n] for n in [*players.nodes, *members]}
-        self._reach = max(e.structure.reach or 0 for e in self._equations.values())
+        self._reach = longest_lag(self._equations.values())
         self._grid = Grid(
             {n: grid.values[n] for n in players.needed}, slice(None), grid.size, grid.days
         )

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rca_core.equations import longest_lag
 from rca_core.errors import RcaError, listed
 from rca_core.frames import rows_at
 from rca_core.grid import Grid
@@ -26,7 +27,7 @@ def counterfactual(
         )
     whole, rows = model.grid(frame, players.needed), rows_at(frame, at)
     shown, reset = whole.place_of(rows), whole.place_of(rows_at(frame, during))
-    reach = max(e.structure.reach or 0 for e in model.equations.values())
+    reach = longest_lag(model.equations.values())
     start = max(min(shown.min(), reset.min()) - reach, 0)
     actual = whole.part(slice(start, max(shown.max(), reset.max()) + 1))
     shown, reset = shown - start, reset - start

@@ -1,6 +1,6 @@
 """One node's structural equation: x = mechanism(inputs) + spread · noise, on the node's scale."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -87,6 +87,11 @@ class Equation:
         left, spread = self.departures(self.structure.inputs(grid), self.structure.response(grid))
         noises = left / spread
         return noises / self.scatter(noises) if self.scatter else noises
+
+
+def longest_lag(equations: Iterable[Equation]) -> int:
+    """The most steps that any of them looks back."""
+    return max(equation.structure.reach or 0 for equation in equations)
 
 
 def fit_equation(

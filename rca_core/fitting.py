@@ -15,6 +15,7 @@ from rca_core.drivers import check_groups, correlated_groups, fit_driver, named_
 from rca_core.equations import Equation, fit_equation
 from rca_core.errors import RcaError, check_choice, counted, listed
 from rca_core.forms import select_all
+from rca_core.frames import check_frame
 from rca_core.gaps import usable_parents
 from rca_core.graph import causal_order, check_graph, parents_of
 from rca_core.grid import Grid, on_grid, step_of
@@ -55,7 +56,7 @@ def fit(
         c.memory or 0 for c in choices.values()
     ]
     timed = method == "auto" or any(looks_back) or any(c.seasons for c in choices.values())
-    on_grid(frame, nodes, None, None)  # refuses what is not a frame with these columns
+    check_frame(frame, nodes)
     step = step_of(frame.index)
     grid = on_grid(frame, nodes, step, max([LONGEST + 2, *looks_back]) if timed else None)
 

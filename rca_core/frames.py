@@ -11,14 +11,19 @@ from rca_core.errors import RcaError
 from rca_core.graph import check_columns
 
 
-def readings(frame: pd.DataFrame, nodes: Sequence[str]) -> dict[str, Array]:
-    """Each node's column as floats, with NaN for whatever is missing or infinite."""
+def check_frame(frame: pd.DataFrame, nodes: Sequence[str]) -> None:
+    """Refuse what is not a frame with these columns."""
     if not isinstance(frame, pd.DataFrame):
         raise RcaError(
             f"Expected a pandas DataFrame, not {type(frame).__name__}. "
             "After data = read_series(...), pass data.frame."
         )
     check_columns(nodes, frame.columns)
+
+
+def readings(frame: pd.DataFrame, nodes: Sequence[str]) -> dict[str, Array]:
+    """Each node's column as floats, with NaN for whatever is missing or infinite."""
+    check_frame(frame, nodes)
     return {node: _floats(frame[node], node) for node in nodes}
 
 

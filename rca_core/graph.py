@@ -31,10 +31,15 @@ def check_columns(nodes: Iterable[str], columns: Iterable[str]) -> None:
         )
 
 
-def check_graph(graph: object) -> None:
-    """Refuse anything but a directed acyclic graph with at least one node."""
+def check_directed(graph: object) -> None:
+    """Refuse anything but a directed graph."""
     if not isinstance(graph, nx.DiGraph):
         raise RcaError("The graph must be a networkx.DiGraph. Use read_graph to load one.")
+
+
+def check_graph(graph: object) -> None:
+    """Refuse anything but a directed acyclic graph with at least one node."""
+    check_directed(graph)
     if not graph:
         raise RcaError("The graph is empty. Add an edge from an upstream to a downstream series.")
     check_acyclic(graph)

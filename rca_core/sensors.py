@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rca_core.arrays import Array
-from rca_core.equations import Equation
+from rca_core.equations import Equation, longest_lag
 from rca_core.grid import Grid, shifted
 
 FREEDOM = 4
@@ -87,7 +87,7 @@ class SensorTest:
     def verdict(self, node: str, grid: Grid, place: int) -> Verdict:
         """Test one reading, on only as much of the grid as bears on it."""
         readers = self._readers(node)
-        reach = max(e.structure.reach or 0 for e in readers)
+        reach = longest_lag(readers)
         start = max(
             place - reach - max(e.scatter.window + 1 if e.scatter else 0 for e in readers), 0
         )

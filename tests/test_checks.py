@@ -8,13 +8,13 @@ from scipy.signal import lfilter
 from statsmodels.api import OLS, add_constant
 
 import rca_core as rca
-from rca_core.checks import check_model, diagnose
+from rca_core.checks import diagnose
 from tests.systems import CHAIN, COLLIDER, DIAMOND, random_edges, simulate
 
 
 def checked(frame, graph, training=None, **options):
     model = rca.fit(frame.iloc[: training or len(frame) * 2 // 3], graph, **options)
-    return check_model(model, frame).set_index("Check")
+    return diagnose(model, frame).checks.set_index("Check")
 
 
 def alarms(checks):
@@ -194,4 +194,4 @@ def test_an_exact_balance_passes():
 def test_a_frame_without_the_nodes_is_refused():
     frame, graph = simulate(CHAIN)
     with pytest.raises(rca.RcaError, match="b"):
-        check_model(rca.fit(frame, graph), frame.drop(columns="b"))
+        diagnose(rca.fit(frame, graph), frame.drop(columns="b"))

@@ -120,3 +120,29 @@ def stacked_bars(result: rca.Attribution, colours: Mapping[str, str], marked: ob
         yaxis=axis("nats", zeroline=True),
         shapes=[band(marked, marked)] if table.index[0] <= marked <= table.index[-1] else [],
     )
+
+
+def interval_bars(shapley: pd.DataFrame, colours: Mapping[str, str]) -> go.Figure:
+    """A bar over each player's interval, and a mark at its estimate."""
+    shades = [colours.get(name, GREY) for name in shapley.index]
+    shared = {
+        "y": list(range(len(shapley))),
+        "hoverinfo": "text",
+        "hovertext": [
+            f"{plain(name)}: {fixed(estimate)} ({fixed(low)} to {fixed(high)})"
+            for name, estimate, low, high in shapley.itertuples()
+        ],
+    }
+    bars = {"type": "bar", "orientation": "h", "width": 0.45, "opacity": 0.45}
+    bars |= {"base": shapley["low"].to_numpy(), "x": (shapley["high"] - shapley["low"]).to_numpy()}
+    marks = {"type": "scatter", "mode": "markers", "x": shapley["estimate"].to_numpy()}
+    return figure(
+        [
+            shared | bars | {"marker": {"color": shades}},
+            shared | marks | {"marker": {"color": shades, "size": 9}},
+        ],
+        110 + 30 * max(len(shapley), 3),
+        showlegend=False,
+        xaxis=axis("Shapley contribution (nats)", zeroline=True, zerolinecolor=GREY),
+        yaxis=name_axis(shapley.index),
+    )

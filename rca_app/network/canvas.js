@@ -85,23 +85,18 @@ class Canvas {
     const least = Math.min(this.data.height, MIN_GRAPH_HEIGHT + 4 * placed.length);
     const roomy = this.data.keepShape ? mapHeight(placed.length) : 0;
     let graphHeight = Math.max(this.data.height - trayHeight, least, roomy);
-    if (!this.data.keepShape && this.fitsBetterTall(placed, graphHeight, measure)) {
-      graphHeight = TALL_GRAPH_HEIGHT;
+    let graph = this.fitPlaced(placed, graphHeight, measure, resized);
+    // Where labels are tiny, a tall canvas is taken if it makes them clearly larger.
+    if (!this.data.keepShape && placed.length > 15 && placed.length <= 120 && graph.scale < 0.7) {
+      const tall = this.fitPlaced(placed, TALL_GRAPH_HEIGHT, measure, resized);
+      if (tall.scale > 1.15 * graph.scale) [graph, graphHeight] = [tall, TALL_GRAPH_HEIGHT];
     }
-    const graph = this.fitPlaced(placed, graphHeight, measure, resized);
     const tray = fitTray(parked, this.width / graph.scale, measure);
     this.scale = graph.scale;
     this.height = Math.round(graphHeight + tray.height * graph.scale);
     this.trayTop = graphHeight / graph.scale;
     const trayBoxes = tray.boxes.map((box) => ({ ...box, y: box.y + this.trayTop }));
     this.boxes = new Map([...graph.boxes, ...trayBoxes].map((box) => [box.id, box]));
-  }
-
-  /** Whether labels would be tiny at this height, and clearly larger on a tall canvas. */
-  fitsBetterTall(nodes, height, measure) {
-    const scale = (room) => fitGraph(nodes, this.width, room, measure, false).scale;
-    const now = nodes.length > 15 && nodes.length <= 120 ? scale(height) : 1;
-    return now < 0.7 && scale(TALL_GRAPH_HEIGHT) > 1.15 * now;
   }
 
   fitPlaced(nodes, height, measure) {

@@ -10,7 +10,7 @@ from rca_app.examples import Example, catalogue
 from rca_app.palette import node_colours
 from rca_app.text import Clock, md
 from rca_app.views import gauges, project, reading, tidying
-from rca_app.widgets import answer, chart, guarded, table
+from rca_app.widgets import answer, chart, guarded, lazy_tabs, table
 from rca_app.workspace import Workspace, from_example
 from rca_core.errors import counted
 
@@ -83,28 +83,33 @@ def _train_on(period: Period) -> None:
 
 def _inspect(data: rca.Dataset, training: Period) -> None:
     frame = data.frame
-    plots, preview, gaps = st.tabs(["Plots", "Preview", "Gaps"], key="data_tab", on_change="rerun")
-    if plots.open:
-        with plots:
-            names = st.multiselect(
-                "Series to plot",
-                frame.columns,
-                frame.columns[:4],
-                max_selections=12,
-                key=f"plotted_{hash(tuple(frame.columns))}",
-                persist_state="session",
-            )
-            if names:
-                colours = node_colours(frame.columns)
-                chart(series_chart(frame[names], colours, data.units, training), "series")
-    if preview.open:
-        with preview:
-            table(frame.rename_axis(frame.index.name or "time"), "series")
-    if gaps.open:
-        with gaps:
-            coverage = tables.coverage(data)
-            table(coverage, "gaps")
-            broken = coverage[coverage["Missing"] > 0].nlargest(40, "Missing")["Series"]
-            if len(broken):
-                st.caption("Red marks missing readings. They are not scored, and never filled in.")
-                chart(gaps_chart(frame[list(broken)]), "gaps")
+    tabs = {
+        "Plots": lambda: _plots(data, training),
+        "Preview": lambda: table(frame.rename_axis(frame.index.name or "time"), "series"),
+        "Gaps": lambda: _gaps(data),
+    }
+    lazy_tabs(tabs, "data_tab")
+
+
+def _plots(data: rca.Dataset, training: Period) -> None:
+    frame = data.frame
+    names = st.multiselect(
+        "Series to plot",
+        frame.columns,
+        frame.columns[:4],
+        max_selections=12,
+        key=f"plotted_{hash(tuple(frame.columns))}",
+        persist_state="session",
+    )
+    if names:
+        colours = node_colours(frame.columns)
+        chart(series_chart(frame[names], colours, data.units, training), "series")
+
+
+def _gaps(data: rca.Dataset) -> None:
+    coverage = tables.coverage(data)
+    table(coverage, "gaps")
+    broken = coverage[coverage["Missing"] > 0].nlargest(40, "Missing")["Series"]
+    if len(broken):
+        st.caption("Red marks missing readings. They are not scored, and never filled in.")
+        chart(gaps_chart(data.frame[list(broken)]), "gaps")

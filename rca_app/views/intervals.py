@@ -1,21 +1,15 @@
 """How far one time step's contributions depend on the luck of the training period."""
 
-from collections.abc import Mapping
-
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
 
 from rca_app.analysis import Analysis
-from rca_app.charts.base import axis, figure, name_axis
-from rca_app.palette import GREY
+from rca_app.charts.causes import MOST_BARS, interval_bars
 from rca_app.state import View
-from rca_app.text import fixed, md, plain
+from rca_app.text import fixed, md
 from rca_app.widgets import answer, chart, decimals, progress_bar, table
 from rca_core import RcaError
 from rca_core.bootstrap import Intervals, contribution_intervals, default_replicates
-
-MOST_PLAYERS = 8
 
 
 def render(analysis: Analysis, view: View) -> None:
@@ -55,8 +49,8 @@ def _show(analysis: Analysis, view: View, result: Intervals) -> None:
         f"with {fixed(low)} to {fixed(high)} nats (90% interval).",
         key="intervals_answer",
     )
-    largest = shapley["estimate"].abs().nlargest(MOST_PLAYERS).index
-    chart(_ranges(shapley[shapley.index.isin(largest)], analysis.colours), "intervals_chart")
+    largest = shapley["estimate"].abs().nlargest(MOST_BARS).index
+    chart(interval_bars(shapley[shapley.index.isin(largest)], analysis.colours), "intervals_chart")
     unit = analysis.unit(view.target)
     parts = [
         result.shapley.set_axis(["Shapley (nats)", "Shapley from", "Shapley to"], axis=1),
@@ -70,30 +64,4 @@ def _show(analysis: Analysis, view: View, result: Intervals) -> None:
     st.caption(
         "The intervals cover chance in the training period. They take the graph and the form of "
         "each equation as right."
-    )
-
-
-def _ranges(shapley: pd.DataFrame, colours: Mapping[str, str]) -> go.Figure:
-    """A bar over each player's interval, and a mark at its estimate."""
-    shades = [colours.get(name, GREY) for name in shapley.index]
-    shared = {
-        "y": list(range(len(shapley))),
-        "hoverinfo": "text",
-        "hovertext": [
-            f"{plain(name)}: {fixed(estimate)} ({fixed(low)} to {fixed(high)})"
-            for name, estimate, low, high in shapley.itertuples()
-        ],
-    }
-    bars = {"type": "bar", "orientation": "h", "width": 0.45, "opacity": 0.45}
-    bars |= {"base": shapley["low"].to_numpy(), "x": (shapley["high"] - shapley["low"]).to_numpy()}
-    marks = {"type": "scatter", "mode": "markers", "x": shapley["estimate"].to_numpy()}
-    return figure(
-        [
-            shared | bars | {"marker": {"color": shades}},
-            shared | marks | {"marker": {"color": shades, "size": 9}},
-        ],
-        110 + 30 * max(len(shapley), 3),
-        showlegend=False,
-        xaxis=axis("Shapley contribution (nats)", zeroline=True, zerolinecolor=GREY),
-        yaxis=name_axis(shapley.index),
     )

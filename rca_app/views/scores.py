@@ -8,7 +8,7 @@ from rca_app import controls, current, state, tables
 from rca_app.analysis import Analysis
 from rca_app.charts.scores import heat_map, joint_chart, score_panels
 from rca_app.text import fixed
-from rca_app.widgets import answer, bound, clickable_chart, csv_button, decimals, table
+from rca_app.widgets import answer, bound, clickable_chart, csv_button, decimals, lazy_tabs, table
 
 FAMILIES = {
     "two-sided": "Far from the mean, either way",
@@ -24,34 +24,19 @@ def render() -> None:
     controls.threshold_slider(view)
     answer(_summary(analysis, view))
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        node = controls.node_picker("Node", analysis, view)
+        controls.node_picker("Node", analysis, view)
         controls.period_picker(analysis, view.period)
         scale = bound("scale", view.scale, lambda scale: state.look(scale=scale))
         st.segmented_control("Scale", ["z", "nats"], required=True, **scale)
         _family_picker()
 
-    names = ["Timeline", "Joint score", "Heat map", "Exceedances"]
-    timeline, joint, heat, listing = st.tabs(names, key="scores_tab", on_change="rerun")
-    hint = f"Click a {analysis.clock.noun} to open its root causes."
-    if timeline.open:
-        timeline.caption(f"{hint} The dashed line is the threshold.")
-        figure = score_panels(analysis, node, view.period, view.threshold, view.scale)
-        _show(timeline, analysis, figure, "panels", node)
-    if joint.open:
-        joint.caption(
-            "How unusual the whole network was: the conditional scores of all nodes, added up and "
-            f"corrected for their number. {hint}"
-        )
-        _show(joint, analysis, joint_chart(analysis, view.period, view.threshold), "joint", node)
-    if heat.open:
-        heat.caption(
-            f"How unusual each node was, given upstream. Colour is past the threshold. {hint}"
-        )
-        figure = heat_map(analysis, view.period, view.threshold, view.scale)
-        _show(heat, analysis, figure, "heat", node)
-    if listing.open:
-        with listing:
-            _exceedances(analysis, view)
+    tabs = {
+        "Timeline": lambda: _timeline(analysis, view),
+        "Joint score": lambda: _joint(analysis, view),
+        "Heat map": lambda: _heat_map(analysis, view),
+        "Exceedances": lambda: _exceedances(analysis, view),
+    }
+    lazy_tabs(tabs, "scores_tab")
     csv_button(
         lambda: tables.all_scores(analysis.scores_within(view.period)),
         "scores",
@@ -90,9 +75,35 @@ def _summary(analysis: Analysis, view: state.View) -> str:
     )
 
 
-def _show(place: Any, analysis: Analysis, figure: Any, key: str, node: str) -> None:
-    with place:
-        time = clickable_chart(figure, key, analysis.frame.index)
+def _hint(analysis: Analysis) -> str:
+    return f"Click a {analysis.clock.noun} to open its root causes."
+
+
+def _timeline(analysis: Analysis, view: state.View) -> None:
+    st.caption(f"{_hint(analysis)} The dashed line is the threshold.")
+    figure = score_panels(analysis, view.target, view.period, view.threshold, view.scale)
+    _show(analysis, figure, "panels", view.target)
+
+
+def _joint(analysis: Analysis, view: state.View) -> None:
+    st.caption(
+        "How unusual the whole network was: the conditional scores of all nodes, added up and "
+        f"corrected for their number. {_hint(analysis)}"
+    )
+    _show(analysis, joint_chart(analysis, view.period, view.threshold), "joint", view.target)
+
+
+def _heat_map(analysis: Analysis, view: state.View) -> None:
+    st.caption(
+        "How unusual each node was, given upstream. Colour is past the threshold. "
+        + _hint(analysis)
+    )
+    figure = heat_map(analysis, view.period, view.threshold, view.scale)
+    _show(analysis, figure, "heat", view.target)
+
+
+def _show(analysis: Analysis, figure: Any, key: str, node: str) -> None:
+    time = clickable_chart(figure, key, analysis.frame.index)
     if time is not None:
         controls.open_causes(time, node)
 

@@ -17,7 +17,7 @@ from rca_core.arrays import Array
 from rca_core.attribution.responses import added, bend, impulse_responses, passed_on
 from rca_core.drivers import Driver
 from rca_core.empirical import Empirical
-from rca_core.equations import Equation
+from rca_core.equations import Equation, longest_lag
 from rca_core.errors import RcaError
 from rca_core.graph import lineage
 from rca_core.grid import Grid
@@ -57,7 +57,7 @@ class Players:
         self.additive = self._timed or not self._bent
         self.approximate = self._timed and bool(self._bent)
         self.responses = impulse_responses(self.nodes, equations)
-        self._reach = max(e.structure.reach or 0 for e in self._equations.values())
+        self._reach = longest_lag(self._equations.values())
         self.perfect = np.array([e.perfect for e in own] + [False] * len(self.drivers))
 
     @cached_property

@@ -20,14 +20,9 @@ class Diagnosis:
     nodes: pd.DataFrame
 
 
-def check_model(model: Model, frame: pd.DataFrame) -> pd.DataFrame:
-    """A row a check: Check, Verdict, Finding and Remedy. `frame` is all the data."""
-    return diagnose(model, frame).checks
-
-
 @on_one_thread
 def diagnose(model: Model, frame: pd.DataFrame) -> Diagnosis:
-    """The checks, with the figures behind them."""
+    """The checks, with the figures behind them. `frame` is all the data."""
     sample = sample_of(model, frame)
     figures = node_figures(sample)
     groups = residual_groups(model, sample)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from rca_core.arrays import Array
-from rca_core.equations import Equation
+from rca_core.equations import Equation, longest_lag
 from rca_core.grid import Grid, on_grid, shifted
 from rca_core.model import Model
 
@@ -45,7 +45,7 @@ class Sample:
 
 def sample_of(model: Model, frame: pd.DataFrame) -> Sample:
     """Lay out the training rows and the later ones by time."""
-    reach = max(e.structure.reach or 0 for e in model.equations.values())
+    reach = longest_lag(model.equations.values())
     model.grid(frame.iloc[:0] if isinstance(frame, pd.DataFrame) else frame)  # checks the columns
     training, frame = _in_order(model.training), _in_order(frame)
     grid = _grid(model, training, reach)

@@ -8,7 +8,7 @@ from typing import Any
 import networkx as nx
 
 from rca_core.errors import RcaError, check_choice
-from rca_core.graph import check_acyclic
+from rca_core.graph import check_acyclic, check_directed
 from rca_core.io.decoding import decode
 from rca_core.io.graphs import arrows, dot, edge_list, gml, graphml, matrix, rows
 from rca_core.io.graphs.names import renamed_to_columns
@@ -66,8 +66,7 @@ def read_graph(
 def write_graph(graph: nx.DiGraph, format: str) -> str:
     """The graph as csv, dot, gml, graphml or dagitty text. All keep lags, and all but csv "pos"."""
     check_choice("graph format", format, list(WRITERS))
-    if not isinstance(graph, nx.DiGraph):
-        raise RcaError("The graph must be a networkx.DiGraph. Use read_graph to load one.")
+    check_directed(graph)
     named = nx.relabel_nodes(graph, str)
     if len(named) < len(graph):
         raise RcaError("Two nodes have the same name once written as text. Rename one.")

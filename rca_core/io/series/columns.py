@@ -202,6 +202,14 @@ def columns_of(table: Table) -> list[Column]:
     return columns
 
 
+def group_codes(keys: list[Column]) -> Array:
+    """A number for each row, from 0, that is the same where all these columns agree."""
+    codes = np.zeros(len(keys[0].cells), dtype="i8")
+    for key in keys:
+        codes = pd.factorize(codes * len(key.labels[1]) + key.labels[0])[0]
+    return codes
+
+
 def naming_columns(columns: list[Column], times: Array | None) -> list[Column]:
     """The columns that say which series a row belongs to; none in a wide table.
 

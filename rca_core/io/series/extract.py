@@ -12,7 +12,7 @@ from rca_core.arrays import Array
 from rca_core.errors import RcaError, counted, listed, suggest
 from rca_core.io.limits import check_shape
 from rca_core.io.series.cells import Kind
-from rca_core.io.series.columns import PLACES, Column, columns_of, naming_columns
+from rca_core.io.series.columns import PLACES, Column, columns_of, group_codes, naming_columns
 from rca_core.io.series.extras import readings_among, row_counters
 from rca_core.io.series.header import JOINER, NoTableError, Table
 from rca_core.io.series.numbers import (
@@ -96,7 +96,6 @@ def extract(table: Table, options: Options, log: Log) -> Block:
         log.note("Numbers have a decimal comma.")
     numbers = {column: column.parsed.numbers(decimal) for column in values}
     _note_words(numbers, log)
-    rows = np.arange(len(values[0].cells))
     _apply_flags(flags, numbers, every, options, log)
     for column in columns:
         if column.is_unit:
@@ -109,8 +108,8 @@ def extract(table: Table, options: Options, log: Log) -> Block:
     ]
     station = " ".join(c.sample[0] for c in places if len(set(c.sample)) == 1)
     block = Block(table.label, station, times is not None)
-    index = pd.RangeIndex(len(rows)) if times is None else pd.Index(times)
-    _fill(block, _groups(keys, rows, index, len(values), table), numbers, options, log)
+    index = pd.RangeIndex(len(values[0].cells)) if times is None else pd.Index(times)
+    _fill(block, _groups(keys, index, len(values), table), numbers, options, log)
     if not block.series:
         raise NoTableError(table.source)
     if table.part and station and not keys:
@@ -189,22 +188,16 @@ def _apply_flags(
 Group = tuple[str, Array, pd.Index]
 
 
-def _groups(
-    keys: list[Column], rows: Array, index: pd.Index, width: int, table: Table
-) -> Iterator[Group]:
+def _groups(keys: list[Column], index: pd.Index, width: int, table: Table) -> Iterator[Group]:
     """The name, rows and times of each station of a long table; one group for a wide table."""
     if not keys:
-        yield "", rows, index
+        yield "", np.arange(len(index)), index
         return
-    codes = np.zeros(len(rows), dtype="i8")
-    for key in keys:
-        codes = pd.factorize(codes * len(key.labels[1]) + key.labels[0][rows])[0]
+    codes = group_codes(keys)
     check_shape(1, (codes.max() + 1) * width, table.source)
     for members in np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1]):
-        parts = [
-            _key_name(key, key.labels[1][key.labels[0][rows[members[0]]]], table) for key in keys
-        ]
-        yield JOINER.join(parts), rows[members], index[members]
+        parts = [_key_name(key, key.labels[1][key.labels[0][members[0]]], table) for key in keys]
+        yield JOINER.join(parts), members, index[members]
 
 
 def _key_name(key: Column, label: str, table: Table) -> str:

@@ -1,11 +1,10 @@
 """Columns of numbers that come with the readings and are not readings themselves."""
 
 import numpy as np
-import pandas as pd
 
 from rca_core.arrays import Array
 from rca_core.io.series.cells import vocabulary
-from rca_core.io.series.columns import Column
+from rca_core.io.series.columns import Column, group_codes
 
 _COUNTERS = vocabulary("record rec recno index row scan seq sequence")
 _CODES = vocabulary("type method methode méthode continuité epsg srid interpolation")
@@ -36,9 +35,7 @@ def readings_among(columns: list[Column], keys: list[Column]) -> list[Column]:
             if c.words not in (["x"], ["y"]) or len(set(c.sample)) > 1 or len(c.cells) < 5
         ]
     if keys and len(kept) > 1:
-        group = np.zeros(len(keys[0].cells), dtype="i8")
-        for key in keys:
-            group = pd.factorize(group * len(key.labels[1]) + key.labels[0])[0]
+        group = group_codes(keys)
         if len(group) >= 5 * (group.max() + 1):
             kept = [column for column in kept if not _describes(column, group)]
     return kept or columns
