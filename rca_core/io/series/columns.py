@@ -13,8 +13,8 @@ import pyarrow.compute as pc
 
 from rca_core.arrays import Array
 from rca_core.io.series.cells import Kind, kind_of, vocabulary, words_of
-from rca_core.io.series.header import JOINER, Table
 from rca_core.io.series.numbers import Cells
+from rca_core.io.series.table import JOINER, Table
 
 _PLACE = "station site gauge gage sensor device host service node location messstelle pegel"
 _PLACE += " stations stn estacao estação estacion estación stazione poste meetpunt"

@@ -16,17 +16,10 @@ from rca_core.errors import RcaError, counted
 from rca_core.io.decoding import decode
 from rca_core.io.limits import check_shape
 from rca_core.io.series.cells import Kind, kind_of
-from rca_core.io.series.header import (
-    Header,
-    NoTableError,
-    Row,
-    Table,
-    find_header,
-    is_comment,
-    is_filled,
-)
+from rca_core.io.series.header import Header, find_header
 from rca_core.io.series.options import Log, Options
 from rca_core.io.series.sections import sections
+from rca_core.io.series.table import NoTableError, Row, Table, is_comment, is_filled
 from rca_core.io.sources import File
 
 SEPARATORS = {",": "commas", "\t": "tabs", ";": "semicolons", "|": "bars", " ": "spaces"}

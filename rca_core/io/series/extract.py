@@ -14,7 +14,6 @@ from rca_core.io.limits import check_shape
 from rca_core.io.series.cells import Kind
 from rca_core.io.series.columns import PLACES, Column, columns_of, group_codes, naming_columns
 from rca_core.io.series.extras import readings_among, row_counters
-from rca_core.io.series.header import JOINER, NoTableError, Table
 from rca_core.io.series.numbers import (
     Numbers,
     decimal_mark,
@@ -25,6 +24,7 @@ from rca_core.io.series.numbers import (
 from rca_core.io.series.options import Log, Options
 from rca_core.io.series.rows import rows_of_data
 from rca_core.io.series.shapes import carry_down, unfold
+from rca_core.io.series.table import JOINER, NoTableError, Table
 from rca_core.io.series.times import find_times
 from rca_core.io.series.units import unit_in_name
 

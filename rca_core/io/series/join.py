@@ -10,8 +10,8 @@ from rca_core.errors import RcaError, counted, listed
 from rca_core.io.limits import check_shape
 from rca_core.io.series.cells import vocabulary, words_of
 from rca_core.io.series.extract import Block
-from rca_core.io.series.header import JOINER
 from rca_core.io.series.options import Log, Options
+from rca_core.io.series.table import JOINER
 from rca_core.io.series.units import factor
 from rca_core.timing import describe_step, usual_step
 

@@ -8,10 +8,10 @@ from rca_core.errors import AmbiguityError, RcaError, listed
 from rca_core.io.dataset import Dataset
 from rca_core.io.series import delimited, workbooks
 from rca_core.io.series.extract import Block, extract
-from rca_core.io.series.header import NoTableError, Table
 from rca_core.io.series.join import join
 from rca_core.io.series.options import Log, Options
 from rca_core.io.series.shapes import side_by_side
+from rca_core.io.series.table import NoTableError, Table
 from rca_core.io.sources import File, is_zip, unpacked
 
 

@@ -11,9 +11,9 @@ from rca_core.arrays import Array
 from rca_core.io.series import dates
 from rca_core.io.series.cells import Kind, kind_of
 from rca_core.io.series.columns import PLACES, Column, columns_of
-from rca_core.io.series.header import Table
 from rca_core.io.series.options import Log, Options
 from rca_core.io.series.parts import is_clock, named_parts
+from rca_core.io.series.table import Table
 
 _HOUR = re.compile(r"(?:h|he|hr|hour|hora)[ _]?(\d\d?)|(\d\d?)(?: ?h|時|时|시|:00(?::00)?)", re.I)
 _DAY = re.compile(r"(\D*)(\d\d?)(?:日)?")

@@ -12,8 +12,9 @@ import pyarrow as pa
 
 from rca_core.errors import RcaError, listed
 from rca_core.io.limits import check_bytes, check_shape
-from rca_core.io.series.header import JOINER, NoTableError, Table, find_header, is_filled
+from rca_core.io.series.header import find_header
 from rca_core.io.series.options import Log, Options
+from rca_core.io.series.table import JOINER, NoTableError, Table, is_filled
 from rca_core.io.sources import File
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
