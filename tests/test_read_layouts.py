@@ -257,3 +257,59 @@ def test_a_day_and_month_is_not_a_number_with_a_unit(form):
 def test_a_trailing_minus_ends_the_number():
     holds("date,x\n" + rows("{t:%Y-%m-%d},{a}-"), {"x": [-value for value in A]})
     holds("date,x,grade\n" + rows("{t:%Y-%m-%d},{a},{i}-A"), {"x": A})
+
+
+@pytest.mark.parametrize("zone", ["MEZ", "UTC+01:00", "GMT-5", "GMT+0530", "Europe/Oslo"])
+def test_a_zone_above_the_header_is_reported(zone):
+    top = f"Station: Mill Weir\nTime zone: {zone}\n\ntime,a\n"
+    hourly = holds(top + rows("{t:%F %T},{a}", HOURS), {"a": A}, HOURS)
+    assert any(f"the zone {zone}." in note for note in hourly.notes)
+    daily = holds(top + rows("{t:%F},{a}"), {"a": A})
+    assert not any("zone" in note for note in daily.notes)
+
+
+@pytest.mark.parametrize("title", ["Times in UTC", "Zone: UTC+00:00", "Zone: GMT+0", "WEST BRANCH"])
+def test_a_title_that_shifts_nothing_is_not_reported(title):
+    data = holds(f"# {title}\ntime,a\n" + rows("{t:%F %T},{a}", HOURS), {"a": A}, HOURS)
+    assert not any("zone" in note for note in data.notes)
+
+
+@pytest.mark.parametrize("count", [30, 365, 800])
+def test_a_hydrological_year_with_the_calendar_month_beside_it(count):
+    days = pd.date_range("2019-11-01", periods=count)
+    flows = [10.25 + i * 5 % 7 for i in range(count)]
+    lines = [
+        f"{t.year + (t.month > 10)},{(t.month + 1) % 12 + 1},{t.day},{flow},{t.month}"
+        for t, flow in zip(days, flows, strict=True)
+    ]
+    data = holds("\n".join(lines), {"a": flows}, days)
+    assert any("hydrological year" in note for note in data.notes)
+
+
+def coded_cells(codes):
+    cells = [f"{7 * i - 60:+05},{codes[i % len(codes)]}" for i in range(30)]
+    return "time,x\n" + "".join(f'{t:%FT%T},"{c}"\n' for t, c in zip(HOURS, cells, strict=True))
+
+
+@pytest.mark.parametrize("codes", ["1", "5", "5551", "1111111A"])
+def test_a_quality_code_in_the_cell_is_not_a_decimal(codes):
+    data = holds(coded_cells(codes), {"x": [7 * i - 60 for i in range(30)]}, HOURS)
+    assert any("quality code" in note for note in data.notes)
+
+
+@pytest.mark.parametrize(
+    ("digits", "options"), [("05", {}), ("13579", {}), ("1", {"decimal": ","})]
+)
+def test_padded_decimals_are_not_quality_codes(digits, options):
+    expected = [float(f"{7 * i - 60}.{digits[i % len(digits)]}") for i in range(30)]
+    assert list(read(coded_cells(digits), **options).frame["x"]) == expected
+
+
+def test_the_sentinel_beside_a_quality_code_is_missing():
+    frame = read(coded_cells("1").replace("+0003,1", "+9999,9")).frame
+    assert list(frame.index[frame["x"].isna()]) == [HOURS[9]]
+
+
+def test_one_column_with_quality_codes_settles_the_others():
+    text = "time,x,y\n" + rows('{t:%FT%T},"{i:+05},1","10{i:03},1"', HOURS)
+    holds(text, {"x": range(1, 31), "y": range(10_001, 10_031)}, HOURS)

@@ -13,7 +13,7 @@ from rca_core.errors import RcaError, counted, listed, suggest
 from rca_core.io.limits import check_shape
 from rca_core.io.series.cells import Kind
 from rca_core.io.series.columns import PLACES, Column, columns_of, group_codes, naming_columns
-from rca_core.io.series.extras import readings_among, row_counters
+from rca_core.io.series.extras import cut_quality_codes, readings_among, row_counters
 from rca_core.io.series.numbers import (
     Numbers,
     decimal_mark,
@@ -46,8 +46,10 @@ def extract(table: Table, options: Options, log: Log) -> Block:
     log.saw("columns", [column.name for column in every])
     columns = [column for column in every if column.kind is not Kind.EMPTY]
     carry_down(columns, log)
-    times, used = find_times(columns, options, log)
+    times, used = find_times(columns, table.preamble, options, log)
     columns = [column for column in columns if column not in used]
+    if table.separator == "," and options.decimal != ",":
+        cut_quality_codes(columns, log)
     keep = rows_of_data(times, used, columns, log)
     if not keep.all():
         times = None if times is None else times[keep]

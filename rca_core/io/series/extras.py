@@ -1,13 +1,49 @@
-"""Columns of numbers that come with the readings and are not readings themselves."""
+"""Numbers that come with the readings and are not readings themselves."""
+
+import re
+from collections import Counter
 
 import numpy as np
+import pyarrow.compute as pc
 
 from rca_core.arrays import Array
+from rca_core.errors import listed
 from rca_core.io.series.cells import vocabulary
 from rca_core.io.series.columns import Column, group_codes
+from rca_core.io.series.options import Log
 
 _COUNTERS = vocabulary("record rec recno index row scan seq sequence")
 _CODES = vocabulary("type method methode méthode continuité epsg srid interpolation")
+_CODED = re.compile(r"[-+]?\d{4,},[0-9A-Z]")
+
+
+def cut_quality_codes(columns: list[Column], log: Log) -> None:
+    """Keep only the value of cells like +0123,1, whose last character is a code and no decimal.
+
+    One column that shows it settles it for all of that form.
+    """
+    coded = [
+        column
+        for column in columns
+        if len(set(map(len, column.sample))) == 1 and all(map(_CODED.fullmatch, column.sample))
+    ]
+    if not any(_ends_in_code(column.sample) for column in coded):
+        return
+    for column in coded:
+        column.replace_cells(pc.replace_substring_regex(column.cells, r",[0-9A-Z]\s*$", ""))
+    log.note(
+        f"In {listed(c.name for c in coded)}, what follows the comma hardly varies, and was cut "
+        "off as a quality code. If it is a decimal, give the comma as the decimal mark."
+    )
+
+
+def _ends_in_code(cells: list[str]) -> bool:
+    """Whether the numbers are padded with zeros, and vary while what follows the comma does not."""
+    values, codes = {cell[:-2] for cell in cells}, Counter(cell[-1] for cell in cells)
+    usual = sum(count for _, count in codes.most_common(2)) >= 0.85 * len(cells)
+    rounded = codes["0"] > 0.1 * len(cells)  # to wholes or halves
+    padded = any(value.lstrip("+-").startswith("0") for value in values)
+    return usual and padded and not rounded and len(values) >= 6
 
 
 def row_counters(columns: list[Column], used: list[Column]) -> list[Column]:

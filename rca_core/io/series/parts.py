@@ -120,6 +120,19 @@ def _cycles(column: Column, cycle: int) -> bool:
     return len(steps) > 1 and bool((steps == np.median(steps)).mean() >= 0.8)
 
 
+def _calendar_month(month: Column, others: list[Column]) -> dict[str, Column]:
+    """Where `month` counts from November, as in a hydrological year, the calendar's beside it."""
+    for column in others:
+        if column.is_whole and (column.floats == (month.floats + 9) % 12 + 1).all():
+            return {"month": column, "hydrological month": month}
+    return {}
+
+
+def _in_year_before(parts: dict[str, Column]) -> Array | int:
+    """A hydrological year bears the number of the calendar year in which it ends."""
+    return parts["month"].floats > 10 if "hydrological month" in parts else 0
+
+
 def _evident_parts(columns: list[Column]) -> dict[str, Column]:
     """Neighbouring columns that count off the calendar day by day, whatever they are called."""
     for i, first in enumerate(columns[:-3]):
@@ -129,7 +142,11 @@ def _evident_parts(columns: list[Column]) -> dict[str, Column]:
         for year, month, day in (run, run[::-1]):
             if not all(re.fullmatch(r"(1[7-9]|2[01])\d\d", cell) for cell in year.sample):
                 continue
-            days = dates.assemble(year.floats, month.floats, day.floats)
+            found = {"year": year, "month": month, "day": day}
+            found |= _calendar_month(month, columns[:i] + columns[i + 3 :])
+            days = dates.assemble(
+                year.floats - _in_year_before(found), found["month"].floats, day.floats
+            )
             steps = np.abs(np.diff(pd.unique(days)))
             if (
                 np.isnat(days).any()
@@ -137,7 +154,6 @@ def _evident_parts(columns: list[Column]) -> dict[str, Column]:
                 or (steps == np.timedelta64(1, "D")).mean() < 0.8
             ):
                 continue
-            found = {"year": year, "month": month, "day": day}
             after = zip((("hour", 24), ("minute", 60)), columns[i + 3 : -1], strict=False)
             for (part, cycle), column in after:
                 if len(days) < 1.5 * (len(steps) + 1) or not _cycles(column, cycle):
@@ -165,7 +181,7 @@ def named_parts(columns: list[Column]) -> dict[str, Column]:
     return found if "year" in found else {}
 
 
-def from_parts(columns: list[Column]) -> Times | None:
+def from_parts(columns: list[Column], log: Log) -> Times | None:
     """Dates from columns of years, months and days."""
     parts = named_parts(columns)
     if not {"day", "day of year"} & set(parts):
@@ -182,7 +198,12 @@ def from_parts(columns: list[Column]) -> Times | None:
     seconds = 3600 * value.get("hour", 0) + 60 * value.get("minute", 0) + value.get("second", 0)
     if "month" not in value:
         seconds = seconds + 86400 * (value.pop("day", value.get("day of year", 1)) - 1)
-    year = dates.full_years(value["year"])
+    if "hydrological month" in parts:
+        log.note(
+            f"'{parts['year'].name}' was read as a hydrological year that begins in November, "
+            f"since '{parts['month'].name}' gives the calendar month."
+        )
+    year = dates.full_years(value["year"]) - _in_year_before(parts)
     return Times(
         dates.assemble(year, value.get("month", one), value.get("day", one), seconds),
         list(parts.values()),

@@ -24,9 +24,14 @@ _INCIDENTAL = vocabulary(
     "modified modification updated update edited loaded ingested published prod max min peak"
 )
 _EPOCHS = {"seconds": 1e6, "milliseconds": 1e3, "microseconds": 1.0, "nanoseconds": 1e-3}
+_NAMED_ZONES = sorted(set(map(str.upper, dates.ZONES)) - {"", "Z", "UTC", "GMT", "WET", "WEST"})
+_STATED_ZONE = re.compile(
+    r"\b(?:(?:UTC|GMT) ?[-+] ?(?!00?(?::?00)?(?![:\d]))\d\d?(?::?\d\d)?"
+    rf"|{'|'.join(_NAMED_ZONES)}|(?:Africa|America|Asia|Australia|Europe|Pacific)/\w+)\b"
+)
 
 
-def find_times(columns: list[Column], options: Options, log: Log) -> Times:
+def find_times(columns: list[Column], preamble: str, options: Options, log: Log) -> Times:
     """Look for written dates, then for dates in parts, then for times as numbers."""
     if options.time_column == "":
         return Times(None, [column for column in columns if column.kind is Kind.TIME])
@@ -42,14 +47,14 @@ def find_times(columns: list[Column], options: Options, log: Log) -> Times:
     if dated:
         column = max(dated, key=_merit) if dated[1:] else dated[0]
         times = _written(column, columns, options, log)
-    elif not stated and (parts := from_parts(columns)):
+    elif not stated and (parts := from_parts(columns, log)):
         times = parts
     elif not stated and (stamps := _stamps(columns, log)):
         times = stamps
     else:
         times = _numeric(stated or columns, bool(stated), log)
     if times.values is not None and times.values.dtype.kind == "M":
-        times = _in_utc(with_clock(times, columns, log), columns, log)
+        times = _in_utc(with_clock(times, columns, log), columns, preamble, log)
     if times.values is None:
         log.note("There is no column of dates, so the rows are numbered from 0 in file order.")
     else:
@@ -85,8 +90,11 @@ def _written(column: Column, columns: list[Column], options: Options, log: Log) 
     return Times(dates.parse(column.cells, options.dayfirst, log), [column])
 
 
-def _in_utc(times: Times, columns: list[Column], log: Log) -> Times:
-    """Apply a zone that a column of its own gives, or the name of the time column."""
+def _in_utc(times: Times, columns: list[Column], preamble: str, log: Log) -> Times:
+    """Apply a zone that a column of its own gives, or the name of the time column.
+
+    One in the lines above the header is only reported: it may be the station's, or the export's.
+    """
     local = np.asarray(times.values)
     if any(dates.has_zone(cell) for c in times.used if c.kind is Kind.TIME for cell in c.sample):
         return times
@@ -103,6 +111,13 @@ def _in_utc(times: Times, columns: list[Column], log: Log) -> Times:
     for column in times.used:
         if zone := re.search(r"(?:UTC|GMT) ?[-+]\d\d?(?::?\d\d)?", column.name):
             return Times(dates.to_utc(local, np.array(dates.offset_of(zone[0])), log), times.used)
+    zone = _STATED_ZONE.search(preamble)
+    if zone and (local != local.astype("M8[D]"))[~np.isnat(local)].any():
+        log.note(
+            f"The lines above the data mention the zone {zone[0]}. Times were kept as written: to "
+            "line them up with files in UTC, put the offset in the time column's name, as in "
+            "'Time (UTC+01:00)'."
+        )
     return times
 
 
