@@ -82,7 +82,7 @@ def _hint(analysis: Analysis) -> str:
 def _timeline(analysis: Analysis, view: state.View) -> None:
     st.caption(f"{_hint(analysis)} The dashed line is the threshold.")
     figure = score_panels(analysis, view.target, view.period, view.threshold, view.scale)
-    _show(analysis, figure, "panels", view.target)
+    _show(analysis, view, figure, "panels")
 
 
 def _joint(analysis: Analysis, view: state.View) -> None:
@@ -90,7 +90,7 @@ def _joint(analysis: Analysis, view: state.View) -> None:
         "How unusual the whole network was: the conditional scores of all nodes, added up and "
         f"corrected for their number. {_hint(analysis)}"
     )
-    _show(analysis, joint_chart(analysis, view.period, view.threshold), "joint", view.target)
+    _show(analysis, view, joint_chart(analysis, view.period, view.threshold), "joint")
 
 
 def _heat_map(analysis: Analysis, view: state.View) -> None:
@@ -99,13 +99,13 @@ def _heat_map(analysis: Analysis, view: state.View) -> None:
         + _hint(analysis)
     )
     figure = heat_map(analysis, view.period, view.threshold, view.scale)
-    _show(analysis, figure, "heat", view.target)
+    _show(analysis, view, figure, "heat")
 
 
-def _show(analysis: Analysis, figure: Any, key: str, node: str) -> None:
+def _show(analysis: Analysis, view: state.View, figure: Any, key: str) -> None:
     time = clickable_chart(figure, key, analysis.frame.index)
     if time is not None:
-        controls.open_causes(time, node)
+        controls.open_causes(time, view.target)
 
 
 def _exceedances(analysis: Analysis, view: state.View) -> None:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from rca_core.arrays import Array
 from rca_core.equations import Equation, longest_lag
+from rca_core.frames import check_frame
 from rca_core.grid import Grid, on_grid, shifted
 from rca_core.model import Model
 
@@ -46,7 +47,7 @@ class Sample:
 def sample_of(model: Model, frame: pd.DataFrame) -> Sample:
     """Lay out the training rows and the later ones by time."""
     reach = longest_lag(model.equations.values())
-    model.grid(frame.iloc[:0] if isinstance(frame, pd.DataFrame) else frame)  # checks the columns
+    check_frame(frame, list(model.equations))
     training, frame = _in_order(model.training), _in_order(frame)
     grid = _grid(model, training, reach)
     # The last training rows come along as history, and have no residuals of their own.

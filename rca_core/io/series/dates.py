@@ -154,12 +154,17 @@ def parse(cells: Any, dayfirst: bool | None, log: Log) -> Array:
     return np.asarray(to_utc(times, parts.fields["offset"], log)[coded.indices.to_numpy()])
 
 
+def whole_days(times: Array) -> bool:
+    """Whether every known time is a midnight."""
+    known = times[~np.isnat(times)]
+    return bool((known == known.astype("M8[D]")).all())
+
+
 def to_utc(local: Array, offset: Array, log: Log) -> Array:
     """Apply offsets given in seconds. Whole days keep their calendar dates."""
     if not np.nan_to_num(offset).any():
         return local
-    known = local[~np.isnat(local)]
-    if (known == known.astype("M8[D]")).all():
+    if whole_days(local):
         log.note("Every time is a local midnight, so the dates were kept and the offsets dropped.")
         return local
     log.note("Times with offsets or zones were converted to UTC.")

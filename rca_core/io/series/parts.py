@@ -48,7 +48,7 @@ def is_clock(column: Column) -> bool:
 def with_clock(times: Times, columns: list[Column], log: Log) -> Times:
     """Add a separate time of day to whole dates."""
     days = np.asarray(times.values)
-    if (days != days.astype("M8[D]"))[~np.isnat(days)].any():
+    if not dates.whole_days(days):
         return times
     others = [column for column in columns if column not in times.used]
     if clock := next(filter(is_clock, others), None):

@@ -112,7 +112,7 @@ def _in_utc(times: Times, columns: list[Column], preamble: str, log: Log) -> Tim
         if zone := re.search(r"(?:UTC|GMT) ?[-+]\d\d?(?::?\d\d)?", column.name):
             return Times(dates.to_utc(local, np.array(dates.offset_of(zone[0])), log), times.used)
     zone = _STATED_ZONE.search(preamble)
-    if zone and (local != local.astype("M8[D]"))[~np.isnat(local)].any():
+    if zone and not dates.whole_days(local):
         log.note(
             f"The lines above the data mention the zone {zone[0]}. Times were kept as written: to "
             "line them up with files in UTC, put the offset in the time column's name, as in "
