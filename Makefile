@@ -13,6 +13,7 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 examples: .venv/.installed
 	$(BIN)/python -m data.make_examples

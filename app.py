@@ -1,5 +1,5 @@
 """Headwater's entry point: `streamlit run app.py`."""
 
-from rca_app.shell import navigation
+from rca_app.ui.navigation import navigation
 
 navigation().run()

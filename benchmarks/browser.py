@@ -19,11 +19,11 @@ from playwright.sync_api import Page, sync_playwright
 import rca_core as rca
 from benchmarks.measure import hardware, print_table, river
 from benchmarks.systems import simulated_network
-from rca_app import store
-from rca_app.drawing import Drawing
-from rca_app.settings import Settings
-from rca_app.shell import PAGES
-from rca_app.workspace import Workspace, default_training
+from rca_app.ui.navigation import PAGES
+from rca_app.work import autosave
+from rca_app.work.drawing import Drawing
+from rca_app.work.settings import Settings
+from rca_app.work.workspace import Workspace, default_training
 from tests.browser.driver import STREAMLIT, Server, settle
 
 STOPWATCH = (Path(__file__).parent / "stopwatch.js").read_text(encoding="utf-8")
@@ -38,9 +38,9 @@ def dashboard(
 ) -> Iterator[tuple[Page, str]]:
     """A new browser, and the link to this data on a server that has only just started."""
     with tempfile.TemporaryDirectory() as home, sync_playwright() as playwright:
-        os.environ["HEADWATER_HOME"], token = home, store.new_token()
+        os.environ["HEADWATER_HOME"], token = home, autosave.new_token()
         inputs = rca.Dataset(frame), Drawing.from_graph(graph), default_training(frame.index)
-        store.save(token, Workspace("Benchmark", *inputs, Settings(method)))
+        autosave.save(token, Workspace("Benchmark", *inputs, Settings(method)))
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": 1280, "height": 720})
         page.set_default_timeout(120_000)

@@ -1,6 +1,6 @@
 """The Data page."""
 
-from rca_app import shell
-from rca_app.views import data
+from rca_app.ui import shell
+from rca_app.views.data import page
 
-shell.page("data", data.render)
+shell.page("data", page.render)

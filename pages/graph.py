@@ -1,6 +1,6 @@
 """The Graph page."""
 
-from rca_app import shell
-from rca_app.views import graph
+from rca_app.ui import shell
+from rca_app.views.graph import page
 
-shell.page("graph", graph.render)
+shell.page("graph", page.render)

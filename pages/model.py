@@ -1,6 +1,6 @@
 """The Model page."""
 
-from rca_app import shell
-from rca_app.views import model
+from rca_app.ui import shell
+from rca_app.views.model import page
 
-shell.page("model", model.render)
+shell.page("model", page.render)

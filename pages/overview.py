@@ -1,6 +1,6 @@
 """The Overview page."""
 
-from rca_app import shell
-from rca_app.views import overview
+from rca_app.ui import shell
+from rca_app.views.overview import page
 
-shell.page("overview", overview.render)
+shell.page("overview", page.render)

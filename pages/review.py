@@ -1,6 +1,6 @@
 """The Review page."""
 
-from rca_app import shell
-from rca_app.views import review
+from rca_app.ui import shell
+from rca_app.views.review import page
 
-shell.page("review", review.render)
+shell.page("review", page.render)

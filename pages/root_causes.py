@@ -1,6 +1,6 @@
 """The Root causes page."""
 
-from rca_app import shell
-from rca_app.views import root_causes
+from rca_app.ui import shell
+from rca_app.views.root_causes import page
 
-shell.page("root_causes", root_causes.render)
+shell.page("root_causes", page.render)

@@ -1,6 +1,6 @@
 """The Simulation page."""
 
-from rca_app import shell
+from rca_app.ui import shell
 from rca_app.views import simulation
 
 shell.page("simulation", simulation.render)

@@ -1,6 +1,6 @@
 """Outlier scores of every node at every time (Janzing et al., Sections 2 and 4)."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,8 +9,10 @@ import pandas as pd
 from scipy.special import gammaincc, gammaln, logsumexp
 
 from rca_core.arrays import Array
-from rca_core.frames import frame_of
-from rca_core.noise import z_to_nats
+from rca_core.equations.network import Network
+from rca_core.equations.noise import FAMILIES, z_to_nats
+from rca_core.errors import check_choice
+from rca_core.time.frames import frame_of
 
 
 def joint_score(total: Array, count: Array | int) -> Array:
@@ -73,3 +75,17 @@ class Scores:
 
 def _in_nats(z: pd.DataFrame) -> pd.DataFrame:
     return frame_of(lambda node: z_to_nats(z[node].to_numpy()), z.columns, z.index)
+
+
+def score(network: Network, frame: pd.DataFrame, tail: str = "two-sided") -> Scores:
+    """Score every reading, on its own and given its parents."""
+    check_choice("tail", tail, FAMILIES)
+    grid = network.grid(frame)
+    given = network.table(frame, grid, lambda e: e.noise.z(e.noises(grid)))
+    alone = network.table(frame, grid, lambda e: e.marginal.z(grid.values[e.node]))
+    scores = Scores(given, alone, _whole=network.method == "paper")
+    if tail == "two-sided":
+        return scores
+    given = network.table(frame, grid, lambda e: e.noise.score(e.noises(grid), tail))
+    alone = network.table(frame, grid, lambda e: e.marginal.score(grid.values[e.node], tail))
+    return replace(scores, _nats=(given, alone))

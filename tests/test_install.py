@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from rca_app import launch
-from rca_app.examples import catalogue
+from rca_app.commands import launch
+from rca_app.work.examples import catalogue
 from tests.browser.conftest import browser, chromium_path, page  # noqa: F401
 from tests.browser.driver import PATIENCE, ROOT, Server, goto, settle
 

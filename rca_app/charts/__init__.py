@@ -1,1 +1,1 @@
-"""Pure functions from results to Plotly figures."""
+"""Results as figures: pure functions. It may import `results` and `work`."""

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from rca_app.palette import FAINT, THRESHOLD
+from rca_app.charts.palette import FAINT, THRESHOLD
 from rca_app.text import plain
 from rca_core.arrays import Array
 

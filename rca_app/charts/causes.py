@@ -16,7 +16,7 @@ from rca_app.charts.base import (
     positions,
     time_axis,
 )
-from rca_app.palette import GREY
+from rca_app.charts.palette import GREY
 from rca_app.text import fixed, number, plain
 
 MOST_BARS = 8

@@ -5,9 +5,9 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from rca_app.analysis import Analysis, Period
 from rca_app.charts.base import axis, band, figure, line, time_axis
-from rca_app.palette import GREY
+from rca_app.charts.palette import GREY, colours_of
+from rca_app.results.analysis import Analysis, Period
 
 MOST_NEIGHBOURS = 4
 
@@ -24,7 +24,7 @@ def event_chart(analysis: Analysis, event: Any) -> go.Figure:
     # A far larger river would flatten the origin's line.
     near = [n for n in near if not sizes[n] > 4 * sizes[origin]]
     traces = [
-        line(frame[n], n, analysis.colours[n], 3 if n == origin else 1.3)
+        line(frame[n], n, colours_of(analysis)[n], 3 if n == origin else 1.3)
         for n in (origin, *near[:MOST_NEIGHBOURS])
     ]
     return _around(traces, frame.index, (event.start, event.end), unit, 210)

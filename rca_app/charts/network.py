@@ -1,13 +1,25 @@
 """How the network's nodes are coloured."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from rca_app.network.view import NodeStyle
-from rca_app.palette import CALM, shade
+from rca_app.charts.palette import CALM, shade
 from rca_app.text import fixed
+
+
+@dataclass(frozen=True)
+class NodeStyle:
+    """How a node looks. `note` is a second label line; `emphasis` marks the target."""
+
+    fill: str
+    border: str | None = None
+    note: str = ""
+    tooltip: str = ""
+    emphasis: bool = False
+    faded: bool = False
 
 
 def by_score(

@@ -5,9 +5,9 @@ import plotly.graph_objects as go
 from scipy.special import ndtri
 
 from rca_app.charts.base import axis, figure, fixed_margins
-from rca_app.palette import GREY
+from rca_app.charts.palette import GREY
 from rca_core.arrays import Array
-from rca_core.noise import Law
+from rca_core.equations.noise import Law
 
 REFERENCE = {"type": "scatter", "mode": "lines", "line": {"color": GREY}, "name": "Noise model"}
 

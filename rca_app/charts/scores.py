@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from rca_app.analysis import Analysis, Period
 from rca_app.charts.base import (
     CLICKABLE,
     Trace,
@@ -22,10 +21,11 @@ from rca_app.charts.base import (
     threshold_line,
     time_axis,
 )
-from rca_app.palette import ACCENT, FAINT, GREY, WARM
+from rca_app.charts.palette import ACCENT, FAINT, GREY, WARM, colours_of
+from rca_app.results.analysis import Analysis, Period
 from rca_app.text import fixed, number, plain
 from rca_core.arrays import Array
-from rca_core.noise import z_to_nats
+from rca_core.equations.noise import z_to_nats
 
 MOST_LINES = 6
 LEGENDS = ("legend", "legend2", "legend3")
@@ -101,7 +101,7 @@ def _panels(
 ) -> tuple[list[Trace], dict[str, Any]]:
     scores, frame = analysis.scores_within(period), analysis.within(period)
     given, alone = scores.conditional_z, scores.unconditional_z[node]
-    colours, unit = analysis.colours, analysis.unit(node)
+    colours, unit = colours_of(analysis), analysis.unit(node)
     parents = [p for p in analysis.graph.predecessors(node) if analysis.unit(p) == unit]
     nearby = [node, *parents[: MOST_LINES - 1]]
     peaks = {name: np.fmax.reduce(np.abs(column.to_numpy())) for name, column in given.items()}

@@ -8,7 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rca_app.charts.base import band, figure, line, name_axis, panels, positions, time_axis
-from rca_app.palette import WARM
+from rca_app.charts.palette import WARM
 
 
 def series_chart(

@@ -5,7 +5,7 @@ from typing import Any
 import plotly.graph_objects as go
 
 from rca_app.charts.base import Trace, axis, figure, fixed_margins
-from rca_app.palette import FAINT, GREY, NODE_COLOURS
+from rca_app.charts.palette import FAINT, GREY, NODE_COLOURS
 from rca_core.simulation.study import Study
 
 LABELS = {

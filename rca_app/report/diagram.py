@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rca_app.drawing import Drawing
-from rca_app.network.layout import place
+from rca_app.charts.layout import place
+from rca_app.work.drawing import Drawing
 from rca_core.arrays import Array
 
 RADIUS = 6

@@ -8,15 +8,16 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from rca_app import model_words
-from rca_app.analysis import Analysis
+from rca_app.charts.palette import colours_of
 from rca_app.charts.scores import heat_map, score_panels
 from rca_app.report import words
 from rca_app.report.diagram import draw
 from rca_app.report.events import default_events, describe
+from rca_app.results.analysis import Analysis
 from rca_app.text import fixed, number
-from rca_app.views import checks
-from rca_app.workspace import Workspace
+from rca_app.words import model_words
+from rca_app.words.check_words import trust
+from rca_app.work.workspace import Workspace
 from rca_core.arrays import Progress
 
 WIDTH = 680
@@ -42,14 +43,14 @@ def build_report(
             progress(len(entries) / len(events))
 
     period, threshold = analysis.unseen, workspace.threshold
-    model_checks = checks.table(analysis)
+    model_checks = analysis.diagnosis.checks
     return _render(
         title=workspace.title or "Untitled analysis",
         date=datetime.now(UTC).date().isoformat(),
         summary=words.summary(workspace, analysis),
-        trust=checks.summary(model_checks),
+        trust=trust(model_checks),
         diagram=draw(workspace.drawing, WIDTH),
-        colours=analysis.colours,
+        colours=colours_of(analysis),
         origins={entry.origin for entry in entries if not entry.gone},
         period=analysis.clock.span(*period),
         outlet=analysis.outlet,

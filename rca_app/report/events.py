@@ -9,14 +9,15 @@ import pandas as pd
 import plotly.graph_objects as go
 
 import rca_core as rca
-from rca_app import bar_words, sentences
-from rca_app.analysis import Analysis
 from rca_app.charts.causes import MOST_BARS, contribution_bars
+from rca_app.charts.palette import colours_of
 from rca_app.charts.series import series_chart
-from rca_app.event_list import UNREVIEWED, in_brief, with_reviews
-from rca_app.reviews import Review
-from rca_app.sensor_words import sensor_or_event
-from rca_app.workspace import Workspace
+from rca_app.results.analysis import Analysis
+from rca_app.results.event_list import UNREVIEWED, in_brief, with_reviews
+from rca_app.words import bar_words, reading_words
+from rca_app.words.sensor_words import sensor_or_event
+from rca_app.work.reviews import Review
+from rca_app.work.workspace import Workspace
 
 STRONGEST = 5
 STEPS_AROUND = 15
@@ -72,7 +73,7 @@ def describe(analysis: Analysis, event: Any, threshold: float) -> Entry:
         return entry
     target, time = event.target, event.felt
     when = analysis.clock.on(time)
-    sentence = sentences.explain_event(analysis, event, threshold)
+    sentence = reading_words.explain_event(analysis, event, threshold)
     entry.explanation = f"{when[0].upper()}{when[1:]}, {sentence}"
     if target not in analysis.model.equations:
         return entry
@@ -92,7 +93,7 @@ def _review(review: Review) -> dict[str, str]:
 
 def _bars(analysis: Analysis, result: rca.Attribution) -> go.Figure:
     """The pages' bars, lower, and with more room for their labels in a narrow column."""
-    chart = contribution_bars(result, analysis.colours, analysis.unit(result.target))
+    chart = contribution_bars(result, colours_of(analysis), analysis.unit(result.target))
     chart.layout.height = 75 + 20 * min(max(result.shapley.shape[1], 2), MOST_BARS)
     low, high = chart.layout.xaxis.range
     room = (0.05 if result.exact else 0.35) * (high - low)
@@ -107,7 +108,7 @@ def _readings(analysis: Analysis, event: Any) -> go.Figure | None:
     if not nodes or event.end < frame.index[0] or event.start > frame.index[-1]:
         return None
     around = analysis.within(analysis.around(event.start, event.end, STEPS_AROUND))[nodes]
-    chart = series_chart(around, analysis.colours, analysis.units, (event.start, event.end), "")
+    chart = series_chart(around, colours_of(analysis), analysis.units, (event.start, event.end), "")
     chart.layout.height = 50 + 75 * len(nodes)
     chart.layout.margin = {"l": 10, "r": 10, "t": 6, "b": 10}
     return chart

@@ -3,14 +3,14 @@
 import math
 from collections import Counter
 
-from rca_app import sentences
-from rca_app.analysis import Analysis
-from rca_app.reviews import VERDICTS, standing
-from rca_app.settings import NodeSettings
-from rca_app.workspace import Workspace
+from rca_app.results.analysis import Analysis
+from rca_app.words import reading_words
+from rca_app.work.reviews import VERDICTS, standing
+from rca_app.work.settings import NodeSettings
+from rca_app.work.workspace import Workspace
+from rca_core.diagnosis.events import MOST_EVENTS
+from rca_core.equations.noise import z_to_nats
 from rca_core.errors import counted, listed
-from rca_core.events import MOST_EVENTS
-from rca_core.noise import z_to_nats
 
 OVERRIDES = {
     "mechanism": "mechanism",
@@ -37,8 +37,9 @@ def _findings(analysis: Analysis, threshold: float) -> str:
     top = next(events.itertuples())
     count = "at least " * (len(events) == MOST_EVENTS) + counted(len(events), "event")
     return (
-        f"{where} {count} passed the threshold. The strongest {sentences.course(analysis, top)}. "
-        f"{sentences.explain_event(analysis, top, threshold)}{seen}"
+        f"{where} {count} passed the threshold. "
+        f"The strongest {reading_words.course(analysis, top)}. "
+        f"{reading_words.explain_event(analysis, top, threshold)}{seen}"
     )
 
 
@@ -53,7 +54,7 @@ def _verdicts(workspace: Workspace) -> str:
 def settings(workspace: Workspace, analysis: Analysis) -> list[tuple[str, str]]:
     """Each choice that the results depend on, by name."""
     chosen, clock, threshold = workspace.settings, analysis.clock, workspace.threshold
-    alarms = sentences.false_alarms(math.exp(-float(z_to_nats(threshold))))
+    alarms = reading_words.false_alarms(math.exp(-float(z_to_nats(threshold))))
     faults = "; ".join(f"{node}, {clock.span(a, b)}" for node, a, b in workspace.excluded)
     rows = [
         ("Data", f"{clock.span(*analysis.whole)}; {counted(len(analysis.frame), 'row')}"),

@@ -1,1 +1,1 @@
-"""The content of each page. Its `render()` draws it."""
+"""The content of each page, drawn by its `render()`. It may import `ui` and all that that may."""

@@ -4,11 +4,21 @@ from typing import Any
 
 import streamlit as st
 
-from rca_app import controls, current, state, tables
-from rca_app.analysis import Analysis
 from rca_app.charts.scores import heat_map, joint_chart, score_panels
+from rca_app.results import tables
+from rca_app.results.analysis import Analysis
+from rca_app.session import current, state
 from rca_app.text import fixed
-from rca_app.widgets import answer, bound, clickable_chart, csv_button, decimals, lazy_tabs, table
+from rca_app.ui import controls
+from rca_app.ui.widgets import (
+    answer,
+    bound,
+    clickable_chart,
+    csv_button,
+    decimals,
+    lazy_tabs,
+    table,
+)
 
 FAMILIES = {
     "two-sided": "Far from the mean, either way",

@@ -4,13 +4,16 @@ import pandas as pd
 import streamlit as st
 
 import rca_core as rca
-from rca_app import loading, shell, state
+from rca_app.charts.network import NodeStyle
+from rca_app.charts.palette import CALM, WARM
 from rca_app.charts.simulation import auc_chart, roc_panels
-from rca_app.drawing import Drawing
-from rca_app.network.view import NodeStyle, show_network
-from rca_app.palette import CALM, WARM
-from rca_app.widgets import answer, chart, csv_button, decimals, progress_bar, table
-from rca_app.workspace import Workspace
+from rca_app.session import state, switching
+from rca_app.session.progress import progress_bar
+from rca_app.ui import navigation
+from rca_app.ui.network.view import show_network
+from rca_app.ui.widgets import answer, chart, csv_button, decimals, table
+from rca_app.work.drawing import Drawing
+from rca_app.work.workspace import Workspace
 from rca_core.arrays import share_of
 from rca_core.errors import counted, listed
 from rca_core.simulation.study import (
@@ -132,9 +135,9 @@ def _one_graph(study: Study, graphs: int, seed: int) -> None:
         strength = st.segmented_control("Strength λ", STRENGTHS, default=4, required=True)
         if st.button("Load this system", icon=":material/input:"):
             title = f"Simulated graph {number} (seed {seed}, λ = {strength})"
-            loading.replace(_workspace(system, strength, title))
+            switching.replace(_workspace(system, strength, title))
             state.tell(f"Loaded: {title}. {_causes(system)}")
-            shell.go("overview")
+            navigation.go("overview")
     st.caption("This replaces the data and graph on the other pages. The Data page can undo it.")
 
 

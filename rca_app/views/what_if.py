@@ -5,11 +5,12 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from rca_app.analysis import Analysis, Period
 from rca_app.charts.events import what_if_chart
+from rca_app.charts.palette import colours_of
+from rca_app.results.analysis import Analysis, Period
 from rca_app.text import number
-from rca_app.widgets import answer, chart, csv_button
-from rca_core.counterfactual import counterfactual
+from rca_app.ui.widgets import answer, chart, csv_button
+from rca_core.attribution.what_if import counterfactual
 from rca_core.errors import listed
 
 LONGEST = 400
@@ -49,7 +50,7 @@ def render(analysis: Analysis, target: str, time: Any, during: Period, suggested
             f"{number(actual[time], unit)}.",
             "answer_what_if",
         )
-    chart(what_if_chart(actual, otherwise, during, analysis.colours[target], unit), "what_if")
+    chart(what_if_chart(actual, otherwise, during, colours_of(analysis)[target], unit), "what_if")
     st.caption(
         "In the shaded period the chosen nodes add no surprise of their own. All else is as it was."
     )

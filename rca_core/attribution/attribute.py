@@ -1,98 +1,91 @@
-"""Choosing the estimator that a model needs, and running it over time steps."""
+"""A target's contributions and effects in the rows of a frame."""
 
-from collections.abc import Callable
+from typing import Any
 
-import numpy as np
+import pandas as pd
 
-from rca_core.arrays import Array, Progress, share_of
-from rca_core.attribution.convolution import ConvolutionGame
-from rca_core.attribution.gaussian import GaussianGame
-from rca_core.attribution.nonlinear import NonlinearGame
+from rca_core.arrays import Array, Progress
+from rca_core.attribution.estimators import ESTIMATORS, Attributor
 from rca_core.attribution.players import Players
-from rca_core.noise import Gaussian
+from rca_core.attribution.result import TAILS, Attribution
+from rca_core.equations.network import Network
+from rca_core.errors import RcaError, check_choice
+from rca_core.graph import lineage
+from rca_core.threads import on_one_thread
+from rca_core.time.frames import rows_at
 
-Game = GaussianGame | ConvolutionGame | NonlinearGame
-ESTIMATORS = ("closed form", "convolution", "sampling")
-"""From the most special and quickest to the most general."""
+KEPT_TARGETS = 3
 
 
-class Attributor:
-    """Attributes one target's scores. Its methods take the players' parts, as time × player."""
+@on_one_thread
+def attribute(
+    network: Network,
+    frame: pd.DataFrame,
+    target: str,
+    at: Any = None,
+    tail: str = "two-sided",
+    *,
+    seed: int = 0,
+    estimator: str | None = None,
+    progress: Progress | None = None,
+) -> Attribution:
+    """Share the target's outlier score among itself, its ancestors and their drivers."""
+    check_choice("tail", tail, TAILS)
+    attributor, parts, effects = _parts(network, frame, target, at)
+    estimator = estimator or attributor.estimator
+    check_choice(
+        "estimator for this model", estimator, ESTIMATORS[ESTIMATORS.index(attributor.estimator) :]
+    )
+    values, errors, exact = attributor.shapley(parts, tail, estimator, seed, progress)
+    shapley, stderr = (pd.DataFrame(a, effects.index, effects.columns) for a in (values, errors))
+    total = pd.Series(values.sum(axis=1), effects.index, name="total")
+    return Attribution(target, tail, shapley, stderr, effects, total, exact)
 
-    def __init__(self, players: Players) -> None:
-        self.players = players
-        self._games: dict[tuple[object, ...], Game] = {}
 
-    @property
-    def estimator(self) -> str:
-        """The quickest estimator that is right for this model."""
-        if not self.players.additive:
-            return "sampling"
-        return (
-            "closed form"
-            if all(isinstance(law, Gaussian) for law in self.players.laws)
-            else "convolution"
+def effects(network: Network, frame: pd.DataFrame, target: str, at: Any = None) -> pd.DataFrame:
+    """Each player's part of the target's deviation from normal, in the target's units."""
+    return _parts(network, frame, target, at)[2]
+
+
+def players_of(network: Network, target: str) -> Players:
+    """Who shares in a target's score."""
+    return _attributor(network, target).players
+
+
+def ages(network: Network, frame: pd.DataFrame, target: str, at: Any) -> pd.Series:
+    """For each player, how many steps before `at` it did most toward its effect."""
+    players = players_of(network, target)
+    return pd.Series(players.ages(*network.locate(frame, players.needed, at)), players.names)
+
+
+def _attributor(network: Network, target: str) -> Attributor:
+    def make() -> Attributor:
+        lineage(network.graph, target)
+        if target not in network.equations:
+            raise RcaError(
+                f"'{target}' is constant or all but empty in training, so it has no score to "
+                "share out. Choose another target, or rank the causes over a period."
+            )
+        return Attributor(
+            Players(
+                network.equations,
+                network.drivers,
+                target,
+                lambda nodes: network.grid(network.training, nodes),
+            )
         )
 
-    def effects(self, parts: Array) -> Array:
-        """Each player's share of the target's deviation from normal, on the target's scale."""
-        scored = ~np.isnan(parts[:, 0])
-        if self.players.additive or not scored.any():
-            return parts
-        effects = parts.copy()
-        game = self._game((True,) * parts.shape[1], "sampling", 0, None)
-        assert isinstance(game, NonlinearGame)
-        effects[scored] = game.effects(parts[scored])
-        return effects
+    return network.keep("attributors", target, make, KEPT_TARGETS)
 
-    def shapley(
-        self, parts: Array, tail: str, estimator: str, seed: int, progress: Progress | None
-    ) -> tuple[Array, Array, bool]:
-        """Shapley values, their errors, and whether they are exact."""
-        # A player that cannot move the target is a null player, and is left out of the game.
-        active = self.players.movers & ~(self.players.perfect & (parts == 0))
-        scored = ~np.isnan(parts[:, 0])
-        values = np.where(np.isnan(parts), np.nan, 0.0)
-        errors, done = values.copy(), 0
-        exact = estimator == "closed form" and not self.players.approximate
-        patterns = np.unique(active[scored], axis=0) if self.players.perfect.any() else active[:1]
-        for players in patterns[patterns.any(axis=1)]:
-            game = self._game(tuple(players), estimator, seed, progress)
-            exact &= game.exact
-            rows = np.flatnonzero(scored & (active == players).all(axis=1))
-            for start in range(0, len(rows), game.batch):
-                cells = np.ix_(rows[start : start + game.batch], players)
-                stretch = done / scored.sum(), (done := done + cells[0].size) / scored.sum()
-                values[cells], errors[cells] = game.solve(
-                    parts[cells], tail, share_of(progress, *stretch)
-                )
-                if progress:
-                    progress(stretch[1])
-        return values, errors, exact
 
-    def _game(
-        self, active: tuple[bool, ...], estimator: str, seed: int, progress: Progress | None
-    ) -> Game:
-        key, chosen = (active, estimator, seed), np.flatnonzero(active)
-        if (game := self._games.get(key)) is None:
-            laws, weights = [self.players.laws[j] for j in chosen], self.players.weights[chosen]
-            if estimator == "closed form":
-                game = GaussianGame(np.abs(weights) * [law.sd for law in laws], seed)
-            elif estimator == "convolution":
-                game = ConvolutionGame(laws, weights, seed, progress)
-            else:
-                game = NonlinearGame(self._outcome(chosen), laws, weights, seed)
-            self._games = {**dict(list(self._games.items())[-1:]), key: game}
-        return game
-
-    def _outcome(self, chosen: Array) -> Callable[[Array], Array]:
-        """The target as a function of some players' parts, with the others' at zero."""
-
-        def outcome(parts: Array) -> Array:
-            if self.players.additive:
-                return np.asarray(parts.sum(axis=1))
-            every = np.zeros((len(self.players.names), len(parts)))
-            every[chosen] = parts.T
-            return self.players.outcome(every)
-
-        return outcome
+def _parts(
+    network: Network, frame: pd.DataFrame, target: str, at: Any
+) -> tuple[Attributor, Array, pd.DataFrame]:
+    attributor = _attributor(network, target)
+    grid, rows = network.grid(frame, attributor.players.needed), rows_at(frame, at)
+    places = grid.place_of(rows)
+    parts = attributor.players.parts(grid, places)
+    effects = network.equations[target].structure.scale.in_units(
+        attributor.effects(parts), grid.values[target][places]
+    )
+    return attributor, parts, pd.DataFrame(effects, frame.index[rows], attributor.players.names)

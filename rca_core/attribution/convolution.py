@@ -13,7 +13,7 @@ from scipy.special import log_ndtr
 from rca_core.arrays import Array, Progress, share_of
 from rca_core.attribution.extremes import Extremes
 from rca_core.attribution.shapley import AllCoalitions, Permutations
-from rca_core.noise import Law
+from rca_core.equations.noise import Law
 
 EXACT_UP_TO = 13
 COALITIONS = 12_000

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from rca_core.arrays import Array
-from rca_core.empirical import Empirical
+from rca_core.equations.empirical import Empirical
 
 
 class Extremes:

@@ -9,7 +9,7 @@ from rca_core.arrays import Array, Progress
 from rca_core.attribution.extremes import Extremes
 from rca_core.attribution.importance import log_probabilities
 from rca_core.attribution.shapley import make_plan
-from rca_core.noise import Law
+from rca_core.equations.noise import Law
 
 EXACT_UP_TO = 9
 COALITIONS = 1000

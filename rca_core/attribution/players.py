@@ -15,13 +15,13 @@ import numpy as np
 
 from rca_core.arrays import Array
 from rca_core.attribution.responses import added, bend, impulse_responses, passed_on
-from rca_core.drivers import Driver
-from rca_core.empirical import Empirical
-from rca_core.equations import Equation, longest_lag
+from rca_core.equations.drivers import Driver
+from rca_core.equations.empirical import Empirical
+from rca_core.equations.equation import Equation, longest_lag
+from rca_core.equations.noise import Gaussian, Law
 from rca_core.errors import RcaError
 from rca_core.graph import lineage
-from rca_core.grid import Grid
-from rca_core.noise import Gaussian, Law
+from rca_core.time.grid import Grid
 
 
 class Players:

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from rca_core.arrays import Array
-from rca_core.equations import Equation
+from rca_core.equations.equation import Equation
 from rca_core.errors import RcaError
-from rca_core.grid import Grid, shifted
+from rca_core.time.grid import Grid, shifted
 
 LONGEST_MEMORY = 50_000
 FADED = 1e-9

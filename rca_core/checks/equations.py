@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from rca_core.checks.figures import ALARMS, BEND, GROWTH, MEMORY, SHIFT, UNEVEN, Figures, Measure
 from rca_core.checks.sample import FEWEST_ROWS
-from rca_core.equations import Equation
+from rca_core.equations.equation import Equation
+from rca_core.equations.network import Network
 from rca_core.errors import listed
-from rca_core.model import Model
 
 VERDICTS = ("fine", "watch", "problem")
 NAMED = 3
@@ -32,7 +32,7 @@ class Outcome(NamedTuple):
     remedy: str = ""
 
 
-def fit(model: Model, figures: Figures) -> Outcome:
+def fit(model: Network, figures: Figures) -> Outcome:
     """Do the equations have the right shape, and is their noise the same size at every level?"""
     fitted = {node: e.r_squared for node, e in model.equations.items() if e.parents}
     lacking = [node for node in model.graph if node not in model.equations]
@@ -59,7 +59,7 @@ def fit(model: Model, figures: Figures) -> Outcome:
     return Outcome(VERDICTS[level], finding + note, _remedy(model, options))
 
 
-def tails(model: Model, figures: Figures) -> Outcome:
+def tails(model: Network, figures: Figures) -> Outcome:
     """Are large residuals as rare as the scores say?"""
     if not figures[ALARMS]:
         return Outcome("not checked", TOO_FEW, LONGER)
@@ -72,7 +72,7 @@ def tails(model: Model, figures: Figures) -> Outcome:
     return Outcome(VERDICTS[level], f"{finding} Expect false alarms.", remedy)
 
 
-def autocorrelation(model: Model, figures: Figures) -> Outcome:
+def autocorrelation(model: Network, figures: Figures) -> Outcome:
     """Is each step's noise new?"""
     if not figures[MEMORY]:
         return Outcome("not checked", TOO_FEW, LONGER)
@@ -86,7 +86,7 @@ def autocorrelation(model: Model, figures: Figures) -> Outcome:
     return Outcome(VERDICTS[level], finding, _remedy(model, options))
 
 
-def drift(model: Model, figures: Figures) -> Outcome:
+def drift(model: Network, figures: Figures) -> Outcome:
     """Does the model still hold after the training period?"""
     if not figures[SHIFT]:
         finding = f"This needs at least {FEWEST_ROWS} rows in training, and as many after it."
@@ -127,7 +127,7 @@ def _judge(
     return worst, " ".join(sentences), flagged
 
 
-def _open(model: Model, nodes: list[str], *options: str) -> list[tuple[str, str]]:
+def _open(model: Network, nodes: list[str], *options: str) -> list[tuple[str, str]]:
     """Pairs of an option and one of the worst nodes where it is not yet on."""
     return [
         (option, node)
@@ -138,7 +138,7 @@ def _open(model: Model, nodes: list[str], *options: str) -> list[tuple[str, str]
     ]
 
 
-def _remedy(model: Model, options: list[tuple[str, str]]) -> str:
+def _remedy(model: Network, options: list[tuple[str, str]]) -> str:
     nodes: dict[str, dict[str, None]] = {}
     for option, node in options:
         nodes.setdefault(option, {})[node] = None

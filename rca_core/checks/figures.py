@@ -7,7 +7,7 @@ from scipy.special import betainc, fdtrc, ndtr
 
 from rca_core.arrays import Array
 from rca_core.checks.sample import FEWEST_ROWS, LAGS, Residuals, Sample, correlation, tamed
-from rca_core.grid import shifted
+from rca_core.time.grid import shifted
 
 CHANCE = 0.002
 """A figure counts only if chance would give it this rarely, at any of the nodes."""

@@ -10,9 +10,9 @@ import pandas as pd
 from rca_core.arrays import Array
 from rca_core.checks.figures import Measure, two_sided
 from rca_core.checks.sample import FEWEST_ROWS, Residuals, Sample, persistence, tamed
-from rca_core.drivers import CORRELATED, correlated_groups
-from rca_core.grid import shifted
-from rca_core.model import Model
+from rca_core.equations.drivers import CORRELATED, correlated_groups
+from rca_core.equations.network import Network
+from rca_core.time.grid import shifted
 
 SHARED = Measure("Correlation of residuals", CORRELATED, 0.7, "{:.2f}")
 LINK = Measure("Partial correlation", 0.2, 0.5, "{:.2f}")
@@ -38,7 +38,7 @@ class Link:
     kind: str
 
 
-def residual_groups(model: Model, sample: Sample) -> dict[Group, float] | None:
+def residual_groups(model: Network, sample: Sample) -> dict[Group, float] | None:
     """Groups whose residuals move together beyond the drivers, with their mean correlation."""
     noisy = {n: own for n, own in sample.training.items() if not own.equation.perfect}
     if len(noisy) < 2:
@@ -64,7 +64,7 @@ def residual_groups(model: Model, sample: Sample) -> dict[Group, float] | None:
     return groups
 
 
-def missing_links(model: Model, sample: Sample, groups: Collection[Group]) -> list[Link] | None:
+def missing_links(model: Network, sample: Sample, groups: Collection[Group]) -> list[Link] | None:
     """Each node's strongest breach of the local Markov condition, strongest first.
 
     Given its inputs, a node should be independent of all but its descendants. The edges proposed
@@ -83,7 +83,7 @@ def missing_links(model: Model, sample: Sample, groups: Collection[Group]) -> li
     return list(links.values())
 
 
-def _candidates(model: Model, sample: Sample, groups: Collection[Group]) -> Iterator[list[Link]]:
+def _candidates(model: Network, sample: Sample, groups: Collection[Group]) -> Iterator[list[Link]]:
     """For each node that can be tested, the links that are large and beyond chance."""
     grid, nodes = sample.grid, list(sample.training)
     if len(nodes) < 2:
@@ -134,7 +134,7 @@ def _kind(graph: nx.DiGraph, source: str, node: str, lead: float, groups: Collec
     return "edge" if lead > CLEARLY and explains_all else "either"
 
 
-def _unrelated(model: Model, node: str) -> set[str]:
+def _unrelated(model: Network, node: str) -> set[str]:
     """The nodes that this one's noise does not reach, even through a shared driver."""
     members = next((list(d.loadings) for d in model.drivers if node in d.loadings), [node])
     return set(model.graph).difference(members, *(nx.descendants(model.graph, n) for n in members))

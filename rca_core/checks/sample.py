@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from rca_core.arrays import Array
-from rca_core.equations import Equation, longest_lag
-from rca_core.frames import check_frame
-from rca_core.grid import Grid, on_grid, shifted
-from rca_core.model import Model
+from rca_core.equations.equation import Equation, longest_lag
+from rca_core.equations.network import Network
+from rca_core.time.frames import check_frame
+from rca_core.time.grid import Grid, on_grid, shifted
 
 FEWEST_ROWS = 30
 STRETCHES, STRETCH = 10, 1200
@@ -44,7 +44,7 @@ class Sample:
     later: dict[str, Residuals]
 
 
-def sample_of(model: Model, frame: pd.DataFrame) -> Sample:
+def sample_of(model: Network, frame: pd.DataFrame) -> Sample:
     """Lay out the training rows and the later ones by time."""
     reach = longest_lag(model.equations.values())
     check_frame(frame, list(model.equations))
@@ -93,7 +93,7 @@ def _first_after(training: pd.DataFrame, frame: pd.DataFrame) -> int:
     return int(seen[-1]) + 1 if len(seen) else len(frame)
 
 
-def _grid(model: Model, frame: pd.DataFrame, reach: int) -> Grid:
+def _grid(model: Network, frame: pd.DataFrame, reach: int) -> Grid:
     length = STRETCH + reach
     if len(frame) > STRETCHES * length:
         starts = np.linspace(0, len(frame) - length, STRETCHES).astype(int)
@@ -103,7 +103,7 @@ def _grid(model: Model, frame: pd.DataFrame, reach: int) -> Grid:
     return on_grid(frame, list(model.equations), model.step, max(reach, *LAGS))
 
 
-def _residuals(model: Model, grid: Grid) -> dict[str, Residuals]:
+def _residuals(model: Network, grid: Grid) -> dict[str, Residuals]:
     found = {}
     for node, equation in model.equations.items():
         if grid.size < FEWEST_ROWS:

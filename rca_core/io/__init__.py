@@ -1,1 +1,1 @@
-"""Reading and writing series and graphs."""
+"""Files and services, in and out. It may import the rest of the library."""

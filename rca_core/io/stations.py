@@ -15,6 +15,7 @@ from rca_core.io.graphs.names import folded
 from rca_core.io.graphs.rows import Row, split
 from rca_core.io.graphs.sketch import MOST_NODES, Sketch
 from rca_core.io.sources import File, is_zip, read_file
+from rca_core.io.words import heading_words
 
 Point = tuple[float, float]
 EARTH_RADIUS_KM = 6371.0
@@ -85,11 +86,9 @@ def _decoded(file: File, known: frozenset[str]) -> tuple[str, str | None]:
 
 
 def _words(heading: str) -> list[str]:
-    parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)
-    plain = "".join(
-        c for c in unicodedata.normalize("NFKD", parted) if not unicodedata.combining(c)
-    )
-    return re.findall(r"[^\W\d_]+", plain.casefold().replace("ł", "l"))
+    """Without accents or digits."""
+    letters = (c for c in unicodedata.normalize("NFKD", heading) if not unicodedata.combining(c))
+    return [word.replace("ł", "l") for word in heading_words(re.sub(r"\d", " ", "".join(letters)))]
 
 
 def _find_header(rows: list[Row]) -> tuple[Row, int, int, bool]:

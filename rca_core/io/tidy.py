@@ -8,7 +8,7 @@ import pandas as pd
 
 from rca_core.errors import RcaError, check_choice, listed
 from rca_core.io.dataset import Dataset
-from rca_core.timing import usual_step
+from rca_core.time.steps import usual_step
 
 RULES = ("mean", "sum", "max", "min", "last")
 

@@ -1,1 +1,1 @@
-"""The paper's simulation study (Section 6). docs/simulation.md gives the choices it leaves open."""
+"""The paper's simulation study. It may import `fitting` and all that that may."""

@@ -8,7 +8,7 @@ import pandas as pd
 
 from rca_core.arrays import Progress, share_of
 from rca_core.errors import RcaError, check_choice
-from rca_core.fitting import fit
+from rca_core.fitting.fit import fit
 from rca_core.simulation.roc import FALSE_RATES, area_under_curve, true_rates
 from rca_core.simulation.systems import check_strength, check_whole, simulate_system
 from rca_core.threads import on_one_thread

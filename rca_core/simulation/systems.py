@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from rca_core.arrays import Array
+from rca_core.equations.mechanisms import Linear, Mechanism
 from rca_core.errors import RcaError
-from rca_core.mechanisms import Linear, Mechanism
 
 NODES = tuple(f"X{number:02}" for number in range(1, 19))
 ROOTS = 3

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from playwright.sync_api import expect
 
-from rca_app.shell import PAGES
+from rca_app.ui.navigation import PAGES
 from tests.browser.driver import goto, settle
 from tests.browser.steps import choose, press, text_file, upload
 

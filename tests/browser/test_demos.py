@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from playwright.sync_api import expect
 
-from rca_app.examples import catalogue
-from rca_app.shell import PAGES
+from rca_app.ui.navigation import PAGES
+from rca_app.work.examples import catalogue
 from tests.browser.canvas import canvas, click_node
 from tests.browser.driver import goto, settle
 from tests.browser.steps import load_river, press

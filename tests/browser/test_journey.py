@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from rca_app.shell import PAGES
+from rca_app.ui.navigation import PAGES
 from tests.browser.canvas import drag_edge
 from tests.browser.driver import Server, goto, settle
 from tests.browser.steps import choose, click_time, load_river, set_date, upload

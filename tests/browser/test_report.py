@@ -8,11 +8,11 @@ import pytest
 from playwright.sync_api import expect
 
 import rca_core as rca
-from rca_app.drawing import Drawing
 from rca_app.report import build_report
-from rca_app.workspace import Workspace
+from rca_app.work.drawing import Drawing
+from rca_app.work.workspace import Workspace
+from tests.app.report.test_report import review, river
 from tests.browser.driver import settle
-from tests.test_report import review, river
 
 MARKUP = "</script><img src=x><b>{{ 7 * 7 }}"
 LETTER_HEIGHT = (11 * 25.4 - 2 * 14) / 25.4 * 96  # inside the margins, in pixels

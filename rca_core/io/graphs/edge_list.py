@@ -11,6 +11,7 @@ from rca_core.io.export import quote_formula
 from rca_core.io.graphs.names import folded
 from rca_core.io.graphs.rows import Row, is_number
 from rca_core.io.graphs.sketch import Sketch, lags_text, parse_lags
+from rca_core.io.words import heading_words
 
 _ROLES = {
     "source": "source|src|from|cause|upstream|up|parent|origin|start|caller|node1|von|quelle",
@@ -24,8 +25,7 @@ _MISSING = {"", "na", "n/a", "nan", "null", "none", "-"}
 
 def _role(cell: str, *, strict: bool) -> str | None:
     """What a heading says its column is. A strict heading has no words but the usual ones."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell).lower()
-    words = re.findall(r"[^\W_]+", re.sub(r"node[ _](?=[12])", "node", spaced))
+    words = re.sub(r"node (?=[12])", "node", " ".join(heading_words(cell))).split()
     words = [re.sub(f"(?<=..)({_FILLERS})$", "", word) or word for word in words]
     if strict:
         words = [" ".join(word for word in words if not re.fullmatch(_FILLERS, word))]

@@ -5,6 +5,7 @@ from enum import Enum
 from functools import lru_cache
 
 from rca_core.io.series import dates
+from rca_core.io.words import heading_words
 
 
 def vocabulary(words: str) -> set[str]:
@@ -60,5 +61,4 @@ def kind_of(cell: str) -> Kind:
 
 def words_of(name: str) -> list[str]:
     """A column name as lower-case words, without any unit in brackets."""
-    bare = re.sub(r"[(\[].*?[)\]]", " ", name)
-    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare).casefold())
+    return heading_words(re.sub(r"[(\[].*?[)\]]", " ", name))

@@ -13,7 +13,7 @@ from rca_core.io.series.extract import Block
 from rca_core.io.series.options import Log, Options
 from rca_core.io.series.table import JOINER
 from rca_core.io.series.units import factor
-from rca_core.timing import describe_step, usual_step
+from rca_core.time.steps import describe_step, usual_step
 
 _MEANINGLESS = vocabulary(
     "value values val wert valeur valor reading result obs observation column"

@@ -1,0 +1,1 @@
+"""The command line and the launcher. It may import the rest of the application."""

@@ -1,0 +1,34 @@
+"""`headwater analyze`."""
+
+import sys
+from argparse import Namespace
+
+import pandas as pd
+
+import rca_core as rca
+from rca_app.commands.inputs import read_series, time_bound
+from rca_app.commands.output import show_progress, write
+from rca_app.results import tables
+from rca_core.io.export import to_csv
+
+
+def run(options: Namespace) -> None:
+    """Write every row's scores, and its contributions to the target."""
+    data = read_series(options)
+    frame = data.frame
+    until = time_bound(frame.index, options.train_until, "--train-until")
+    shown = slice(options.start and time_bound(frame.index, options.start, "--start"), None)
+    graph = rca.read_graph(options.graph, reverse=options.reverse, columns=frame.columns)
+    model = rca.fit(
+        frame.loc[:until],
+        graph,
+        options.method,
+        mechanism=options.mechanism,
+        noise=options.noise,
+        shared_drivers=options.shared_drivers,
+    )
+    for note in (*data.notes, *graph.graph.get("notes", ()), *model.notes):
+        print(note, file=sys.stderr)
+    result = model.attribute(frame, options.target, shown, options.tail, progress=show_progress)
+    parts = [tables.all_scores(model.score(frame).rows(shown)), tables.all_contributions(result)]
+    write(to_csv(pd.concat(parts, axis=1)), options.output)

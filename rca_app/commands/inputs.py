@@ -1,0 +1,44 @@
+"""Reading a command's files and dates."""
+
+import re
+from argparse import Namespace
+from dataclasses import fields
+
+import pandas as pd
+
+import rca_core as rca
+from rca_core.errors import AmbiguityError
+from rca_core.io import tidy
+from rca_core.io.series.options import Options
+
+
+def read_series(options: Namespace) -> rca.Dataset:
+    try:
+        data = rca.read_series(
+            *options.files, **{f.name: getattr(options, f.name) for f in fields(Options)}
+        )
+    except AmbiguityError as doubt:
+        flags = (
+            "--dayfirst or --monthfirst"
+            if doubt.option == "dayfirst"
+            else "--decimal . or --decimal ,"
+        )
+        raise rca.RcaError(f"{doubt.question} Pass {flags}") from doubt
+    if options.keep:
+        data = tidy.keep_matching(data, options.keep)
+    return tidy.resample(data, options.resample) if options.resample else data
+
+
+def time_bound(index: pd.Index, text: str, flag: str) -> str | int:
+    """A flag's value as a bound for `.loc`. Dates must be year first: others are ambiguous."""
+    if not isinstance(index, pd.DatetimeIndex):
+        if not text.isdecimal():
+            raise rca.RcaError(f"The data has no times, so {flag} must be a row number.")
+        return int(text)
+    try:
+        if re.match(r"\d{4}(-|$)", text):
+            index.slice_indexer(text, None)
+            return text
+    except (TypeError, ValueError, KeyError):
+        pass
+    raise rca.RcaError(f"{flag} '{text}' is not a date. Write it like 2018-12-31.")

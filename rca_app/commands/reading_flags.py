@@ -1,0 +1,28 @@
+"""The flags that say how to read files. They are the options of `read_series`."""
+
+import argparse
+
+
+def add_reading_flags(command: argparse.ArgumentParser) -> None:
+    """Add them to a command that reads series."""
+    flags = command.add_argument_group("how to read the files (default: worked out from them)")
+    flags.add_argument("--dayfirst", action="store_true", default=None, help="01/02 is 1 February")
+    flags.add_argument(
+        "--monthfirst", action="store_false", dest="dayfirst", help="01/02 is 2 January"
+    )
+    flags.add_argument("--decimal", choices=[".", ","], metavar="MARK")
+    flags.add_argument("--separator", metavar="CHARACTER")
+    flags.add_argument("--encoding")
+    flags.add_argument("--header-rows", nargs="*", type=int, metavar="N")
+    flags.add_argument("--time-column", metavar="NAME")
+    for flag in ("--sheets", "--name-columns", "--value-columns"):
+        flags.add_argument(flag, nargs="*", metavar="NAME")
+    flags.add_argument("--sentinels", nargs="*", type=float, metavar="VALUE")
+    flags.add_argument("--exclude-flags", nargs="+", default=(), metavar="FLAG")
+    flags.add_argument("--repeats", default="mean", choices=["mean", "first", "last"])
+    flags.add_argument("--join", choices=["side by side", "end to end"])
+    flags.add_argument("--resample", metavar="STEP", help="average over steps such as 1h or 1D")
+    flags.add_argument(
+        "--keep", metavar="TEXT", help="keep the series with this in their names, and cut it out"
+    )
+    flags.add_argument("--reverse", action="store_true", help="turn every edge round")

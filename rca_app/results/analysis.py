@@ -1,0 +1,180 @@
+"""Everything that follows from one set of inputs, worked out when first asked for."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+import rca_core as rca
+from rca_app.text import Clock
+from rca_app.work.reviews import without_faults
+from rca_app.work.workspace import Workspace
+from rca_core.arrays import Progress
+from rca_core.attribution.attribute import ages
+from rca_core.checks.diagnose import Diagnosis, diagnose
+from rca_core.diagnosis.events import find_events
+from rca_core.diagnosis.origins import reconsider
+from rca_core.diagnosis.wrong_reading import Verdict, examine
+from rca_core.equations.noise import nats_to_z
+from rca_core.graph import lineage, outlet
+from rca_core.time.steps import padded
+
+T = TypeVar("T")
+Period = tuple[Any, Any]
+KEPT_RESULTS = 128
+
+
+class Analysis:
+    """A fitted model with its data. Visitors with the same inputs may share one."""
+
+    def __init__(self, workspace: Workspace, progress: Progress | None = None) -> None:
+        if workspace.data is None or workspace.training is None:
+            raise rca.RcaError("There is no data to analyse. Load some on the Data page.")
+        self.frame = workspace.data.frame
+        self.units = workspace.data.units
+        self.training = workspace.training
+        self.clock = Clock(self.frame.index)
+        self.settings, graph = workspace.settings, workspace.drawing.to_graph()
+        self.model = rca.fit(
+            without_faults(self.within(self.training), workspace.excluded),
+            graph,
+            self.settings.method,
+            **self.settings.node_options(graph),
+            shared_drivers=self.settings.shared_drivers,
+            progress=progress,
+        )
+        self.graph = self.model.graph
+        # The user's drawing, with each edge's travel time as its label.
+        lags = {(u, v): lag for u, v, lag in self.graph.edges(data="lag")}
+        edges = [
+            replace(e, lags=(lag,) if (lag := lags[e.source, e.target]) else ())
+            for e in workspace.drawing.edges
+        ]
+        self.edges = tuple(edges)
+        self.nodes = [name for name in self.frame if name in self.graph]
+        self._results: OrderedDict[Hashable, Any] = OrderedDict()
+        self._lock = threading.Lock()
+
+    @cached_property
+    def scores(self) -> rca.Scores:
+        """The scores of every row. Each z is as surprising as its score in the chosen family."""
+        scores = self.model.score(self.frame, self.settings.family)
+        if self.settings.family == "two-sided":
+            return scores
+        pairs = (
+            (scores.conditional, scores.conditional_z),
+            (scores.unconditional, scores.unconditional_z),
+        )
+        given, alone = (np.copysign(nats_to_z(nats.to_numpy()), z) for nats, z in pairs)
+        return replace(scores, conditional_z=given, unconditional_z=alone, _nats=())
+
+    @cached_property
+    def diagnosis(self) -> Diagnosis:
+        """The model checks, with the figures behind them."""
+        return diagnose(self.model, self.frame)
+
+    @cached_property
+    def outlet(self) -> str:
+        """The node furthest downstream."""
+        return outlet(self.graph.subgraph(self.model.equations))
+
+    @property
+    def whole(self) -> Period:
+        """The first and last time of the data."""
+        return self.frame.index[0], self.frame.index[-1]
+
+    @property
+    def unseen(self) -> Period:
+        """The rows after the training period; failing that, those before it; failing that, all."""
+        index = self.frame.index
+        first, later = index.slice_locs(*self.training)
+        if later < len(index):
+            return index[later], index[-1]
+        return (index[0], index[first - 1]) if first else self.whole
+
+    def within(self, period: Period) -> pd.DataFrame:
+        """The readings of a period."""
+        return self.frame.loc[period[0] : period[1]]
+
+    def around(self, start: Any, end: Any, steps: int) -> Period:
+        """A period with the rows up to some steps on each side, so never across a long gap."""
+        return padded(self.frame.index, start, end, self.model.step, steps)
+
+    def unit(self, node: str) -> str:
+        """A series' unit, or nothing."""
+        return self.units.get(node, "")
+
+    def players(self, target: str) -> list[str]:
+        """The target and its ancestors."""
+        return lineage(self.graph, target)
+
+    def is_slow(self, target: str) -> bool:
+        """Whether each of the target's time steps takes seconds rather than milliseconds."""
+        return not self.model.players(target).additive
+
+    def scores_within(self, period: Period) -> rca.Scores:
+        """The scores of a period."""
+        return self.scores.rows(slice(*period))
+
+    def events(self, threshold: float, period: Period) -> pd.DataFrame:
+        """The events of a period, strongest first."""
+
+        def find() -> pd.DataFrame:
+            scores = self.scores_within(period)
+            found = find_events(scores, self.graph, threshold, step=self.model.step)
+            return reconsider(found, self.model, self.frame, scores)
+
+        return self.remember(("events", threshold, period), find)
+
+    def effects(self, target: str, time: Any) -> pd.Series:
+        """Each player's effect on the target at one time."""
+        return self.remember(
+            ("effects", target, time), lambda: self.model.effects(self.frame, target, time).iloc[0]
+        )
+
+    def ages(self, target: str, time: Any) -> pd.Series:
+        """How many steps earlier each player did most toward its effect."""
+        return self.remember(
+            ("ages", target, time), lambda: ages(self.model, self.frame, target, time)
+        )
+
+    def sensor(self, node: str, time: Any) -> Verdict:
+        """Whether one reading looks wrong."""
+        return self.remember(
+            ("sensor", node, time), lambda: examine(self.model, self.frame, node, time)
+        )
+
+    def ranking(self, target: str, period: Period) -> pd.Series:
+        """The evidence for each cause of an incident, strongest first."""
+        return self.remember(
+            ("ranking", target, period),
+            lambda: self.model.rank_causes(self.frame, target, slice(*self.around(*period, 0))),
+        )
+
+    def attribution(
+        self, target: str, times: tuple[Any, ...], tail: str, progress: Progress | None = None
+    ) -> rca.Attribution:
+        """The Shapley contributions at these times."""
+        return self.remember(
+            ("attribution", target, times, tail),
+            lambda: self.model.attribute(self.frame, target, list(times), tail, progress=progress),
+        )
+
+    def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """Compute a result once, and keep the most recently used ones."""
+        with self._lock:
+            if key in self._results:
+                self._results.move_to_end(key)
+                kept: T = self._results[key]
+                return kept
+        result = compute()
+        with self._lock:
+            self._results[key] = result
+            while len(self._results) > KEPT_RESULTS:
+                self._results.popitem(last=False)
+        return result

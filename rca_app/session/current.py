@@ -1,0 +1,81 @@
+"""The results that belong to the visitor's current inputs."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+
+import streamlit as st
+
+import rca_core as rca
+from rca_app.results.analysis import Analysis
+from rca_app.session import state
+from rca_app.session.progress import progress_bar
+from rca_app.work.drawing import Drawing
+
+FEW_ROWS = 30
+
+
+class NotReadyError(rca.RcaError):
+    """The page needs an input that another page supplies."""
+
+    def __init__(self, message: str, page: str) -> None:
+        super().__init__(message)
+        self.page = page
+
+
+def data() -> rca.Dataset:
+    """The visitor's data, or a pointer to the page that supplies it."""
+    dataset = state.workspace().data
+    if dataset is None:
+        raise NotReadyError("No data is loaded yet. Upload a file or pick an example.", "data")
+    return dataset
+
+
+def analysis() -> Analysis:
+    """The fitted model and its results, cached by the content of the inputs."""
+    workspace, dataset = state.workspace(), data()
+    if not workspace.drawing.edges:
+        raise NotReadyError(
+            "The graph has no edges yet. Draw an arrow from each series to those it feeds.", "graph"
+        )
+    key = (
+        dataset.digest,
+        tuple(dataset.units.items()),
+        workspace.drawing.edges,
+        workspace.training,
+        workspace.settings,
+        workspace.excluded,
+    )
+    slot = _slot(key)
+    if not slot:
+        with progress_bar("Learning what is normal") as progress:
+            slot.append(Analysis(workspace, progress))
+    rows = max(equation.rows for equation in slot[0].model.equations.values())
+    if rows < FEW_ROWS:
+        state.tell(
+            f"The model learnt from only {rows} rows, so most alarms may be false. Choose a longer "
+            "training period on the Data page.",
+            "warning",
+        )
+    return slot[0]
+
+
+@st.cache_resource(max_entries=8, ttl="2h", show_spinner=False)
+def _slot(key: Hashable) -> list[Analysis]:
+    """A place for one analysis. It is filled outside the cache, so that progress can show."""
+    return []
+
+
+def drawing(analysis: Analysis) -> Drawing:
+    """The graph where the visitor put it, with the travel times in use."""
+    return replace(state.workspace().drawing, edges=analysis.edges)
+
+
+def view(analysis: Analysis) -> state.View:
+    """The point of view, with whatever is open or no longer fits the data filled in."""
+    wanted, index = state.view(), analysis.frame.index
+    period = wanted.period
+    if period is None or not all(time in index for time in period):
+        period = analysis.unseen
+    target = wanted.target if wanted.target in analysis.nodes else analysis.outlet
+    time = wanted.time if wanted.time is not None and wanted.time in index else None
+    return replace(wanted, target=target, time=time, period=period)

@@ -1,0 +1,57 @@
+"""Replacing the visitor's data, so that they are told what went and can take it back."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any
+
+import streamlit as st
+
+import rca_core as rca
+from rca_app.session import state
+from rca_app.work import project_file
+from rca_app.work.workspace import Workspace
+from rca_core.errors import listed
+
+
+def adopt(
+    data: rca.Dataset, title: str, credit: str = "", kept: Mapping[str, str] | None = None
+) -> None:
+    """Use other data, with the part of the graph that still fits it.
+
+    If it is the same data tidied, `kept` maps the names that changed to their new ones.
+    """
+    before = state.workspace()
+    workspace, lost = before.with_data(data, title, credit, kept)
+    replace(workspace, apart=kept is None)
+    if lost and before.example and not workspace.drawing.edges:
+        state.tell("The example's edges do not fit the new data. Draw yours on Graph.", "info")
+    elif lost:
+        state.tell(f"These edges do not fit the new data, and went: {listed(lost, 5)}.", "info")
+
+
+def replace(workspace: Workspace, *, apart: bool = True) -> None:
+    """Turn to another workspace, keeping the present one for `undo`."""
+    st.session_state.before = state.workspace(), state.saved().token
+    state.open_workspace(workspace, apart=apart)
+
+
+def open_project(file: Any) -> None:
+    """Turn to an uploaded project file."""
+    replace(project_file.load(file))
+    state.tell(f"Opened {file.name}.")
+
+
+def undo() -> None:
+    """Go back to the workspace that was last replaced. Verdicts given since are kept."""
+    if "before" not in st.session_state:
+        return
+    before, token = st.session_state.pop("before")
+    if token is None:
+        state.open_workspace(before)
+    elif token != state.saved().token:
+        state.resume(token)
+    else:
+        since = state.workspace().reviews[len(before.reviews) :]
+        state.open_workspace(
+            dataclasses.replace(before, reviews=before.reviews + since), apart=False
+        )

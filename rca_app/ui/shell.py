@@ -1,0 +1,73 @@
+"""What every page shares: the frame around it, and error messages."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import streamlit as st
+
+from rca_app.session import links, state
+from rca_app.session.current import NotReadyError
+from rca_app.text import md
+from rca_app.ui import preload, tour
+from rca_app.ui.navigation import ICON, PAGES, link, navigation
+from rca_app.ui.widgets import bound
+from rca_core import RcaError
+
+METHODS = {"paper": "Paper", "auto": "Automatic"}
+HEAD = (Path(__file__).parent / "page.html").read_text(encoding="utf-8")
+
+
+def page(name: str, render: Callable[[], None]) -> None:
+    """Draw a page, with its errors in words."""
+    if "navigated" not in st.session_state:
+        # Just after the server starts, a deep link runs the page without app.py.
+        navigation()
+        st.rerun()
+    title = PAGES[name][0]
+    st.set_page_config(page_title=f"{title} · Headwater")
+    st.html(HEAD, unsafe_allow_javascript=True)
+    st.logo(ICON, size="large")
+    st.title(title, anchor=False)
+    top = st.container()
+    links.follow()
+    links.publish()
+    _method_switch()
+    try:
+        with top:
+            tour.render()
+        render()
+    except NotReadyError as error:
+        st.info(md(error))
+        link(error.page)
+    except RcaError as error:
+        st.error(md(error))
+    for kind, message in dict.fromkeys(st.session_state.pop("messages", [])):
+        getattr(top, kind)(md(message))
+    if failure := state.saved().failure:
+        top.error(md(failure))
+    _sidebar()
+    links.publish()
+    links.remember()
+    preload.charts_and_tables()
+
+
+def _method_switch() -> None:
+    """Drawn before the page, so that it is there when the page's fit has failed."""
+    settings = state.workspace().settings
+    st.sidebar.segmented_control(
+        "Method",
+        list(METHODS),
+        format_func=METHODS.__getitem__,
+        required=True,
+        help="The paper's method uses straight lines and Gaussian noise, with no travel time. "
+        "Automatic learns lags, scales, seasons and tails from the training period.",
+        **bound("method", settings.method, lambda m: state.configure(method=m)),
+    )
+
+
+def _sidebar() -> None:
+    workspace = state.workspace()
+    if workspace.data is not None:
+        st.sidebar.caption(f"**{md(workspace.title)}**  \n{md(workspace.credit)}")
+    if state.saved().token and not state.saved().failure:
+        st.sidebar.caption(":material/check: Saved")

@@ -1,0 +1,1 @@
+"""The Review page: verdicts, and the report of them."""

@@ -1,0 +1,1 @@
+"""The Root causes page: contributions, intervals and incidents."""

@@ -1,0 +1,215 @@
+"""Where one reading's outlier score came from."""
+
+from collections.abc import Callable
+
+import numpy as np
+import streamlit as st
+
+import rca_core as rca
+from rca_app.charts.base import peak_rows
+from rca_app.charts.causes import contribution_bars, stacked_bars
+from rca_app.charts.network import by_contribution
+from rca_app.charts.palette import colours_of
+from rca_app.results import tables
+from rca_app.results.analysis import Analysis
+from rca_app.session import current, state
+from rca_app.session.progress import progress_bar
+from rca_app.text import md
+from rca_app.ui import controls
+from rca_app.ui.network.view import show_network
+from rca_app.ui.widgets import (
+    answer,
+    bound,
+    chart,
+    clickable_chart,
+    csv_button,
+    decimals,
+    lazy_tabs,
+    table,
+)
+from rca_app.views import what_if
+from rca_app.views.root_causes import incident, intervals
+from rca_app.words import bar_words, reading_words
+from rca_app.words.sensor_words import sensor_or_event
+from rca_core.equations.noise import z_to_nats
+
+TAILS = {
+    "observed": "The side it fell on",
+    "upper": "At least this high",
+    "lower": "At least this low",
+    "two-sided": "This far from normal, either way",
+    "rarity": "This rare",
+}
+MOST_STACKS = 120
+
+
+def render() -> None:
+    analysis = current.analysis()
+    view = current.view(analysis)
+    if view.time is None:
+        _open_strongest(analysis, view)
+        view = current.view(analysis)
+    controls.threshold_slider(view)
+    _controls(analysis, view)
+    when = analysis.clock.on(view.time)
+    sentence = reading_words.explain(analysis, view.target, view.time, view.threshold)
+    answer(f"{when[0].upper()}{when[1:]}, {sentence}")
+
+    if view.target not in analysis.model.equations:
+        incident.render(analysis, view)
+        return
+
+    with progress_bar("Sharing out the score") as progress:
+        result = analysis.attribution(view.target, (view.time,), view.tail, progress)
+    scored = result.total.notna().all()
+    if scored:
+        _bars(analysis, view, result)
+    else:
+        st.info(f"Pick another {analysis.clock.noun}, or rank the causes of the incident below.")
+
+    tabs: dict[str, Callable[[], None]] = {
+        "On the network": lambda: _network(analysis, view, result),
+        "Over a period": lambda: _over_period(analysis, view),
+        "An incident's causes": lambda: incident.render(analysis, view),
+        "What if": lambda: _what_if(analysis, view),
+        "Uncertainty": lambda: intervals.render(analysis, view),
+        "Table": lambda: _numbers(analysis, result),
+    }
+    lazy_tabs(
+        tabs if scored else {k: tabs[k] for k in ("An incident's causes", "Over a period")},
+        "causes_tab",
+    )
+
+
+def _what_if(analysis: Analysis, view: state.View) -> None:
+    """From the time that the largest effect set out, or that its event began."""
+    cause = analysis.effects(view.target, view.time).abs().idxmax()
+    start, _ = analysis.around(view.time, view.time, analysis.ages(view.target, view.time)[cause])
+    events = analysis.events(view.threshold, view.period)
+    under_way = (events["origin"] == cause) & (events["start"] <= start) & (start <= events["end"])
+    start = min([start, *events["start"][under_way]])
+    what_if.render(analysis, view.target, view.time, (start, view.time), cause)
+
+
+def _numbers(analysis: Analysis, result: rca.Attribution) -> None:
+    listing = tables.contributions(analysis, result)
+    table(listing, "contributions", column_config=decimals(listing.columns[:4], 3))
+
+
+def _open_strongest(analysis: Analysis, view: state.View) -> None:
+    """Start on the strongest event that could have reached the target."""
+    events = analysis.events(view.threshold, view.period)
+    events = events[events["origin"].isin(analysis.players(view.target))]
+    if events.empty:
+        state.look(time=view.period[1])
+    else:
+        chosen = state.view().target == view.target
+        state.look(
+            time=events["felt"].iloc[0], target=view.target if chosen else events["target"].iloc[0]
+        )
+
+
+def _controls(analysis: Analysis, view: state.View) -> None:
+    index = analysis.frame.index
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        controls.node_picker("Target", analysis, view)
+        with st.container(width=200 if analysis.clock.noun == "time" else 150):
+            label = "Day" if analysis.clock.daily else "Time"
+            controls.time_input(label, "time", index, view.time, lambda t: state.look(time=t))
+        row = index.get_loc(view.time)
+        for step, icon, word in ((-1, "left", "Earlier"), (1, "right", "Later")):
+            st.button(
+                "",
+                key=f"step_{word.lower()}",
+                icon=f":material/chevron_{icon}:",
+                help=f"One {'day' if analysis.clock.daily else 'step'} {word.lower()}",
+                disabled=not 0 <= row + step < len(index),
+                on_click=state.look,
+                kwargs={"time": index[np.clip(row + step, 0, len(index) - 1)]},
+            )
+        _event_buttons(analysis, view)
+        with st.popover("Options"):
+            controls.driver_switch()
+            st.radio(
+                "What counts as at least this extreme?",
+                list(TAILS),
+                format_func=TAILS.__getitem__,
+                **bound("tail", view.tail, lambda tail: state.look(tail=tail)),
+            )
+
+
+def _event_buttons(analysis: Analysis, view: state.View) -> None:
+    """Step through the period's events, from the strongest down."""
+    events = analysis.events(view.threshold, view.period)
+    here = np.flatnonzero((events["felt"] == view.time) & (events["target"] == view.target))
+    rank = here[0] if len(here) else -1
+    for other, label in ((rank - 1, "Previous event"), (rank + 1, "Next event")):
+        exists = 0 <= other < len(events)
+        st.button(
+            label,
+            help=f"Event {other + 1} of {len(events):,}, strongest first" if exists else None,
+            disabled=not exists,
+            on_click=state.look,
+            kwargs={"time": events.at[other, "felt"], "target": events.at[other, "target"]}
+            if exists
+            else {},
+        )
+
+
+def _bars(analysis: Analysis, view: state.View, result: rca.Attribution) -> None:
+    ordinary = reading_words.is_ordinary(analysis, view.target, view.time, view.threshold)
+    if ordinary:
+        st.caption("The bars below share out everyday variation. None of them is a root cause.")
+    colours = {} if ordinary else colours_of(analysis)
+    chart(contribution_bars(result, colours, analysis.unit(view.target)), "shapley")
+    if not ordinary and (
+        verdict := sensor_or_event(analysis, view.target, view.time, view.threshold)
+    ):
+        st.info(md(verdict), icon=":material/sensors:")
+    if warning := bar_words.extrapolation(analysis, view.target, view.time):
+        st.warning(md(warning))
+    st.caption("  \n".join(map(md, bar_words.reading_the_bars(analysis, result))))
+
+
+def _network(analysis: Analysis, view: state.View, result: rca.Attribution) -> None:
+    floor = 2 * float(z_to_nats(view.threshold))
+    styles = by_contribution(result.shapley.iloc[0], analysis.nodes, view.target, floor)
+    clicked = show_network(current.drawing(analysis), styles, key="causes_network", height=380)
+    st.caption(
+        "Red nodes raised the target's score and blue ones lowered it, in nats. "
+        "Click a node to make it the target."
+    )
+    if clicked and clicked != view.target:
+        state.look(target=clicked)
+        st.rerun()
+
+
+def _over_period(analysis: Analysis, view: state.View) -> None:
+    index = analysis.frame.index
+    nearby = analysis.around(view.time, view.time, 20)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        around = st.toggle(
+            f"Around this {analysis.clock.noun}", True, key="around", persist_state="session"
+        )
+        if not around:
+            controls.period_picker(analysis, view.period)
+    period = nearby if around else view.period
+    z = analysis.scores_within(period).unconditional_z[view.target]
+    times = z.index[peak_rows(z.abs().to_numpy(), MOST_STACKS)]
+    if analysis.is_slow(view.target):
+        st.caption(
+            f"A non-linear model takes up to a few seconds for each of these {len(times)} bars."
+        )
+        if not st.toggle("Work them out", key="slow_bars"):
+            return
+    with progress_bar("Sharing out each score of the period") as progress:
+        result = analysis.attribution(view.target, tuple(times), view.tail, progress)
+    clicked = clickable_chart(
+        stacked_bars(result, colours_of(analysis), view.time), "stacked", index
+    )
+    thinned = " Each bar is the most extreme reading of its stretch." if len(times) < len(z) else ""
+    st.caption(f"Click a bar to open it.{thinned}")
+    csv_button(lambda: tables.all_contributions(result), "contributions_over_time")
+    if clicked is not None and clicked != view.time:
+        state.look(time=clicked)
+        st.rerun()

@@ -1,0 +1,1 @@
+"""Results as plain sentences: pure functions. It may import `results` and `work`."""

@@ -1,0 +1,135 @@
+"""Work that saves itself: a folder for each unguessable token, written atomically.
+
+A folder holds the two parts of a project file. The readings are named by their content and written
+first, so `project.json` never points at a file that is missing or half written.
+"""
+
+import os
+import re
+import secrets
+import shutil
+import tempfile
+import threading
+from contextlib import suppress
+from dataclasses import replace
+from datetime import UTC, datetime
+from pathlib import Path
+
+from rca_app.work import project_file
+from rca_app.work.folders import home
+from rca_app.work.workspace import Workspace
+from rca_core import RcaError
+from rca_core.io import project as files
+from rca_core.io.sources import File
+
+Revision = tuple[int, int, int]
+NAME = "The saved work"
+_LOCKS = tuple(threading.RLock() for _ in range(32))
+
+
+def new_token() -> str:
+    """128 random bits."""
+    return secrets.token_hex(16)
+
+
+def is_token(text: str) -> bool:
+    return bool(re.fullmatch(r"[0-9a-f]{32}", text))
+
+
+def lock(token: str) -> threading.RLock:
+    """Held from reading the latest work to saving an edit of it, so that tabs take turns."""
+    return _LOCKS[hash(token) % len(_LOCKS)]
+
+
+def _folder(token: str) -> Path:
+    if not is_token(token):
+        raise RcaError("That link to saved work is incomplete. Copy all of it, and try again.")
+    return home() / "work" / token
+
+
+def revision(token: str) -> Revision | None:
+    """Something that changes with every save; None if nothing is saved."""
+    try:
+        status = (_folder(token) / files.DOCUMENT).stat()
+    except (OSError, RcaError):
+        return None
+    return status.st_mtime_ns, status.st_ino, status.st_size
+
+
+def save(token: str, workspace: Workspace) -> None:
+    """Save the workspace whole, or leave the last one as it was."""
+    folder, data = _folder(token), workspace.data
+    series = f"{data.digest}.parquet" if data else None
+    try:
+        folder.parent.mkdir(mode=0o700, exist_ok=True)
+        folder.mkdir(mode=0o700, exist_ok=True)
+        if data and series and not (folder / series).exists():
+            _write(folder / series, files.series_bytes(data.frame))
+        document = project_file.to_document(workspace) | {"readings": series}
+        _write(folder / files.DOCUMENT, files.document_bytes(document))
+        for stale in folder.iterdir():
+            if stale.name not in (series, files.DOCUMENT):
+                stale.unlink(missing_ok=True)
+    except OSError as error:
+        raise RcaError(
+            f"Your work could not be saved on this computer ({error.strerror}). Free some space, "
+            "or download the project from the Data page."
+        ) from error
+
+
+def _write(path: Path, content: bytes) -> None:
+    with tempfile.NamedTemporaryFile(dir=path.parent, suffix=".part", delete=False) as part:
+        part.write(content)
+        part.flush()
+        os.fsync(part.fileno())
+    Path(part.name).replace(path)
+    with suppress(OSError):  # not every system can flush a folder
+        folder = os.open(path.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
+
+
+def _read(path: Path) -> File:
+    try:
+        return File(NAME, path.read_bytes())
+    except OSError as error:
+        raise files.DamagedError(NAME, error.strerror) from error
+
+
+def load(token: str, known: Workspace | None = None) -> Workspace:
+    """The saved work. Readings that `known` already has are not read again."""
+    folder = _folder(token)
+    document = files.read_document(_read(folder / files.DOCUMENT))
+    series, old = document.get("readings"), known and known.data
+    if old and series == f"{old.digest}.parquet":
+        workspace = project_file.from_document(NAME, document, old.frame)
+        same = workspace.data and (workspace.data.notes, workspace.data.units) == (
+            old.notes,
+            old.units,
+        )
+        return replace(workspace, data=old) if same else workspace
+    frame = files.read_frame(_read(folder / Path(str(series)).name)) if series else None
+    return project_file.from_document(NAME, document, frame)
+
+
+def title(token: str) -> str | None:
+    """What the saved work is called and when it was last changed, if it can be read."""
+    try:
+        path = _folder(token) / files.DOCUMENT
+        name = files.read_document(_read(path)).get("title") or "Untitled"
+        return f"{name} · {datetime.fromtimestamp(path.stat().st_mtime, UTC):%Y-%m-%d %H:%M} UTC"
+    except (RcaError, OSError):
+        return None
+
+
+def delete(token: str) -> None:
+    """Remove the saved work for good."""
+    try:
+        with lock(token), suppress(FileNotFoundError):
+            shutil.rmtree(_folder(token))
+    except OSError as error:
+        raise RcaError(
+            f"The saved work could not be deleted ({error.strerror}). Try again."
+        ) from error

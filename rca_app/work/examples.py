@@ -1,0 +1,78 @@
+"""The simulated examples that come with the dashboard."""
+
+import json
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from rca_app.work.folders import app_folder
+
+
+@dataclass(frozen=True)
+class PlantedEvent:
+    """Something that the simulation made happen at one node. Times are ISO text, inclusive."""
+
+    start: str
+    end: str
+    peak: str
+    node: str
+    kind: str
+    description: str
+
+
+@dataclass(frozen=True)
+class Step:
+    """One stop of a guided story. `cause` is the node that its text says things began at."""
+
+    page: str
+    target: str
+    time: str
+    title: str
+    text: str
+    cause: str | None = None
+
+
+@dataclass(frozen=True)
+class Example:
+    """A data set with its graph, the last time to train on, and the events to be found."""
+
+    key: str
+    title: str
+    summary: str
+    series: Path
+    edges: Path
+    train_until: str
+    target: str
+    unit: str
+    events: tuple[PlantedEvent, ...]
+    story: tuple[Step, ...]
+    stations: Path | None
+
+
+@cache
+def catalogue() -> tuple[Example, ...]:
+    """Every example. The dashboard opens on the first."""
+    return tuple(
+        _read(app_folder() / "data" / key) for key in ("catchment", "confluence", "web_service")
+    )
+
+
+def find(key: str | None) -> Example | None:
+    """The example with this key, if there is one."""
+    return next((example for example in catalogue() if example.key == key), None)
+
+
+def _read(folder: Path) -> Example:
+    fields = json.loads((folder / "example.json").read_text(encoding="utf-8"))
+    events = tuple(PlantedEvent(**event) for event in fields.pop("events"))
+    story = tuple(Step(**step) for step in fields.pop("story"))
+    stations = folder / "stations.csv"
+    return Example(
+        key=folder.name,
+        series=folder / "series.csv",
+        edges=folder / "edges.csv",
+        events=events,
+        story=story,
+        stations=stations if stations.exists() else None,
+        **fields,
+    )

@@ -1,0 +1,103 @@
+"""The user's inputs. Everything that a page shows is derived from these."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+import rca_core as rca
+from rca_app.work.drawing import Drawing, Edge
+from rca_app.work.examples import Example
+from rca_app.work.reviews import Review, confirmed_faults
+from rca_app.work.settings import Settings
+from rca_core.time.steps import usual_step
+
+
+@dataclass(frozen=True)
+class Workspace:
+    """Data, graph and settings. `training` holds the first and last time of that period."""
+
+    title: str = ""
+    data: rca.Dataset | None = None
+    drawing: Drawing = field(default_factory=Drawing)
+    training: tuple[Any, Any] | None = None
+    settings: Settings = field(default_factory=Settings)
+    threshold: float = 2.5
+    reviews: tuple[Review, ...] = ()
+    example: str | None = None
+    credit: str = ""
+
+    @property
+    def excluded(self) -> tuple[tuple[str, Any, Any], ...]:
+        """The node, start and end of each fault that is to be left out of training."""
+        return confirmed_faults(self.reviews) if self.settings.exclude_faults else ()
+
+    def with_data(
+        self, data: rca.Dataset, title: str, credit: str = "", kept: Mapping[str, str] | None = None
+    ) -> tuple["Workspace", list[Edge]]:
+        """Replace the data, keeping what still fits it. Also returns the edges that went.
+
+        If it is the same data tidied, `kept` maps the names that changed to their new ones.
+        """
+        names = kept or {}
+        taken = set(names.values()) - set(names)  # a dropped series' name, given to another
+        known = {
+            n: names.get(n, n)
+            for n in (*self.drawing.nodes, *self.drawing.points)
+            if n not in taken
+        }
+        drawing, lost = self.drawing.restricted_to(n for n in known if known[n] in data.frame)
+        drawing = Drawing.from_graph(nx.relabel_nodes(drawing.to_graph(), names))
+        same_kind = (
+            self.data is not None
+            and self.data.frame.index.dtype.kind == data.frame.index.dtype.kind
+        )
+        same_system = same_kind and (kept is not None or bool(drawing.edges))
+        training = _clipped(data.frame.index, self.training) if same_system else None
+        changed = replace(
+            self,
+            title=title,
+            data=data,
+            drawing=drawing,
+            training=training or default_training(data.frame.index),
+            settings=self.settings.renamed(names) if same_system else Settings(),
+            reviews=tuple(r.renamed(names) for r in self.reviews) if same_system else (),
+            example=None,
+            credit=credit,
+        )
+        return changed, lost
+
+
+def default_training(index: pd.Index) -> tuple[Any, Any]:
+    """The first three quarters of the rows, or the main record if a few rows lie far from it."""
+    if len(index) > 2:
+        # Such as a file of normal times with one of an incident, which may be the earlier.
+        far = np.diff(index.to_numpy()) / usual_step(index) > len(index)
+        main = max(np.split(np.arange(len(index)), np.flatnonzero(far) + 1), key=len)
+        if 0.75 * len(index) <= len(main) < len(index):
+            return index[main[0]], index[main[-1]]
+    return index[0], index[max(0, len(index) * 3 // 4 - 1)]
+
+
+def _clipped(index: pd.Index, period: tuple[Any, Any] | None) -> tuple[Any, Any] | None:
+    """The part of a period that other data covers, if that is enough to train on."""
+    if not period:
+        return None
+    inside = index[index.slice_indexer(*period)]
+    return (inside[0], inside[-1]) if len(inside) >= min(30, len(index) / 2) else None
+
+
+def from_example(example: Example) -> Workspace:
+    """A workspace with an example's data, graph and training period."""
+    frame = rca.read_series(example.series).frame
+    return Workspace(
+        title=example.title,
+        data=rca.Dataset(frame, (example.summary,), dict.fromkeys(frame, example.unit)),
+        drawing=Drawing.from_graph(rca.read_graph(example.edges)),
+        training=(frame.index[0], frame.loc[: example.train_until].index[-1]),
+        example=example.key,
+        credit="Simulated data: no real place or system.",
+    )

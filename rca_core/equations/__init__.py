@@ -1,0 +1,4 @@
+"""What a fitted node is: its terms, scale, mechanism, noise, spread and shared drivers.
+
+It may import `time`.
+"""

@@ -1,0 +1,146 @@
+"""A distribution estimated from a sample, with smooth tails beyond what was seen."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import log_ndtr, logsumexp, ndtr, ndtri, ndtri_exp
+
+from rca_core.arrays import Array
+from rca_core.equations.noise import Law
+
+HEAVIEST_SHAPE = 0.5
+"""Tails may be this heavy and no more, so that effects have a variance."""
+
+
+@dataclass(frozen=True)
+class _Tail:
+    """Generalised Pareto from `start` outward, holding `exp(log_mass)` of the probability."""
+
+    start: float
+    log_mass: float
+    scale: float
+    shape: float
+
+    @classmethod
+    def fit(cls, ordered: Array, rank: int) -> "_Tail":
+        """The upper tail from the `rank`-th largest value on, shaped by a longer stretch of it."""
+        n = len(ordered)
+        count = int(np.clip(2 * np.sqrt(n), 2, max(n // 4, 2)))
+        count = min(max(count, rank), n - 1)
+        excess = ordered[-count:] - ordered[-count - 1]
+        # Probability-weighted moments (Hosking and Wallis, 1987), shrunk for short samples.
+        weighted = np.mean(excess * (1 - (np.arange(count) + 0.65) / count))
+        shape = (2 - excess.mean() / (excess.mean() - 2 * weighted)) * count / (count + 10)
+        shape = float(np.clip(shape, -1, HEAVIEST_SHAPE))
+        start = ordered[-rank]
+        scale = excess.mean() * (1 - shape) + shape * (start - ordered[-count - 1])
+        scale = max(scale, 0.5 * np.mean(ordered[-rank - 1 :] - ordered[-rank - 1]))
+        # A negative shape would end the tail, and with it the scores.
+        return cls(start, np.log(rank / (n + 1)), scale, max(shape, 1e-9))
+
+    def log_beyond(self, x: Array) -> Array:
+        return self.log_mass - np.log1p(self.shape * (x - self.start) / self.scale) / self.shape
+
+    def value_at(self, log_beyond: Array) -> Array:
+        growth = np.minimum(self.shape * (self.log_mass - log_beyond), 60)
+        return self.start + self.scale * np.expm1(growth) / self.shape
+
+    def log_density(self, x: Array) -> Array:
+        return self.log_beyond(x) - np.log(self.scale + self.shape * (x - self.start))
+
+
+class Empirical(Law):
+    """The sample's own quantiles out to its tenth largest and smallest, then Pareto tails."""
+
+    def __init__(self, sample: Array) -> None:
+        self.mean, self.sd = float(sample.mean()), float(sample.std(ddof=1))
+        ordered = _untied(np.sort(sample))
+        n = len(ordered)
+        rank = int(np.clip(n // 20, 1, 10))
+        self._upper, self._lower = _Tail.fit(ordered, rank), _Tail.fit(-ordered[::-1], rank)
+        # Knots evenly spread in probability, and in value: those find a gap between two humps.
+        edge = ndtri(rank / (n + 1))
+        even = np.searchsorted(ordered, np.linspace(ordered[rank - 1], ordered[-rank], 60))
+        places = np.rint(ndtr(np.linspace(edge, -edge, 120)) * (n + 1) - 1).astype(int)
+        places = np.unique(np.clip([*places, *even, *(even - 1)], rank - 1, n - rank))
+        self._x, self._u = ordered[places], ndtri((places + 1) / (n + 1))
+        self._kernels = ordered[np.linspace(0, n - 1, min(n, 1500)).astype(int)]
+
+    def to_normal(self, x: Array) -> Array:
+        x = np.asarray(x)
+        u = np.asarray(np.interp(x, self._x, self._u))
+        for side, tail in ((1, self._upper), (-1, self._lower)):
+            out = side * x > tail.start
+            u[out] = -side * ndtri_exp(tail.log_beyond(side * x[out]))
+        return u
+
+    def from_normal(self, u: Array) -> Array:
+        u = np.asarray(u)
+        x = np.asarray(np.interp(u, self._u, self._x))
+        for side, tail in ((1, self._upper), (-1, self._lower)):
+            out = side * u > self._u[-1]
+            x[out] = side * tail.value_at(log_ndtr(-side * u[out]))
+        return x
+
+    def log_density(self, x: Array) -> Array:
+        x = np.asarray(x)
+        density = np.asarray(np.interp(x, *self._body_density))
+        for side, tail in ((1, self._upper), (-1, self._lower)):
+            out = side * x > tail.start
+            density[out] = tail.log_density(side * x[out])
+        return density
+
+    def rarity(self, x: Array) -> Array:
+        _, levels, log_mass = self._cells
+        order = np.argsort(levels)
+        sparsest, as_rare = levels[order], np.logaddexp.accumulate(log_mass[order])
+        density = self.log_density(x)
+        beyond = np.minimum(density - sparsest[0], 0)
+        return np.maximum(-np.interp(density, sparsest, as_rare) - beyond, 0.0)
+
+    def as_rare_as(self, x: float) -> Array:
+        """The intervals, as rows of (from, to), where the density is at most that at `x`."""
+        edges, levels, _ = self._cells
+        rare = np.concatenate([[True], levels <= self.log_density(np.array([x])), [True]])
+        ends = edges[np.flatnonzero(np.diff(rare))]
+        if len(ends):
+            ends[np.abs(ends - x).argmin()] = x  # x itself is on the boundary
+        return np.concatenate([[-np.inf], np.sort(ends), [np.inf]]).reshape(-1, 2)
+
+    @cached_property
+    def _body_density(self) -> tuple[Array, Array]:
+        """A kernel estimate whose kernels widen where the sample is sparse."""
+        points, n = self._kernels, len(self._kernels)
+        reach, place = max(1, round(n**0.8 / 8)), np.arange(n)
+        around = points[np.minimum(place + reach, n - 1)] - points[np.maximum(place - reach, 0)]
+        runs = points[reach:] - points[:-reach]  # the nearer side's, so as not to bridge a gap
+        sides = np.minimum(np.pad(runs, (0, reach), "maximum"), np.pad(runs, (reach, 0), "maximum"))
+        widths = np.minimum(around, 2 * sides)
+        widths = np.sqrt(widths * np.median(widths))  # Abramson's square-root law
+        x = np.union1d(self._x, np.linspace(self._x[0], self._x[-1], 400))
+        terms = -0.5 * ((x[:, None] - points) / widths) ** 2 - np.log(widths * np.sqrt(2 * np.pi))
+        return x, logsumexp(terms, axis=1) - np.log(n)
+
+    @cached_property
+    def _cells(self) -> tuple[Array, Array, Array]:
+        """The line cut into cells: their edges, log densities and log probabilities."""
+        tails = self.from_normal(np.linspace(-12, 12, 3001))
+        edges = np.union1d(tails, self._body_density[0])
+        u = self.to_normal(edges)
+        near = log_ndtr(np.where(u[:-1] > 0, -u[:-1], u[1:]))
+        far = log_ndtr(np.where(u[:-1] > 0, -u[1:], u[:-1]))
+        log_mass = near + np.log(np.maximum(-np.expm1(far - near), 1e-300))
+        return edges, self.log_density((edges[1:] + edges[:-1]) / 2), log_mass
+
+
+def _untied(ordered: Array) -> Array:
+    """Spread equal values evenly over the resolution they were rounded to."""
+    values, first, counts = np.unique(ordered, return_index=True, return_counts=True)
+    if len(values) == len(ordered):
+        return ordered
+    gaps = np.diff(values)
+    room = np.minimum(np.append(gaps, np.inf), np.append(np.inf, gaps))
+    room = np.maximum(room, 1e-7 * np.ptp(values))  # ties that rounding error has split
+    within = (np.arange(len(ordered)) - np.repeat(first, counts) + 0.5) / np.repeat(counts, counts)
+    return np.sort(ordered + (within - 0.5) * np.repeat(room, counts))

@@ -1,0 +1,89 @@
+"""One node's structural equation: x = mechanism(inputs) + spread · noise, on the node's scale."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rca_core.arrays import Array
+from rca_core.equations.choices import Choices
+from rca_core.equations.mechanisms import Linear, Mechanism
+from rca_core.equations.noise import Law
+from rca_core.equations.spread import Scatter, Spread
+from rca_core.equations.terms import Structure
+from rca_core.time.grid import Grid
+
+
+@dataclass(frozen=True, eq=False)
+class Equation:
+    """A fitted node.
+
+    `coefficients` has a row an input: estimate, low and high (95%). For a mechanism that is not
+    linear they are those of the nearest straight line. `noise` is the distribution of residuals
+    divided by their spread, and `overall` that of the residuals as they are.
+    """
+
+    structure: Structure
+    choices: Choices
+    mechanism: Mechanism
+    coefficients: pd.DataFrame
+    spread: Spread | None
+    scatter: Scatter | None
+    noise: Law
+    overall: Law
+    marginal: Law
+    seen: Array
+    r_squared: float
+    rows: int
+    perfect: bool
+
+    @property
+    def node(self) -> str:
+        return self.structure.node
+
+    @property
+    def parents(self) -> tuple[str, ...]:
+        return self.structure.parents
+
+    @property
+    def linear(self) -> bool:
+        return isinstance(self.mechanism, Linear)
+
+    @property
+    def slopes(self) -> Array:
+        """The coefficient of each term."""
+        return self.coefficients["estimate"].to_numpy()[1 : 1 + len(self.structure.terms)]
+
+    def expected(self, inputs: Array) -> Array:
+        """The mechanism's value; NaN where an input is missing."""
+        if self.linear:
+            return self.mechanism.predict(inputs)
+        known, expected = np.asarray(np.isfinite(inputs).all(axis=1)), np.full(len(inputs), np.nan)
+        if known.any():
+            expected[known] = self.mechanism.predict(inputs[known])
+        return expected
+
+    def departures(self, inputs: Array, response: Array) -> tuple[Array, Any]:
+        """The residuals, and the spread to divide them by."""
+        expected = self.expected(inputs)
+        left = response - expected
+        if self.perfect:
+            left[np.abs(left) < self.noise.sd] = 0.0
+        return left, self.spread(inputs, expected) if self.spread else 1.0
+
+    def residuals(self, grid: Grid) -> Array:
+        """What the inputs leave unexplained; NaN where a reading is missing."""
+        return self.departures(self.structure.inputs(grid), self.structure.response(grid))[0]
+
+    def noises(self, grid: Grid) -> Array:
+        """The residuals divided by their spread."""
+        left, spread = self.departures(self.structure.inputs(grid), self.structure.response(grid))
+        noises = left / spread
+        return noises / self.scatter(noises) if self.scatter else noises
+
+
+def longest_lag(equations: Iterable[Equation]) -> int:
+    """The most steps that any of them looks back."""
+    return max(equation.structure.reach or 0 for equation in equations)

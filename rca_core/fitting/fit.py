@@ -1,0 +1,146 @@
+"""Learning what is normal from a training period."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from numbers import Integral
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from rca_core.arrays import Array, Progress, share_of
+from rca_core.equations.drivers import check_groups, correlated_groups, fit_driver, named_groups
+from rca_core.equations.equation import Equation
+from rca_core.equations.estimation import fit_equation
+from rca_core.errors import RcaError, check_choice, counted, listed
+from rca_core.fitting.gaps import usable_parents
+from rca_core.fitting.logarithms import select_all
+from rca_core.fitting.options import METHODS, choices_by_node
+from rca_core.fitting.term_search import Selection
+from rca_core.fitting.travel_times import LONGEST
+from rca_core.graph import causal_order, check_graph, parents_of
+from rca_core.model import Model
+from rca_core.threads import on_one_thread
+from rca_core.time.frames import check_frame
+from rca_core.time.grid import Grid, on_grid, step_of
+
+
+@on_one_thread
+def fit(
+    frame: pd.DataFrame,
+    graph: nx.DiGraph,
+    method: str = "paper",
+    *,
+    mechanism: str | Mapping[str, Any] | None = None,
+    noise: str | Mapping[str, str | None] | None = None,
+    log: bool | Mapping[str, bool | None] | None = None,
+    memory: int | Mapping[str, int | None] | None = None,
+    seasons: bool | Mapping[str, bool | None] | None = None,
+    level_noise: bool | Mapping[str, bool | None] | None = None,
+    shared_drivers: bool | Mapping[str, Collection[str]] = False,
+    progress: Progress | None = None,
+) -> Model:
+    """Learn what is normal from the rows of `frame`.
+
+    `method="paper"` is that of Janzing et al. `method="auto"` chooses lags, scales, seasons and
+    noise from the data, and fits each node on the readings it has. Each option overrides the
+    method, for all nodes or by a mapping from node to value; so does an edge's "lags" attribute.
+    """
+    check_choice("method", method, list(METHODS))
+    check_graph(graph)
+    options = {"mechanism": mechanism, "noise": noise, "log": log, "memory": memory}
+    choices = choices_by_node(graph, method, **options, seasons=seasons, level_noise=level_noise)
+    stated = {(u, v): _stated_lags(u, v, lags) for u, v, lags in graph.edges(data="lags")}
+    nodes = causal_order(graph)
+    looks_back = [max(lags) for lags in stated.values() if lags] + [
+        c.memory or 0 for c in choices.values()
+    ]
+    timed = method == "auto" or any(looks_back) or any(c.seasons for c in choices.values())
+    check_frame(frame, nodes)
+    step = step_of(frame.index)
+    grid = on_grid(frame, nodes, step, max([LONGEST + 2, *looks_back]) if timed else None)
+
+    if method == "paper":
+        usable, notes = _complete_rows(graph, grid, len(frame))
+        chosen = {node: parents_of(graph, node) for node in nodes}
+    else:
+        usable, (chosen, notes) = None, usable_parents(graph, grid.values)
+        if not chosen:
+            raise RcaError(
+                "Too few training rows: no series has ten readings that vary. Choose a longer "
+                "training period."
+            )
+    open_lags = None if method == "auto" else (0,)
+    parents = {n: {p: stated.get((p, n)) or open_lags for p in its} for n, its in chosen.items()}
+    selections = select_all(parents, grid, choices, share_of(progress, 0, 0.4))
+    equations: dict[str, Equation] = {}
+    for node, selection in selections.items():
+        equations[node] = fit_equation(selection.structure, grid, choices[node], usable)
+        if progress:
+            progress(0.4 + 0.6 * len(equations) / len(selections))
+
+    model = Model(
+        _annotated(graph, selections), equations, method, tuple(notes), frame[nodes], step
+    )
+    return _with_drivers(model, shared_drivers) if shared_drivers else model
+
+
+def _stated_lags(source: str, target: str, lags: Any) -> tuple[int, ...]:
+    lags = [lags] if isinstance(lags, Integral) else lags or []
+    if not isinstance(lags, Collection) or not all(
+        isinstance(k, Integral) and 0 <= int(k) <= 100_000 for k in lags
+    ):
+        raise RcaError(
+            f"The lags of {source} → {target} must be whole numbers of steps, from 0 to 100,000."
+        )
+    return tuple(sorted({int(lag) for lag in lags}))
+
+
+def _complete_rows(graph: nx.DiGraph, grid: Grid, rows: int) -> tuple[Array, list[str]]:
+    """The paper's rule: only rows with a reading at every node."""
+    complete, missing = np.ones(grid.size, dtype=bool), {}
+    for node, column in grid.values.items():
+        gaps = np.isnan(column)
+        complete, missing[node] = complete & ~gaps, gaps.sum()
+    count, needed = int(complete.sum()), max(degree for _, degree in graph.in_degree) + 2
+    if count < needed:
+        worst = max(missing, key=missing.__getitem__)
+        remedy = f", take out '{worst}' (it has the most gaps), or use the automatic method"
+        raise RcaError(
+            f"Too few training rows: {counted(count, 'complete row')} of {rows:,}, and at least "
+            f"{needed} are needed. Choose a longer training period{remedy * (count < rows)}."
+        )
+    notes = [f"Left out of training: {counted(rows - count, 'row')} with a gap at some node."] * (
+        count < rows
+    )
+    return complete, notes + [f"With only {count} training rows, the scores are rough."] * (
+        count < 30
+    )
+
+
+def _annotated(graph: nx.DiGraph, selections: Mapping[str, Selection]) -> nx.DiGraph:
+    """A frozen copy whose edges say which "lags" were used, and the travel time as "lag"."""
+    copy = nx.DiGraph(graph)
+    for parent, node, attributes in copy.edges(data=True):
+        if node in selections and parent in selections[node].travel:
+            attributes["lags"] = selections[node].structure.lags(parent)
+            attributes["lag"] = selections[node].travel[parent]
+    return nx.freeze(copy)
+
+
+def _with_drivers(model: Model, groups: Any) -> Model:
+    residuals = model.residuals(model.training)
+    groups = named_groups(correlated_groups(residuals)) if groups is True else groups
+    check_groups(groups, model.graph)
+    members = {
+        name: [n for n in residuals if n in group and not model.equations[n].perfect]
+        for name, group in groups.items()
+    }
+    drivers = tuple(
+        fit_driver(name, residuals[nodes]) for name, nodes in members.items() if len(nodes) > 1
+    )
+    notes = [f"'{driver.name}' acts on {listed(driver.loadings)}." for driver in drivers]
+    return replace(
+        model, drivers=drivers, notes=(*model.notes, *(notes or ["No shared driver was found."]))
+    )

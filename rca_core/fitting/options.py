@@ -1,0 +1,59 @@
+"""The methods, and the options of `fit` that override them at each node."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from numbers import Integral, Real
+from typing import Any
+
+import networkx as nx
+
+from rca_core.equations.choices import NOISES, Choices
+from rca_core.equations.mechanisms import MECHANISMS
+from rca_core.errors import RcaError, check_choice, listed, suggest
+from rca_core.graph import parents_of
+
+METHODS = {
+    "paper": Choices(noise="gaussian", log=False, memory=0, seasons=False, level_noise=False),
+    "auto": Choices(),
+}
+
+
+def choices_by_node(graph: nx.DiGraph, method: str, **options: Any) -> dict[str, Choices]:
+    """Lay options over a method. Each is one value for all, or a mapping from node to value."""
+    for name, value in options.items():
+        for node in value if isinstance(value, Mapping) else ():
+            if node not in graph:
+                raise RcaError(
+                    f"{name} names '{node}', which is not a node. {suggest(node, graph)}"
+                )
+    chosen = {}
+    for node in graph:
+        own = {k: v.get(node) if isinstance(v, Mapping) else v for k, v in options.items()}
+        choices = replace(METHODS[method], **{k: v for k, v in own.items() if v is not None})
+        _check(choices, node, parents_of(graph, node))
+        if choices.is_fixed and graph.pred[node]:  # a balance holds in units, at all times
+            choices = replace(
+                choices, log=False, memory=choices.memory or 0, seasons=bool(choices.seasons)
+            )
+        chosen[node] = choices
+    return chosen
+
+
+def _check(choices: Choices, node: str, parents: list[str]) -> None:
+    check_choice("noise", choices.noise, NOISES)
+    if not {choices.log, choices.seasons, choices.level_noise} <= {None, True, False}:
+        raise RcaError("The options log, seasons and level_noise take True or False.")
+    if choices.memory is not None and not (
+        isinstance(choices.memory, Integral) and 0 <= choices.memory <= 100
+    ):
+        raise RcaError(f"The memory of '{node}' must be a whole number of steps, from 0 to 100.")
+    if isinstance(choices.mechanism, Mapping):
+        finite = all(isinstance(c, Real) and math.isfinite(c) for c in choices.mechanism.values())
+        if set(choices.mechanism) != set(parents) or not finite:
+            raise RcaError(
+                f"The fixed coefficients of '{node}' must give one number for each of its "
+                f"parents: {listed(parents) or 'it has none'}."
+            )
+    else:
+        check_choice("mechanism", choices.mechanism, MECHANISMS)

@@ -1,0 +1,113 @@
+"""Readings on an even grid of time steps, where a lag is a shift and a gap stays a gap."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rca_core.arrays import Array
+from rca_core.errors import RcaError
+from rca_core.time.frames import readings
+from rca_core.time.steps import grid_places, usual_step
+
+LONGEST_GAP = 200
+"""Longer gaps are shortened to about this many steps, by when most memory has faded."""
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """`places` gives each of a frame's rows its place; `days` each place's time, if it has one."""
+
+    values: Mapping[str, Array]
+    places: Array | slice
+    size: int
+    days: Array | None = None
+
+    def place_of(self, rows: Array) -> Array:
+        """The places of some of the frame's rows."""
+        return rows if isinstance(self.places, slice) else self.places[rows]
+
+    def part(self, which: slice | Array) -> "Grid":
+        """Some of the places, as a grid of their own."""
+        values = {node: column[which] for node, column in self.values.items()}
+        days = None if self.days is None else self.days[which]
+        return Grid(values, slice(None), len(next(iter(values.values()))), days)
+
+    def bridged(self, before: Mapping[str, float]) -> "Grid":
+        """With gaps bridged by straight lines, and `before` ahead of each series' first reading."""
+        values, every = {}, np.arange(self.size)
+        for node, column in self.values.items():
+            known = np.flatnonzero(~np.isnan(column))
+            if not len(known):
+                values[node] = np.full(self.size, before[node])
+            else:
+                whole = len(known) == self.size
+                values[node] = (
+                    column if whole else np.interp(every, known, column[known], left=before[node])
+                )
+        return replace(self, values=values)
+
+
+def step_of(index: pd.Index) -> Any:
+    """The usual distance between rows: a duration, or a count where there are no times."""
+    return usual_step(np.sort(_times(index)))
+
+
+def _times(index: pd.Index) -> Array:
+    if isinstance(index, pd.PeriodIndex):
+        index = index.to_timestamp()
+    elif index.inferred_type in ("date", "datetime"):  # Python's own dates, held as objects
+        index = pd.to_datetime(index, utc=True)
+    if isinstance(index, pd.DatetimeIndex) and index.tz is not None:
+        index = index.tz_convert(None)
+    values = index.to_numpy()
+    return values if values.dtype.kind in "Mmiuf" else np.arange(len(index))
+
+
+def on_grid(frame: pd.DataFrame, nodes: Sequence[str], step: Any, reach: int | None) -> Grid:
+    """Lay out readings for a model that looks `reach` steps back; None if it ignores time."""
+    values = readings(frame, nodes)
+    if reach is None or not len(frame):
+        return Grid(values, slice(None), len(frame), np.zeros(len(frame)))
+    times = _times(frame.index)
+    if step is not None and isinstance(step, np.timedelta64) != (times.dtype.kind in "Mm"):
+        raise RcaError(
+            "The model uses lags, so this frame needs the kind of index it was trained on: times, "
+            "or row numbers."
+        )
+    if pd.isna(times).any():
+        raise RcaError("Some rows have no time, and the model uses lags. Drop those rows.")
+    order = np.argsort(times, kind="stable")
+    ordered = grid_places(times[order], step, reach + LONGEST_GAP)
+    if ordered[-1] > 10 * len(frame) + 100_000:  # hardly a grid at all
+        ordered = grid_places(times[order], step, reach + 1)
+    ordered += reach
+    places = np.empty(len(frame), dtype=int)
+    places[order] = ordered
+    size = int(ordered[-1]) + 1
+    spread = {}
+    for node, column in values.items():
+        spread[node] = np.full(size, np.nan)
+        spread[node][places] = column
+    days = None
+    if times.dtype.kind == "M":
+        days = np.interp(
+            np.arange(size),
+            ordered,
+            (times[order] - np.datetime64(0, "D")) / np.timedelta64(1, "D"),
+        )
+    return Grid(spread, places, size, days)
+
+
+def shifted(column: Array, lag: int) -> Array:
+    """Each place's value `lag` steps earlier; later, for a negative lag."""
+    if not lag:
+        return column
+    moved = np.full(len(column), np.nan)
+    if lag > 0:
+        moved[lag:] = column[:-lag]
+    else:
+        moved[:lag] = column[-lag:]
+    return moved

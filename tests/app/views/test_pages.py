@@ -1,0 +1,72 @@
+"""Every page, opened first, on good and bad inputs."""
+
+from dataclasses import replace
+
+import pytest
+
+import rca_core as rca
+from rca_app.session.state import View
+from rca_app.ui.navigation import PAGES
+from rca_app.work.drawing import Drawing
+from rca_app.work.examples import catalogue
+from rca_app.work.settings import NodeSettings, Settings
+from rca_app.work.workspace import Workspace, from_example
+from tests.app.pages import open_page, text_of, workspace_of
+from tests.systems import CHAIN, simulate
+
+
+@pytest.mark.parametrize("name", PAGES)
+@pytest.mark.parametrize(
+    "settings", [Settings(), Settings("auto", shared_drivers=True)], ids=["paper", "auto"]
+)
+@pytest.mark.parametrize("example", catalogue(), ids=lambda example: example.key)
+def test_pages_open_on_each_example(name, example, settings):
+    assert not open_page(name, replace(from_example(example), settings=settings)).error
+
+
+@pytest.mark.parametrize("name", PAGES)
+@pytest.mark.parametrize("target", ["a", "c"])
+def test_pages_open_with_a_dead_series_and_a_curved_mechanism(name, target):
+    frame, graph = simulate(CHAIN, rows=200)
+    settings = Settings("auto", "rarity").with_nodes({"c": NodeSettings("smooth")})
+    workspace = replace(workspace_of(frame.assign(a=1.0), graph), settings=settings)
+    assert not open_page(name, workspace, view=View(target=target)).error
+
+
+def test_a_choice_that_fails_can_be_undone():
+    settings = Settings().with_nodes({"a": NodeSettings(log=True)})
+    app = open_page("model", replace(workspace_of(*simulate(CHAIN, rows=200)), settings=settings))
+    assert "needs positive readings" in text_of(app)
+    assert not next(b for b in app.button if b.label == "Reset every node").click().run().error
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_pages_open_with_nothing_loaded_and_with_no_times(name):
+    assert not open_page(name, Workspace()).error
+    frame, graph = simulate(CHAIN, rows=200)
+    assert not open_page(name, workspace_of(frame.reset_index(drop=True), graph)).error
+
+
+@pytest.mark.parametrize(
+    ("name", "key", "tab"),
+    [
+        *[("scores", "scores_tab", tab) for tab in ("Joint score", "Heat map", "Exceedances")],
+        *[
+            ("root_causes", "causes_tab", tab)
+            for tab in ("Over a period", "An incident's causes", "Table")
+        ],
+        *[("model", "model_tab", tab) for tab in ("All nodes",)],
+        *[("data", "data_tab", tab) for tab in ("Preview", "Gaps")],
+    ],
+)
+def test_every_tab_has_content(name, key, tab):
+    app = open_page(name, from_example(catalogue()[0]), **{key: tab})
+    opened = next(each for each in app.tabs if each.label == tab)
+    assert opened.dataframe or opened.get("plotly_chart")
+
+
+def test_missing_inputs_and_bad_data_say_what_to_do():
+    workspace = workspace_of(*simulate(CHAIN, rows=200))
+    assert "Draw an arrow" in text_of(open_page("scores", replace(workspace, drawing=Drawing())))
+    flat = replace(workspace, data=rca.Dataset(workspace.data.frame.assign(a=1.0)))
+    assert "'a' is constant" in text_of(open_page("overview", flat))

@@ -1,0 +1,203 @@
+"""The examples are what their script makes, and the paper's method finds what was planted."""
+
+import subprocess
+import sys
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from types import SimpleNamespace
+
+import networkx as nx
+import pandas as pd
+import pytest
+
+import rca_core as rca
+from rca_app.charts.causes import contribution_bars
+from rca_app.results.analysis import Analysis
+from rca_app.session.state import View
+from rca_app.ui.navigation import PAGES
+from rca_app.views.overview.replay import rows_of
+from rca_app.words.sensor_words import sensor_or_event
+from rca_app.work.examples import catalogue, find
+from rca_app.work.settings import Settings
+from rca_app.work.workspace import from_example
+
+ROOT = Path(__file__).resolve().parents[3]
+
+each_example = pytest.mark.parametrize("example", catalogue(), ids=lambda example: example.key)
+each_event = pytest.mark.parametrize(
+    ("example", "event"),
+    [
+        pytest.param(example, event, id=f"{example.key}-{event.kind}")
+        for example in catalogue()
+        for event in example.events
+    ],
+)
+
+
+@cache
+def fitted(example):
+    frame = rca.read_series(example.series).frame
+    graph = rca.read_graph(example.edges)
+    return frame, graph, rca.fit(frame.loc[: example.train_until], graph)
+
+
+def test_the_dashboard_opens_on_the_twelve_gauge_catchment():
+    assert [len(fitted(example)[1]) for example in catalogue()] == [12, 4, 8]
+
+
+def test_the_script_reproduces_the_committed_files(tmp_path):
+    def contents(folder):
+        files = [*folder.glob("*/*.csv"), *folder.glob("*/*.json")]
+        return {file.relative_to(folder): file.read_text(encoding="utf-8") for file in files}
+
+    subprocess.run([sys.executable, "-m", "data.make_examples", tmp_path], cwd=ROOT, check=True)
+    made, committed = contents(tmp_path), contents(ROOT / "data")
+    assert made.keys() == committed.keys()
+    assert {path.parent.name for path in made} == {example.key for example in catalogue()}
+    assert [path for path in made if made[path] != committed[path]] == []
+
+
+@each_example
+def test_an_example_is_small_labelled_and_consistent(example):
+    frame, graph, _ = fitted(example)
+    assert "simulated" in example.title
+    assert "simulated" in example.summary
+    assert example.series.stat().st_size < 400_000
+    assert set(frame.columns) == nx.ancestors(graph, example.target) | {example.target}
+    assert frame.min().min() > 0
+    assert 0 < frame.isna().any(axis=1).mean() < 0.01
+
+
+@pytest.mark.parametrize("example", catalogue()[:2], ids=lambda example: example.key)
+def test_a_river_has_wet_winters_slow_recessions_and_a_place_for_each_gauge(example):
+    frame, _, _ = fitted(example)
+    flow = frame[example.target].dropna()
+    months = flow.index.month
+    assert flow[months.isin([12, 1, 2])].mean() > 1.5 * flow[months.isin([6, 7, 8])].mean()
+    assert (flow.diff() < 0).mean() > 0.55
+    stations = pd.read_csv(example.series.with_name("stations.csv"), index_col="station")
+    assert set(stations.dropna().index) == set(frame.columns)
+
+
+@each_event
+def test_a_planted_event_follows_the_training_period(example, event):
+    frame, _, _ = fitted(example)
+    start, peak, end = map(pd.Timestamp, (event.start, event.peak, event.end))
+    assert frame.loc[: example.train_until].index[-1] < start <= peak <= end
+
+
+@each_example
+def test_the_planted_events_are_the_strongest(example):
+    frame, _, model = fitted(example)
+    scores = model.score(frame)
+    peaks = pd.to_datetime([event.peak for event in example.events])
+    ordinary = pd.Series(True, index=frame.index)
+    for event in example.events:
+        ordinary.loc[event.start : event.end] = False
+    for strength in (scores.joint, scores.conditional.max(axis=1)):
+        assert strength[peaks].min(skipna=False) > strength[ordinary].max()
+
+
+@each_event
+def test_a_planted_event_is_traced_to_its_node(example, event):
+    frame, _, model = fitted(example)
+    peak = pd.Timestamp(event.peak)
+    assert model.score(frame).conditional.loc[peak].idxmax() == event.node
+    # A wrong reading moves no water, so it is explained at its own gauge.
+    target = event.node if event.kind == "faulty gauge" else example.target
+    for tail in ("two-sided", "observed"):
+        result = model.attribute(frame, target=target, at=[peak], tail=tail)
+        assert result.shapley.loc[peak].idxmax() == event.node
+        assert result.effect.loc[peak].idxmax() == event.node
+
+
+@each_event
+def test_only_a_real_event_reaches_the_target(example, event):
+    frame, graph, model = fitted(example)
+    scores = model.score(frame)
+    peak = pd.Timestamp(event.peak)
+    at_target = scores.unconditional_z.loc[peak, example.target]
+    if event.kind == "faulty gauge":
+        (child,) = graph.successors(event.node)
+        assert scores.conditional_z.loc[peak, child] < -2.5
+        assert abs(at_target) < 2.5
+    else:
+        assert at_target > 2.5
+
+
+each_method = pytest.mark.parametrize("method", ["paper", "auto"])
+THRESHOLD = View().threshold
+
+
+@cache
+def analysed(key, method):
+    return Analysis(replace(from_example(find(key)), settings=Settings(method)))
+
+
+def story_event(key, method):
+    """The event that the story's step on Overview shows, and the nodes coloured there."""
+    analysis = analysed(key, method)
+    (time,) = [pd.Timestamp(step.time) for step in find(key).story if step.page == "overview"]
+    events = analysis.events(THRESHOLD, analysis.unseen).head(6)
+    (event,) = events[(events.start <= time) & (time <= events.end)].itertuples()
+    z = analysis.scores.unconditional_z.loc[event.felt]
+    return event, set(z.index[z.abs() >= THRESHOLD])
+
+
+@each_method
+@each_example
+def test_a_story_leads_from_an_alarm_to_the_planted_cause(example, method):
+    analysis, first, last = analysed(example.key, method), example.story[0], example.story[-1]
+    assert len(example.story) in (4, 5)
+    assert {step.page for step in example.story} <= set(PAGES)
+    assert analysis.scores.unconditional_z.at[first.time, first.target] > THRESHOLD
+    assert [e.node for e in example.events if e.start <= last.time <= e.end] == [last.cause]
+    assert not analysis.graph.pred[last.cause]
+    for step in (step for step in example.story if step.cause):
+        result = analysis.attribution(step.target, (pd.Timestamp(step.time),), View().tail)
+        assert contribution_bars(result, {}, "").data[0].hovertext[0] == step.cause
+        assert step.cause in step.text
+
+
+@each_method
+def test_the_catchment_story_is_true(method):
+    analysis = analysed("catchment", method)
+    chain = nx.shortest_path(analysis.graph, "Stillmere Dam", "Heronmouth")
+    assert story_event("catchment", method)[1] == set(chain)
+    alone, given = analysis.scores.unconditional_z, analysis.scores.conditional_z
+    assert alone.at["2024-04-17", "Fern Mill"] > 2 * THRESHOLD
+    assert abs(given.at["2024-04-17", "Fern Mill"]) < THRESHOLD
+    assert alone.loc["2024-04-16":"2024-04-18", "Stillmere Dam"].min() > THRESHOLD
+
+
+@each_method
+def test_the_confluence_story_is_true(method):
+    analysis, day = analysed("confluence", method), pd.Timestamp("2024-08-14")
+    assert story_event("confluence", method)[1] == {"Hazel Beck"}
+    alone = analysis.scores.unconditional_z
+    assert alone.at[day, "Hazel Beck"] > 2 * THRESHOLD
+    assert alone.loc[day:"2024-08-15", "Three Waters"].abs().max() < THRESHOLD
+    note = sensor_or_event(analysis, "Hazel Beck", day, THRESHOLD)
+    assert "looks like a faulty reading at Hazel Beck" in note
+
+
+@each_method
+def test_the_web_shop_story_is_true(method):
+    analysis = analysed("web_service", method)
+    event, coloured = story_event("web_service", method)
+    assert coloured == set(analysis.nodes) - {"Cache", "Payments"}
+    assert analysis.scores.conditional_z.loc[event.peak].abs().idxmax() == "Database"
+    alone = analysis.scores.unconditional_z
+    assert alone.at["2024-09-12 14:05", "Database"] < THRESHOLD
+    assert alone.at["2024-09-12 14:10", "Database"] > THRESHOLD
+    assert alone.at["2024-09-12 14:30", "Storefront"] > 2 * THRESHOLD
+
+
+@pytest.mark.parametrize(
+    ("start", "peak", "end", "expected"),
+    [(10, 11, 12, (6, 17)), (0, 0, 1, (0, 6)), (98, 99, 99, (94, 100)), (5, 50, 90, (40, 60))],
+)
+def test_a_replay_surrounds_its_event_within_the_data(start, peak, end, expected):
+    event = SimpleNamespace(start=start, peak=peak, end=end)
+    assert rows_of(event, pd.RangeIndex(100), most=20) == slice(*expected)

@@ -1,0 +1,154 @@
+"""Project files and saved work."""
+
+import io
+import json
+import zipfile
+from dataclasses import replace
+from datetime import UTC, datetime
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import rca_core as rca
+from rca_app.results.analysis import Analysis
+from rca_app.work import autosave, project_file
+from rca_app.work.drawing import Drawing, Edge
+from rca_app.work.reviews import Review
+from rca_app.work.settings import NodeSettings, Settings
+from rca_app.work.workspace import Workspace
+from tests.systems import CHAIN, simulate
+
+VERSION_1 = Path(__file__).parents[2] / "projects" / "version-1.headwater"
+"""Simulated, and saved by the release that introduced format version 1. Never remake it."""
+
+
+def full_workspace(dated=True):
+    frame, _ = simulate(CHAIN, rows=120)
+    frame = (frame + 10).round(3).rename(columns={"c": "time"})
+    frame.iloc[7, 1] = np.nan
+    frame = frame.rename_axis("time") if dated else frame.reset_index(drop=True).rename_axis("row")
+    times = list(frame.index)
+    when = datetime(2026, 12, 20, 9, 30, tzinfo=UTC)
+    review = Review(
+        times[20],
+        times[21],
+        times[20],
+        "b",
+        ("b", "time"),
+        "sensor fault",
+        "Ice",
+        "=1+1\nÜ",
+        "A. N.",
+        when,
+    )
+    nodes = {
+        "b": NodeSettings((("a", 0.8),), "gaussian"),
+        "time": NodeSettings("smooth", None, True, 1, False, False),
+    }
+    return Workspace(
+        title="Simulated chain",
+        data=rca.Dataset(frame, ("A note.",), {"a": "m³/s"}),
+        drawing=Drawing((Edge("a", "b"), Edge("b", "time", (0, 1))), (("a", 1.5, -2.0),)),
+        training=(times[0], times[99]),
+        settings=Settings("auto", "upper", True, True).with_nodes(nodes),
+        threshold=3.1,
+        reviews=(review, replace(review, recorded=when.replace(hour=10), replaces=(when,))),
+        credit="Simulated.",
+    )
+
+
+def assert_same(found, expected):
+    assert replace(found, data=None) == replace(expected, data=None)
+    assert (found.data.notes, found.data.units) == (expected.data.notes, expected.data.units)
+    pd.testing.assert_frame_equal(
+        found.data.frame, expected.data.frame, check_freq=False, check_exact=True
+    )
+
+
+@pytest.mark.parametrize("dated", [True, False])
+def test_a_project_opens_with_identical_results(dated):
+    workspace = full_workspace(dated)
+    opened = project_file.load(io.BytesIO(project_file.save(workspace)))
+    assert_same(opened, workspace)
+    before, after = (Analysis(each) for each in (workspace, opened))
+    assert before.scores.conditional_z.equals(after.scores.conditional_z)
+    last = (workspace.data.frame.index[-1],)
+    assert before.attribution("time", last, "upper").shapley.equals(
+        after.attribution("time", last, "upper").shapley
+    )
+    assert project_file.save(opened) == project_file.save(workspace)
+
+
+def test_an_empty_project():
+    assert project_file.load(io.BytesIO(project_file.save(Workspace()))) == Workspace()
+
+
+def test_version_1_opens_whole():
+    assert_same(project_file.load(VERSION_1), full_workspace())
+
+
+def edited(change):
+    content = io.BytesIO()
+    with zipfile.ZipFile(VERSION_1) as source, zipfile.ZipFile(content, "w") as archive:
+        document = json.loads(source.read("project.json"))
+        change(document)
+        archive.writestr("project.json", json.dumps(document))
+        archive.writestr("series.parquet", source.read("series.parquet"))
+    return content
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda d: d.update(version=2), "newer Headwater"),
+        (lambda d: d.update(format="other"), "not a Headwater project"),
+        (lambda d: d.pop("edges"), "lacks the entry 'edges'"),
+        (lambda d: d["edges"].append({"source": "time", "target": "a", "lags": []}), "cycle"),
+        (lambda d: d["edges"][0].update(source="gone"), "'gone' is not a column"),
+        (lambda d: d.update(training=["1900-01-01", "1901-01-01"]), "training period"),
+        (lambda d: d.update(threshold="high"), "'high'"),
+        (lambda d: d["settings"]["nodes"]["b"].update(noise="loud"), "Unknown noise"),
+        (lambda d: d["reviews"][0].update(start=3), "damaged"),
+        (lambda d: d["reviews"][0].update(note=["x"]), "damaged"),
+    ],
+)
+def test_a_wrong_document_is_refused_with_the_reason(change, words):
+    with pytest.raises(rca.RcaError, match=words):
+        project_file.load(edited(change))
+
+
+def test_damaged_bytes_are_refused_or_harmless():
+    content, refused = VERSION_1.read_bytes(), 0
+    for place in range(0, len(content), 13):
+        flipped = content[:place] + bytes([content[place] ^ 0x55]) + content[place + 1 :]
+        for damaged in (flipped, content[:place]):
+            try:
+                assert_same(project_file.load(io.BytesIO(damaged)), full_workspace())
+            except rca.RcaError:
+                refused += 1
+    assert refused > len(content) / 13
+
+
+def test_saved_work_survives_a_failed_save_and_can_be_deleted(monkeypatch, headwater_home):
+    token, workspace = autosave.new_token(), full_workspace()
+    autosave.save(token, workspace)
+
+    def full_disk(descriptor):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("os.fsync", full_disk)
+    with pytest.raises(rca.RcaError, match="No space left"):
+        autosave.save(token, full_workspace(dated=False))
+    assert_same(autosave.load(token), workspace)
+    autosave.delete(token)
+    assert not list((headwater_home / "work").iterdir())
+
+
+@pytest.mark.parametrize("token", ["", "..", "../work", "0" * 31, "*"])
+def test_only_a_whole_token_leads_anywhere(token):
+    autosave.save(autosave.new_token(), full_workspace())
+    assert autosave.revision(token) is None
+    with pytest.raises(rca.RcaError, match="incomplete"):
+        autosave.delete(token)
