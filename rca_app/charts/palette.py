@@ -13,6 +13,7 @@ TONES = (("#FFFFFF", 0.0), ("#FFFFFF", 0.4), ("#000000", 0.28))  # for more than
 DRIVER = "#3D5A80"
 GREY = "#8A94A0"
 FAINT = "rgba(138,148,160,0.25)"
+BAND = "rgba(138,148,160,0.38)"
 ACCENT = "#2B8CBE"
 THRESHOLD = "#D6409F"
 CALM = "#DCE6EE"

@@ -1,5 +1,6 @@
 """The step of a time index, and where each row stands on a grid of such steps."""
 
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,11 @@ import pandas as pd
 
 from rca_core.arrays import Array
 from rca_core.errors import counted
+
+DAY = 86400.0
+UNITS = {"year": 365.25 * DAY, "month": 365.25 * DAY / 12, "week": 7 * DAY, "day": DAY}
+UNITS |= {"hour": 3600.0, "minute": 60.0, "second": 1.0}
+"""In seconds, longest first."""
 
 
 def usual_step(times: pd.Index | Array) -> Any:
@@ -50,15 +56,28 @@ def padded(index: pd.Index, start: Any, end: Any, step: Any, steps: int) -> tupl
     return index[first], index[beyond - 1]
 
 
-def describe_step(step: Any, times: int = 1) -> str:
-    """A number of steps in words: "15 minutes", "2 days", "3 rows"."""
-    if not isinstance(step, np.timedelta64):
-        return counted(times * int(step or 1), "row")
-    seconds = step / np.timedelta64(1, "s")
+def describe_duration(step: Any, times: float = 1) -> str:
+    """A length of time, or a number of steps, as people say it: "45 minutes", "about a day".
+
+    Where the step is a number or None, the data has no times, and it is counted in rows.
+    """
+    if not isinstance(step, np.timedelta64 | timedelta):
+        return counted(round(abs(times * (step or 1))), "row")
+    seconds = abs(pd.Timedelta(step) / pd.Timedelta(seconds=1))
     for unit, low, high in (("year", 365, 366), ("month", 28, 31)):
-        if low <= seconds / 86400 <= high:
-            return counted(times, unit)
-    for unit, size in (("day", 86400), ("hour", 3600), ("minute", 60), ("second", 1)):
-        if seconds * times % size == 0:
-            return counted(int(seconds * times // size), unit)
-    return f"{seconds * times:g} seconds"
+        if low * DAY <= seconds <= high * DAY:  # the calendar's steps vary
+            seconds = UNITS[unit]
+    seconds *= abs(times)
+    for unit, size in UNITS.items():
+        count = seconds / size
+        # Between one and two of a unit, rounding is too coarse: "36 hours", "18 months".
+        if count >= 1.85 or (0.9 <= count <= 1.15 and unit != "week") or count == 1:
+            whole = round(count)
+            if abs(count - whole) < 1e-9:
+                return counted(whole, unit)
+            one = "an hour" if unit == "hour" else f"a {unit}"
+            return f"about {counted(whole, unit) if whole > 1 else one}"
+    return f"{seconds:.3g} seconds"
+
+
+describe_step = describe_duration
