@@ -1,0 +1,110 @@
+"""A fault, and the verdict on a reading, in words."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from rca_app.text import Clock, number
+from rca_core.diagnosis.faults import Verdict
+from rca_core.errors import listed
+from rca_core.time.steps import describe_step
+
+KIND_NAMES = {
+    "spike": "Spike or dropout",
+    "stuck": "Stuck",
+    "offset": "Offset",
+    "drift": "Drift",
+    "scale": "Wrong scale",
+    "clock": "Wrong clock",
+    "swap": "Swapped channels",
+}
+_UNMEASURED = {
+    "stuck": "was stuck",
+    "offset": "read too high or too low",
+    "drift": "drifted",
+    "scale": "read on the wrong scale",
+    "clock": "had a wrong clock",
+    "swap": "was swapped with another gauge",
+}
+
+
+def fault_sentence(fault: Mapping[str, Any], clock: Clock, unit: str = "", step: Any = None) -> str:
+    """One row of a table of faults, which need have no more than a node, a start and an end."""
+    what = _what(fault, _when(fault["start"], fault["end"], clock), unit, step)
+    return f"{fault['node']} {what}{_support(fault)}."
+
+
+def verdict_sentence(
+    verdict: Verdict, node: str, clock: Clock, unit: str = "", step: Any = None
+) -> str:
+    """Fault, real or can't tell, with the reason."""
+    others = listed(verdict.witnesses, 3)
+    if verdict.fault is not None:
+        opening = "This looks like a faulty reading" if verdict.kind == "fault" else "Can't tell"
+        return f"{opening}: {fault_sentence(verdict.fault, clock, unit, step)}"
+    if verdict.kind == "real":
+        return "This looks like a real event: " + {
+            "followed": f"{others}, downstream, followed {node}.",
+            "upstream": f"{node} followed {others}, upstream.",
+            "beside": f"{others} saw it as well as {node}.",
+        }[verdict.reason]  # fmt: skip
+    return "Can't tell whether this is real or a faulty reading: " + {
+        "nothing below": f"no reading downstream of {node} can confirm it.",
+        "weak": f"the change at {node} is too small to show clearly downstream.",
+        "not followed": f"{others} did not follow {node}, but that is too little to call a fault.",
+        "no reading": f"{node} has no reading then.",
+    }[verdict.reason]  # fmt: skip
+
+
+def _when(start: Any, end: Any, clock: Clock) -> str:
+    if start == end:
+        return clock.on(start)
+    if clock.daily and start.year == end.year:
+        month = "" if start.month == end.month else f" {start.month_name()}"
+        return f"from {start.day}{month} to {clock(end)}"
+    return f"from {clock.span(start, end)}"
+
+
+def _figure(fault: Mapping[str, Any], column: str) -> float:
+    value = fault.get(column)
+    return float(value) if isinstance(value, int | float) else math.nan
+
+
+def _what(fault: Mapping[str, Any], when: str, unit: str, step: Any) -> str:
+    kind, partner = fault.get("kind", ""), fault.get("partner")
+    reading, implied, shift = (_figure(fault, name) for name in ("reading", "implied", "shift"))
+    if kind == "swap" and isinstance(partner, str):
+        return f"and {partner} carried each other's readings {when}"
+    if kind == "clock" and abs(shift) > 0:
+        late = "late" if shift > 0 else "early"
+        return f"ran {describe_step(step, int(abs(shift)))} {late} {when}, against its neighbours"
+    if kind == "stuck" and math.isfinite(reading):
+        return f"was stuck at {number(reading, unit)} {when}"
+    if not math.isfinite(reading - implied) or kind not in ("spike", "offset", "drift", "scale"):
+        return f"{_UNMEASURED.get(kind, 'read wrongly')} {when}"
+    if kind == "spike":
+        verb = "read" if fault["start"] == fault["end"] else "reached"
+        return f"{verb} {number(reading, unit)} {when}, in place of about {number(implied, unit)}"
+    if kind == "drift":
+        return f"drifted {when}, until it read {_how_far(reading, implied, unit)}"
+    return f"read {_how_far(reading, implied, unit)} {when}"
+
+
+def _how_far(reading: float, implied: float, unit: str) -> str:
+    """ "about 30% low", "about 10 times too high" or, where a share means nothing, in units."""
+    side = "high" if reading > implied else "low"
+    if min(reading, implied) <= 0 or "°" in unit or abs(reading / implied - 1) < 0.05:
+        return f"about {number(abs(reading - implied), unit)} {side}"
+    times = max(reading / implied, implied / reading)
+    if times >= 2.5:
+        return f"about {number(float(f'{times:.2g}'))} times too {side}"
+    return f"about {5 * round(abs(reading / implied - 1) * 20)}% {side}"
+
+
+def _support(fault: Mapping[str, Any]) -> str:
+    witnesses = fault.get("witnesses")
+    if not isinstance(witnesses, tuple) or fault.get("kind") in ("swap", "clock"):
+        return ""
+    if witnesses:
+        return f"; {listed(witnesses, 3)}, downstream, did not follow"
+    return "" if fault.get("sure") else "; no gauge below can confirm this, so it may be real"
