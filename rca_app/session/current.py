@@ -10,8 +10,10 @@ from rca_app.results.analysis import Analysis
 from rca_app.session import state
 from rca_app.session.progress import progress_bar
 from rca_app.work.drawing import Drawing
+from rca_app.work.workspace import Workspace
 
 FEW_ROWS = 30
+SWITCHED = "The paper's method cannot be fitted to this data, so Automatic is used."
 
 
 class NotReadyError(rca.RcaError):
@@ -32,11 +34,33 @@ def data() -> rca.Dataset:
 
 def analysis() -> Analysis:
     """The fitted model and its results, cached by the content of the inputs."""
-    workspace, dataset = state.workspace(), data()
+    data()
+    workspace = state.workspace()
     if not workspace.drawing.edges:
         raise NotReadyError(
             "The graph has no edges yet. Draw an arrow from each series to those it feeds.", "graph"
         )
+    try:
+        fitted = _fitted(workspace)
+    except rca.RcaError as error:
+        if workspace.settings.method == "paper" and _automatic_fits(workspace):
+            state.configure(method="auto")
+            reason = str(error).partition(". ")[0].rstrip(".")
+            state.tell(f"{SWITCHED} {reason}.", "info")
+            st.rerun()
+        raise
+    rows = max(equation.rows for equation in fitted.model.equations.values())
+    if rows < FEW_ROWS:
+        state.tell(
+            f"The model learnt from only {rows} rows, so most alarms may be false. Choose a longer "
+            "training period on the Data page.",
+            "warning",
+        )
+    return fitted
+
+
+def _fitted(workspace: Workspace) -> Analysis:
+    dataset = data()
     key = (
         dataset.digest,
         tuple(dataset.units.items()),
@@ -49,14 +73,15 @@ def analysis() -> Analysis:
     if not slot:
         with progress_bar("Learning what is normal") as progress:
             slot.append(Analysis(workspace, progress))
-    rows = max(equation.rows for equation in slot[0].model.equations.values())
-    if rows < FEW_ROWS:
-        state.tell(
-            f"The model learnt from only {rows} rows, so most alarms may be false. Choose a longer "
-            "training period on the Data page.",
-            "warning",
-        )
     return slot[0]
+
+
+def _automatic_fits(workspace: Workspace) -> bool:
+    try:
+        _fitted(replace(workspace, settings=replace(workspace.settings, method="auto")))
+    except rca.RcaError:
+        return False
+    return True
 
 
 @st.cache_resource(max_entries=8, ttl="2h", show_spinner=False)

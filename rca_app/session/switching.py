@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Mapping
+from datetime import UTC, datetime
 from typing import Any
 
 import streamlit as st
@@ -10,7 +11,7 @@ import rca_core as rca
 from rca_app.session import state
 from rca_app.work import project_file
 from rca_app.work.workspace import Workspace
-from rca_core.errors import listed
+from rca_core.errors import counted, listed
 
 
 def adopt(
@@ -27,11 +28,18 @@ def adopt(
         state.tell("The example's edges do not fit the new data. Draw yours on Graph.", "info")
     elif lost:
         state.tell(f"These edges do not fit the new data, and went: {listed(lost, 5)}.", "info")
+    judged = [len(work.reviews) + len(work.decisions) for work in (before, workspace)]
+    if (left := judged[0] - judged[1]) and workspace.drawing.edges:
+        state.tell(
+            f"Left behind {counted(left, 'verdict')} on readings that the new data does not have. "
+            "Undo the last change of data to get back to them.",
+            "info",
+        )
 
 
 def replace(workspace: Workspace, *, apart: bool = True) -> None:
     """Turn to another workspace, keeping the present one for `undo`."""
-    st.session_state.before = state.workspace(), state.saved().token
+    st.session_state.before = state.workspace(), state.saved().token, datetime.now(UTC)
     state.open_workspace(workspace, apart=apart)
 
 
@@ -45,13 +53,15 @@ def undo() -> None:
     """Go back to the workspace that was last replaced. Verdicts given since are kept."""
     if "before" not in st.session_state:
         return
-    before, token = st.session_state.pop("before")
+    before, token, when = st.session_state.pop("before")
     if token is None:
         state.open_workspace(before)
     elif token != state.saved().token:
         state.resume(token)
     else:
-        since = state.workspace().reviews[len(before.reviews) :]
+        now = state.workspace()
+        reviews = before.reviews + tuple(r for r in now.reviews if r.recorded > when)
+        decisions = before.decisions + tuple(d for d in now.decisions if d.recorded > when)
         state.open_workspace(
-            dataclasses.replace(before, reviews=before.reviews + since), apart=False
+            dataclasses.replace(before, reviews=reviews, decisions=decisions), apart=False
         )

@@ -1,13 +1,16 @@
 """A workspace as the document of a project file, and back. docs/projects.md is the contract."""
 
 import math
-from dataclasses import asdict, fields
-from datetime import datetime
+from dataclasses import asdict, fields, is_dataclass
+from datetime import UTC, datetime
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 import rca_core as rca
+from rca_app.work.additions import Addition
+from rca_app.work.decisions import ACCEPTED, KINDS, REJECTED, Decision, Fault
 from rca_app.work.drawing import Drawing, Edge
 from rca_app.work.reviews import VERDICTS, Review
 from rca_app.work.settings import THRESHOLDS, NodeSettings, Settings
@@ -43,31 +46,42 @@ def to_document(workspace: Workspace) -> dict[str, Any]:
         "credit": workspace.credit,
         "example": workspace.example,
         "series": data and {"notes": data.notes, "units": dict(data.units)},
-        "training": workspace.training and [_write_time(time) for time in workspace.training],
+        "training": _written(workspace.training),
         "edges": [asdict(edge) for edge in workspace.drawing.edges],
         "positions": workspace.drawing.points,
         "threshold": workspace.threshold,
-        "settings": vars(settings) | {"nodes": nodes},
-        "reviews": [
-            vars(review)
-            | {
-                key: _write_time(getattr(review, key))
-                for key in ("start", "end", "peak", "recorded")
-            }
-            | {"replaces": [_write_time(time) for time in review.replaces]}
-            for review in workspace.reviews
-        ],
+        "settings": vars(settings) | {"nodes": nodes, "series_picks": dict(settings.series_picks)},
+        "reviews": _written(workspace.reviews),
+        "decisions": _written(workspace.decisions),
+        "additions": _written(workspace.additions),
+        "aliases": dict(workspace.aliases),
     }
 
 
-def _write_time(time: Any) -> str | int:
-    return time.isoformat() if isinstance(time, datetime) else int(time)
+def _written(value: Any) -> Any:
+    """Records, with their times, as JSON holds them."""
+    if is_dataclass(value):
+        return {key: _written(part) for key, part in vars(value).items()}
+    if isinstance(value, tuple):
+        return [_written(part) for part in value]
+    if isinstance(value, datetime):
+        return value.isoformat()
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _migrated(document: dict[str, Any]) -> dict[str, Any]:
+    """A document of any version as one of the latest. Version 2 only added entries."""
+    if document["version"] == 1:
+        added = {"series_pattern": Settings.series_pattern, "series_picks": {}}
+        settings = document["settings"] | added
+        return document | {"settings": settings, "decisions": [], "additions": [], "aliases": {}}
+    return document
 
 
 def from_document(name: str, document: dict[str, Any], frame: pd.DataFrame | None) -> Workspace:
     """The workspace that a document describes, checked in full."""
     try:
-        return _workspace(document, frame)
+        return _workspace(_migrated(document), frame)
     except KeyError as error:
         raise DamagedError(name, f"it lacks the entry {error}") from error
     except (rca.RcaError, TypeError, ValueError, AttributeError, OverflowError) as error:
@@ -117,6 +131,9 @@ def _workspace(document: dict[str, Any], frame: pd.DataFrame | None) -> Workspac
         reviews=tuple(_review(entry, time) for entry in document["reviews"]),
         example=_typed(document["example"], str, type(None)),
         credit=_typed(document["credit"], str),
+        decisions=tuple(_decision(entry, time) for entry in document["decisions"]),
+        additions=tuple(_addition(entry, time) for entry in document["additions"]),
+        aliases=tuple((old, _typed(now, str)) for old, now in document["aliases"].items()),
     )
 
 
@@ -150,7 +167,13 @@ def _settings(entry: dict[str, Any], drawing: Drawing) -> Settings:
             )
         nodes[node] = NodeSettings(**chosen)
     switches = {name: _typed(entry[name], bool) for name in ("shared_drivers", "exclude_faults")}
-    settings = Settings(entry["method"], entry["family"], **switches).with_nodes(nodes)
+    settings = Settings(
+        entry["method"],
+        entry["family"],
+        **switches,
+        series_pattern=_typed(entry["series_pattern"], str),
+        series_picks=tuple((node, _texts(own)) for node, own in entry["series_picks"].items()),
+    ).with_nodes(nodes)
     hash(settings)  # lists and the like are not choices
     graph = drawing.to_graph()
     choices_by_node(graph, settings.method, **settings.node_options(graph))
@@ -165,6 +188,40 @@ def _review(entry: dict[str, Any], time: Any) -> Review:
             key: _typed(entry[key], str) for key in ("node", "verdict", "cause", "note", "reviewer")
         },
         nodes=_texts(entry["nodes"]),
-        recorded=datetime.fromisoformat(entry["recorded"]),
-        replaces=tuple(map(datetime.fromisoformat, _texts(entry["replaces"]))),
+        recorded=_moment(entry["recorded"]),
+        replaces=tuple(map(_moment, _texts(entry["replaces"]))),
     )
+
+
+def _moment(text: str) -> datetime:
+    moment = datetime.fromisoformat(text)
+    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+
+def _span(entry: dict[str, Any], time: Any) -> tuple[Any, Any]:
+    start, end = time(entry["start"]), time(entry["end"])
+    if start > end:
+        raise ValueError(f"the period from {start} ends before it starts")
+    return start, end
+
+
+def _fault(entry: dict[str, Any], time: Any) -> Fault:
+    check_choice("kind of fault", entry["kind"], KINDS)
+    node, partner = _typed(entry["node"], str), _typed(entry["partner"], str)
+    size = _typed(entry["size"], float, int, type(None))
+    return Fault(node, *_span(entry, time), entry["kind"], partner, size)
+
+
+def _decision(entry: dict[str, Any], time: Any) -> Decision:
+    check_choice("decision", entry["verdict"], (ACCEPTED, REJECTED))
+    return Decision(
+        **{key: _fault(entry[key], time) for key in ("subject", "fault")},
+        **{key: _typed(entry[key], str) for key in ("verdict", "note", "reviewer")},
+        recorded=_moment(entry["recorded"]),
+        seen=time(entry["seen"]),
+        missed=_typed(entry["missed"], bool),
+    )
+
+
+def _addition(entry: dict[str, Any], time: Any) -> Addition:
+    return Addition(_typed(entry["source"], str), *_span(entry, time), _moment(entry["recorded"]))

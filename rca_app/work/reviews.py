@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-FAULT = "sensor fault"
-VERDICTS = ("real event", FAULT, "model wrong", "unsure")
+REAL, FAULT, UNSURE = "real event", "sensor fault", "unsure"
+VERDICTS = (REAL, FAULT, "model wrong", UNSURE)
 
 
 @dataclass(frozen=True)

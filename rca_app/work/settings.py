@@ -23,13 +23,19 @@ class NodeSettings:
 
 @dataclass(frozen=True)
 class Settings:
-    """`family` is the kind of outlier score; `nodes` holds the choices that the user overrode."""
+    """`family` is the kind of outlier score; `nodes` holds the choices that the user overrode.
+
+    When an incident's causes are ranked, a node also owns the series that match `series_pattern`,
+    unless `series_picks` lists its own.
+    """
 
     method: str = "paper"
     family: str = "two-sided"
     shared_drivers: bool = False
     exclude_faults: bool = False
     nodes: tuple[tuple[str, NodeSettings], ...] = ()
+    series_pattern: str = "{node} | *"
+    series_picks: tuple[tuple[str, tuple[str, ...]], ...] = ()
 
     def at(self, node: str) -> NodeSettings:
         """One node's overrides."""
@@ -48,7 +54,11 @@ class Settings:
             if isinstance(mechanism, tuple):
                 mechanism = tuple((names.get(parent, parent), value) for parent, value in mechanism)
             nodes[names.get(node, node)] = replace(own, mechanism=mechanism)
-        return replace(self, nodes=()).with_nodes(nodes)
+        picks = tuple(
+            (names.get(node, node), tuple(names.get(name, name) for name in series))
+            for node, series in self.series_picks
+        )
+        return replace(self, nodes=(), series_picks=picks).with_nodes(nodes)
 
     def node_options(self, graph: nx.DiGraph) -> dict[str, Any]:
         """The overrides as options of `fit`. A parent new to fixed coefficients gets 1."""

@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 import rca_core as rca
+from rca_app.work.additions import Addition, latest_batch
+from rca_app.work.decisions import Decision, accepted_spans
 from rca_app.work.drawing import Drawing, Edge
 from rca_app.work.examples import Example
 from rca_app.work.reviews import Review, confirmed_faults
@@ -18,7 +20,10 @@ from rca_core.time.steps import usual_step
 
 @dataclass(frozen=True)
 class Workspace:
-    """Data, graph and settings. `training` holds the first and last time of that period."""
+    """Data, graph and settings. `training` holds the first and last time of that period.
+
+    `aliases` pairs the names that series had in files with the names that they have here.
+    """
 
     title: str = ""
     data: rca.Dataset | None = None
@@ -29,11 +34,40 @@ class Workspace:
     reviews: tuple[Review, ...] = ()
     example: str | None = None
     credit: str = ""
+    decisions: tuple[Decision, ...] = ()
+    additions: tuple[Addition, ...] = ()
+    aliases: tuple[tuple[str, str], ...] = ()
+
+    @property
+    def confirmed(self) -> tuple[tuple[str, Any, Any], ...]:
+        """The node, start and end of each fault that a reviewer has confirmed."""
+        spans = confirmed_faults(self.reviews) + accepted_spans(self.decisions, self.reviews)
+        return tuple(dict.fromkeys(spans))
 
     @property
     def excluded(self) -> tuple[tuple[str, Any, Any], ...]:
         """The node, start and end of each fault that is to be left out of training."""
-        return confirmed_faults(self.reviews) if self.settings.exclude_faults else ()
+        if not (self.settings.exclude_faults and self.training):
+            return ()
+        first, last = self.training
+        return tuple(span for span in self.confirmed if span[1] <= last and span[2] >= first)
+
+    @property
+    def new_period(self) -> tuple[Any, Any] | None:
+        """The first and last time of the readings that were added since the last review."""
+        reviewed = [r.recorded for r in self.reviews] + [d.recorded for d in self.decisions]
+        batch = latest_batch(self.additions, reviewed)
+        if not (batch and self.data):
+            return None
+        start, end = min(added.start for added in batch), max(added.end for added in batch)
+        rows = self.data.frame.loc[start:end].index
+        return (rows[0], rows[-1]) if len(rows) else None
+
+    @property
+    def last_reviewer(self) -> str:
+        """Who gave the latest verdict or decision."""
+        words = [*self.reviews[-1:], *self.decisions[-1:]]
+        return max(((word.recorded, word.reviewer) for word in words), default=(None, ""))[1]
 
     def with_data(
         self, data: rca.Dataset, title: str, credit: str = "", kept: Mapping[str, str] | None = None
@@ -57,6 +91,12 @@ class Workspace:
         )
         same_system = same_kind and (kept is not None or bool(drawing.edges))
         training = _clipped(data.frame.index, self.training) if same_system else None
+        tidied = kept is not None
+        judged = {r.node for r in self.reviews} | {d.fault.node for d in self.decisions}
+        gone = judged
+        if same_system:
+            gone = taken if tidied else self._other_series(data, judged)
+        aliases = {old: names.get(now, now) for old, now in self.aliases} | dict(names)
         changed = replace(
             self,
             title=title,
@@ -64,11 +104,37 @@ class Workspace:
             drawing=drawing,
             training=training or default_training(data.frame.index),
             settings=self.settings.renamed(names) if same_system else Settings(),
-            reviews=tuple(r.renamed(names) for r in self.reviews) if same_system else (),
+            reviews=tuple(r.renamed(names) for r in self.reviews if r.node not in gone),
+            decisions=tuple(d.renamed(names) for d in self.decisions if d.fault.node not in gone),
+            additions=self.additions if tidied else (),
+            aliases=tuple(pair for pair in aliases.items() if tidied and pair[0] != pair[1]),
             example=None,
             credit=credit,
         )
         return changed, lost
+
+    def _other_series(self, data: rca.Dataset, nodes: set[str]) -> set[str]:
+        """The nodes whose name now holds other readings, such as temperature in place of level."""
+        assert self.data is not None
+        old, others = self.data.frame, set()
+        for node in nodes & set(old) & set(data.frame):
+            before, now = old[node].dropna().align(data.frame[node].dropna(), join="inner")
+            if 2 * np.isclose(before, now, rtol=0.01).sum() < len(now):
+                others.add(node)
+        return others
+
+    def with_addition(
+        self, data: rca.Dataset, addition: Addition, names: Mapping[str, str]
+    ) -> "Workspace":
+        """The same work on a longer record. `names` maps the file's series to the record's."""
+        aliases = dict(self.aliases) | {old: now for old, now in names.items() if old != now}
+        return replace(
+            self,
+            data=data,
+            additions=(*self.additions, addition),
+            aliases=tuple(aliases.items()),
+            example=None,
+        )
 
 
 def default_training(index: pd.Index) -> tuple[Any, Any]:

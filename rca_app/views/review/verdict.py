@@ -28,8 +28,7 @@ def fields(event: Any, suspect: str, then: Callable[[], object]) -> None:
     left, right = st.columns(2)
     hint = "Where it began, or which sensor was wrong."
     left.selectbox("At", event.nodes, event.nodes.index(node), help=hint, **draft("node"))
-    reviews = state.workspace().reviews
-    st.session_state.setdefault("reviewer", reviews[-1].reviewer if reviews else "")
+    st.session_state.setdefault("reviewer", state.workspace().last_reviewer)
     right.text_input("Reviewer", key="reviewer", persist_state="session")
     st.text_input("Cause", cause, placeholder="Storm, release, ice…", **draft("cause"))
     st.text_area("Note", note, height=68, **draft("note"))

@@ -102,7 +102,7 @@ def edited(change):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        (lambda d: d.update(version=2), "newer Headwater"),
+        (lambda d: d.update(version=3), "newer Headwater"),
         (lambda d: d.update(format="other"), "not a Headwater project"),
         (lambda d: d.pop("edges"), "lacks the entry 'edges'"),
         (lambda d: d["edges"].append({"source": "time", "target": "a", "lags": []}), "cycle"),

@@ -1,0 +1,101 @@
+"""Reviewers' decisions on faults. Like verdicts on events, they are only ever added."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Any
+
+from rca_app.work.reviews import FAULT, UNSURE, Review, standing
+
+ACCEPTED, REJECTED = "accepted", "rejected"
+OTHER = "other"
+KINDS = ("spike", "stuck", "offset", "drift", "scale", "clock", "swap", OTHER)
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A series' wrong readings from `start` to `end`, inclusive. A swap also has a `partner`."""
+
+    node: str
+    start: Any
+    end: Any
+    kind: str
+    partner: str = ""
+    size: float | None = None
+
+    def renamed(self, names: Mapping[str, str]) -> "Fault":
+        node, partner = (names.get(name, name) for name in (self.node, self.partner))
+        return replace(self, node=node, partner=partner)
+
+
+@dataclass(frozen=True)
+class Decision:
+    """A word on `subject`: a fault as it was found or, if it was `missed`, as it was first marked.
+
+    `fault` is the subject with the reviewer's changes. `seen` is where the data then ended: a
+    fault that goes on into later readings has to be judged there anew.
+    """
+
+    subject: Fault
+    fault: Fault
+    verdict: str
+    note: str
+    reviewer: str
+    recorded: datetime
+    seen: Any
+    missed: bool = False
+
+    def renamed(self, names: Mapping[str, str]) -> "Decision":
+        return replace(self, subject=self.subject.renamed(names), fault=self.fault.renamed(names))
+
+
+def standing_decisions(decisions: Sequence[Decision], reviews: Sequence[Review]) -> list[Decision]:
+    """The last word on each subject, which may be a later verdict on its event."""
+    current, latest = standing(reviews), {decision.subject: decision for decision in decisions}
+    words = []
+    for decision in latest.values():
+        review = verdict_on(decision.fault, current)
+        if review and review.recorded > decision.recorded:
+            words.append(replace(decision, **_said_by(review)))
+        else:
+            words.append(decision)
+    return words
+
+
+def verdict_on(fault: Fault, reviews: Sequence[Review]) -> Review | None:
+    """The latest of these verdicts on events that also settles a fault.
+
+    The event must hold most of the fault: one day's verdict does not settle a month's drift. And
+    to call a flood real is no word on a spike within it, unless the spike was its peak.
+    """
+    for review in reversed(reviews):
+        if review.node != fault.node or review.verdict == UNSURE:
+            continue
+        shared = min(review.end, fault.end) - max(review.start, fault.start)
+        if 2 * shared >= fault.end - fault.start and (
+            review.verdict == FAULT or fault.start <= review.peak <= fault.end
+        ):
+            return review
+    return None
+
+
+def as_decision(review: Review, fault: Fault) -> Decision:
+    """What a verdict on an event says of a fault in it."""
+    return Decision(fault, fault, seen=review.end, **_said_by(review))
+
+
+def _said_by(review: Review) -> dict[str, Any]:
+    return {
+        "verdict": ACCEPTED if review.verdict == FAULT else REJECTED,
+        "note": "; ".join(part for part in (review.cause, review.note) if part),
+        "reviewer": review.reviewer,
+        "recorded": review.recorded,
+    }
+
+
+def accepted_spans(
+    decisions: Sequence[Decision], reviews: Sequence[Review]
+) -> tuple[tuple[str, Any, Any], ...]:
+    """The node, start and end of each accepted fault, with both sides of a swap."""
+    faults = [d.fault for d in standing_decisions(decisions, reviews) if d.verdict == ACCEPTED]
+    return tuple((node, f.start, f.end) for f in faults for node in (f.node, f.partner) if node)
