@@ -5,12 +5,12 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from rca_app.charts.events import what_if_chart
 from rca_app.charts.palette import colours_of
+from rca_app.charts.what_if import what_if_chart
 from rca_app.results.analysis import Analysis, Period
 from rca_app.text import number
 from rca_app.ui.widgets import answer, chart, csv_button
-from rca_core.attribution.what_if import counterfactual
+from rca_core.attribution.what_if import candidates, what_if
 from rca_core.errors import listed
 
 LONGEST = 400
@@ -19,7 +19,7 @@ LONGEST = 400
 
 def render(analysis: Analysis, target: str, time: Any, during: Period, suggested: str) -> None:
     """`during` is the event, and `time` the moment of it to report on."""
-    players = analysis.model.players(target).names
+    players = candidates(analysis.model, target)
     normal = st.multiselect(
         "Set these back to their normal behaviour",
         players,
@@ -36,13 +36,21 @@ def render(analysis: Analysis, target: str, time: Any, during: Period, suggested
     during = start, shown[1]
     otherwise = analysis.remember(
         ("what if", target, tuple(normal), during),
-        lambda: counterfactual(
-            analysis.model, analysis.frame, target, normal, slice(*during), slice(*shown)
+        lambda: what_if(
+            analysis.model, analysis.frame, target, normal, slice(*shown), during=slice(*during)
         ),
     )
     actual, unit = analysis.within(shown)[target], analysis.unit(target)
-    if pd.isna(otherwise[time]):
-        st.info("A reading that this needs is missing at the event's peak.")
+    impossible = (otherwise < 0) & (analysis.frame[target].min() >= 0)
+    otherwise = otherwise.mask(impossible)
+    if impossible[time]:
+        answer(
+            f"The model cannot tell what {target} would have read {analysis.clock.on(time)}, had "
+            f"{listed(normal)} behaved normally.",
+            "answer_what_if",
+        )
+    elif pd.isna(otherwise[time]):
+        st.info(f"A reading that this needs is missing {analysis.clock.on(time)}.")
     else:
         answer(
             f"Had {listed(normal)} behaved normally, {target} would have read "
@@ -54,11 +62,12 @@ def render(analysis: Analysis, target: str, time: Any, during: Period, suggested
     st.caption(
         "In the shaded period the chosen nodes add no surprise of their own. All else is as it was."
     )
-    if otherwise.min() < 0 <= analysis.frame[target].min():
+    if impossible.any():
+        remedy = ", or choose the Automatic method" * (analysis.model.method == "paper")
         st.warning(
-            "The line falls below zero, which this series never does: the other nodes keep the "
-            "errors that their equations made during the event. Read it as “low”, or set those "
-            "nodes back too."
+            "The line is left out where it would fall below zero, which this series never does: "
+            "the other nodes keep the errors that their equations made during the event. Set "
+            f"those nodes back too{remedy}."
         )
     csv_button(
         pd.DataFrame({"happened": actual, "what if": otherwise}).rename_axis("time"), "what_if"

@@ -1,60 +1,140 @@
 """What the target would have read had some nodes behaved normally."""
 
-from collections.abc import Collection
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from rca_core.attribution.attribute import players_of
-from rca_core.equations.equation import longest_lag
+from rca_core.arrays import Array
+from rca_core.equations.equation import Equation, longest_lag
 from rca_core.equations.network import Network
-from rca_core.errors import RcaError, listed
+from rca_core.errors import RcaError, listed, suggest
+from rca_core.graph import lineage
 from rca_core.time.frames import rows_at
 from rca_core.time.grid import Grid
 
+SETTLED = 1e-7
+"""A path is final once no place moves by more than this many of the node's deviations."""
+FILTER_ROUNDS = 12
 
-def counterfactual(
-    model: Network, frame: pd.DataFrame, target: str, normal: Collection[str], during: Any, at: Any
+
+def candidates(network: Network, target: str) -> list[str]:
+    """What can be set back to normal: the target, its ancestors, and their shared drivers."""
+    nodes = lineage(network.graph, target)
+    return [*nodes, *(d.name for d in network.drivers if not set(d.loadings).isdisjoint(nodes))]
+
+
+def what_if(
+    network: Network,
+    frame: pd.DataFrame,
+    target: str,
+    normal: Iterable[str] | str,
+    at: Any = None,
+    *,
+    during: Any = None,
 ) -> pd.Series:
-    """The target in the rows `at`, with the noise of the players `normal` at its mean `during`.
+    """The target in the rows `at`, had the nodes or drivers `normal` added no surprise.
 
-    Every other noise keeps the value that it really had, and the equations are run again.
+    They do so throughout, or only in the rows `during`, and still pass on what reaches them. Every
+    other node keeps the noise that it really had, in proportion to the level where its noise
+    depends on the level. NaN where a reading on the way to the target is missing.
     """
-    players = players_of(model, target)
-    if unknown := [name for name in normal if name not in players.names]:
-        raise RcaError(
-            f"{listed(unknown)} cannot affect '{target}'. Choose from {listed(players.names)}."
-        )
-    whole, rows = model.grid(frame, players.needed), rows_at(frame, at)
-    shown, reset = whole.place_of(rows), whole.place_of(rows_at(frame, during))
-    reach = longest_lag(model.equations.values())
-    start = max(min(shown.min(), reset.min()) - reach, 0)
-    actual = whole.part(slice(start, max(shown.max(), reset.max()) + 1))
-    shown, reset = shown - start, reset - start
+    chosen = _checked(network, target, normal)
+    nodes = [node for node in lineage(network.graph, target) if node in network.equations]
+    drivers = [d for d in network.drivers if not set(d.loadings).isdisjoint(nodes)]
+    watched = {n: network.equations[n] for n in (*nodes, *(n for d in drivers for n in d.loadings))}
+    needed = list(dict.fromkeys(n for e in watched.values() for n in (e.node, *e.parents)))
+    read, rows = network.grid(frame, needed), rows_at(frame, at)
+    if not len(rows):
+        return pd.Series([], frame.index, float, target)
+    shown, reset = read.place_of(rows), np.zeros(read.size, bool)
+    reset[slice(None) if during is None else read.place_of(rows_at(frame, during))] = True
 
-    noises, drivers, _ = players.noises(actual)
-    removed = {node: noises[node] * (node in normal) for node in players.nodes}
-    for driver, values in zip(players.drivers, drivers, strict=True):
-        for node in (n for n in players.nodes if n in driver.loadings and driver.name in normal):
-            removed[node] = removed[node] + driver.loadings[node] * values
-    bridged = players.bridged(actual)
-    changed = {node: column.copy() for node, column in bridged.values.items()}
-    world = Grid(changed, slice(None), bridged.size, bridged.days)
-    for node in players.nodes:
-        equation = model.equations[node]
-        structure, noise = equation.structure, equation.residuals(bridged)
-        noise[reset] -= removed[node][reset]
-        first = max(reset.min(), structure.reach or 0)
-        # A node that remembers its own past has to be run one step at a time.
-        steps = range(first, world.size) if structure.lags(node) else [first]
-        for place in steps:
-            end = place + 1 if structure.lags(node) else world.size
-            inputs = structure.inputs(world.part(slice(place - (structure.reach or 0), end)))[
-                structure.reach or 0 :
-            ]
-            changed[node][place:end] = structure.scale.undo(
-                equation.expected(inputs) + noise[place:end]
-            )
-    result = np.where(np.isnan(actual.values[target]), np.nan, changed[target])
-    return pd.Series(result[shown], frame.index[rows], name=target)
+    reach = longest_lag(watched.values())
+    usual = {node: network.equations[node].marginal.mean for node in needed}
+    window = slice(max(min(reset.argmax() - reach, shown.min()), 0), shown.max() + 1)
+    actual, reset = (read.bridged(usual) if reach else read).part(window), reset[window]
+
+    surprises = {n: e.residuals(actual) - e.overall.mean for n, e in watched.items()}
+    removed = {node: surprises[node] for node in nodes if node in chosen}
+    for driver in drivers:
+        values = driver.values(surprises)
+        for node in (n for n in nodes if n in driver.loadings):
+            # A node's own noise leaves out its driver's part.
+            if side := (driver.name in chosen) - (node in chosen):
+                removed[node] = removed.get(node, 0) + side * driver.loadings[node] * values
+
+    changed: dict[str, Array] = {}
+    for node in nodes:
+        if node in removed or not changed.keys().isdisjoint(watched[node].parents):
+            less = np.where(reset, removed.get(node, 0.0), 0.0)
+            changed[node] = _run_again(watched[node], actual, changed, less)
+    result = changed.get(target, actual.values[target])[shown - window.start]
+    for node in (target, *changed):
+        result[np.isnan(read.values[node][shown])] = np.nan
+    return pd.Series(result, frame.index[rows], name=target)
+
+
+def _checked(network: Network, target: str, normal: Iterable[str] | str) -> list[str]:
+    names = candidates(network, target)
+    if target not in network.equations:
+        raise RcaError(
+            f"'{target}' has no equation, because it is constant or all but empty in training. "
+            "Choose another target."
+        )
+    if not isinstance(normal, Iterable):
+        raise RcaError(f"normal must list the nodes to set back, such as [{names[0]!r}].")
+    chosen = [normal] if isinstance(normal, str) else list(normal)
+    for name in (name for name in chosen if name not in names):
+        known = [*network.graph, *(driver.name for driver in network.drivers)]
+        if name not in known:
+            raise RcaError(f"'{name}' is not a node of the graph. {suggest(name, known)}")
+        raise RcaError(f"'{name}' cannot affect '{target}'. Choose from {listed(names)}.")
+    return chosen
+
+
+def _run_again(
+    equation: Equation, actual: Grid, changed: Mapping[str, Array], removed: Array
+) -> Array:
+    """A node's readings with some of its parents `changed`, and part of its residual `removed`."""
+    structure, mean = equation.structure, equation.overall.mean
+    path = structure.response(actual).copy()
+    left, spread = equation.departures(structure.inputs(actual), path)
+    noise = (left - mean - removed) / spread
+    inputs = structure.inputs(
+        Grid({**actual.values, **changed}, slice(None), actual.size, actual.days)
+    )
+    memory = {j: t.lag for j, t in enumerate(structure.terms) if t.source == equation.node}
+
+    def moves(places: Array) -> Array:
+        """How far the equation would move these places, given the path before them."""
+        rows = inputs[places]
+        for column, lag in memory.items():
+            rows[:, column] = path[places - lag]
+        expected = equation.expected(rows)
+        size = equation.spread(rows, expected) if equation.spread else 1.0
+        return np.asarray(expected + mean + size * noise[places] - path[places])
+
+    # A step at a time would be slow, so all places move together until none does. A filter takes
+    # a straight line's memory in one go.
+    every = places = np.arange(structure.reach or 0, actual.size)
+    settled = SETTLED * equation.overall.sd
+    if memory and equation.linear and len(every):
+        from scipy.signal import lfilter
+
+        feedback = np.eye(1, max(memory.values()) + 1)[0]
+        feedback[list(memory.values())] = -equation.slopes[list(memory)]
+        for _ in range(FILTER_ROUNDS):
+            move = moves(every)
+            if not np.abs(move).max() > settled:
+                break
+            path[every] += lfilter([1.0], feedback, move)
+    while len(places):
+        move = moves(places)
+        path[places] += move
+        moved, stale = places[np.abs(move) > settled], np.zeros(actual.size, bool)
+        for lag in memory.values():
+            stale[moved[moved < actual.size - lag] + lag] = True
+        places = np.flatnonzero(stale)
+    return structure.scale.undo(path)

@@ -16,12 +16,12 @@ from tests.app.pages import open_page, text_of
 
 
 @pytest.mark.parametrize(("method", "impossible"), [("paper", True), ("auto", False)])
-def test_what_if_removes_a_whole_release_and_owns_up_to_negative_flows(method, impossible):
+def test_what_if_removes_a_whole_release_and_shows_no_negative_flow(method, impossible):
     workspace = replace(from_example(catalogue()[0]), settings=Settings(method))
     view = View(target="Heronmouth", time=pd.Timestamp("2024-04-17"))
     app = open_page("root_causes", workspace, view=view, causes_tab="What if")
-    assert "Had Stillmere Dam behaved normally" in text_of(app)
+    assert "ad Stillmere Dam behaved normally" in text_of(app)
     line = json.loads(app.get("plotly_chart")[-1].proto.spec)["data"][1]["y"]
     flows = np.frombuffer(base64.b64decode(line["bdata"]), line["dtype"])
-    assert flows.max() < 45  # the release took it to 101
-    assert (flows.min() < 0) == ("falls below zero" in text_of(app)) == impossible
+    assert 0 <= np.nanmin(flows) < np.nanmax(flows) < 45  # the release took it to 101
+    assert np.isnan(flows).any() == ("fall below zero" in text_of(app)) == impossible
