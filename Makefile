@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint examples
+.PHONY: run test test-lowest lint examples
 
 run: .venv/.installed
 	$(BIN)/headwater $(ARGS)
 
 test: .venv/.installed-dev
 	$(BIN)/python -m pytest $(ARGS)
+
+# The same tests, in an environment of their own with every requirement at its floor.
+test-lowest: .venv-lowest/.installed
+	.venv-lowest/bin/python -m pytest $(ARGS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check
@@ -31,3 +35,9 @@ $(BIN)/pip:
 .venv/.installed-dev: pyproject.toml requirements.txt | $(BIN)/pip
 	$(BIN)/python -m pip install --editable '.[dev]'
 	touch $@ .venv/.installed
+
+.venv-lowest/.installed: pyproject.toml requirements.txt
+	$(PYTHON) -m venv --clear .venv-lowest
+	sed 's/>=/==/' requirements.txt > .venv-lowest/floors.txt
+	.venv-lowest/bin/python -m pip install --constraint .venv-lowest/floors.txt --editable '.[dev]'
+	touch $@

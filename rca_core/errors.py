@@ -41,5 +41,5 @@ def suggest(name: object, known: Iterable[object]) -> str:
 
 def check_choice(what: str, value: object, choices: Sequence[str]) -> None:
     """Refuse an option that is not one of `choices`."""
-    if value not in choices:
+    if not isinstance(value, str) or value not in choices:
         raise RcaError(f"Unknown {what} {value!r}. Choose one of: {', '.join(choices)}.")

@@ -1,5 +1,6 @@
 """The questions that a fitted model answers. Each is worked out in the package of its subject."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
@@ -8,10 +9,15 @@ from rca_core.arrays import Progress
 from rca_core.attribution.attribute import attribute, effects, players_of
 from rca_core.attribution.players import Players
 from rca_core.attribution.result import Attribution
+from rca_core.attribution.what_if import what_if
+from rca_core.checks.diagnose import check
+from rca_core.diagnosis.faults import correct, find_faults
 from rca_core.diagnosis.incidents import rank_causes
 from rca_core.diagnosis.wrong_reading import suspect_sensors
 from rca_core.equations.network import Network
+from rca_core.expectation import Expectation, expected
 from rca_core.scores import Scores, score
+from rca_core.time.frames import in_time
 
 
 class Model(Network):
@@ -56,6 +62,36 @@ class Model(Network):
     ) -> pd.DataFrame:
         """Time × node: the log odds that this one reading is wrong, against nothing being wrong."""
         return suspect_sensors(self, frame, progress)
+
+    def find_faults(
+        self, frame: pd.DataFrame, at: Any = None, *, progress: Progress | None = None
+    ) -> pd.DataFrame:
+        """The sensor faults in the rows `at`, strongest first."""
+        return find_faults(self, in_time(frame, self.step), at, progress=progress)
+
+    def correct(self, frame: pd.DataFrame, faults: pd.DataFrame | None = None) -> pd.DataFrame:
+        """A copy, with those faults' readings replaced by what the neighbours imply."""
+        return correct(self, in_time(frame, self.step), faults).set_axis(frame.index)
+
+    def expected(self, frame: pd.DataFrame, level: float = 0.95) -> Expectation:
+        """What upstream implies at each node, and the band that holds this share of readings."""
+        return expected(self, frame, level)
+
+    def what_if(
+        self,
+        frame: pd.DataFrame,
+        target: str,
+        normal: Iterable[str] | str,
+        at: Any = None,
+        *,
+        during: Any = None,
+    ) -> pd.Series:
+        """The target in the rows `at`, had some nodes been `normal` throughout, or `during`."""
+        return what_if(self, frame, target, normal, at, during=during)
+
+    def check(self, frame: pd.DataFrame | None = None) -> pd.DataFrame:
+        """The model checks, with verdict and remedy. Pass the whole frame to check for drift."""
+        return check(self, frame)
 
     # The rest serves the dashboard, and is not part of the public interface.
 

@@ -55,7 +55,7 @@ def test_the_wheel_carries_every_file_of_the_dashboard(site):
 
 
 def test_the_installed_package_reads_its_own_examples(site, tmp_path):
-    script = "from rca_app.examples import catalogue\nfor e in catalogue(): print(e.series)"
+    script = "from rca_app.work.examples import catalogue\nfor e in catalogue(): print(e.series)"
     env = os.environ | {"PYTHONPATH": str(site)}
     paths = run(sys.executable, "-c", script, cwd=tmp_path, env=env).splitlines()
     for path, example in zip(map(Path, paths), catalogue(), strict=True):

@@ -5,7 +5,7 @@ import pandas as pd
 from rca_app.results.analysis import Analysis
 from rca_core.equations.equation import Equation
 from rca_core.errors import counted, listed
-from rca_core.time.steps import describe_step
+from rca_core.time.steps import describe_duration
 
 MECHANISMS = {
     "ols": "Straight line (OLS)",
@@ -61,7 +61,7 @@ def travel_times(analysis: Analysis) -> pd.DataFrame:
     """One row an edge that is in use."""
 
     def words(lag: int) -> str:
-        return f"{'Under ' * (not lag)}{describe_step(analysis.model.step, lag or 1)}"
+        return f"{'Under ' * (not lag)}{describe_duration(analysis.model.step, lag or 1)}"
 
     rows = [
         (u, v, words(edge["lag"]), ", ".join(map(str, edge["lags"])))

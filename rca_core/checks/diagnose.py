@@ -8,6 +8,7 @@ from rca_core.checks import equations, graph
 from rca_core.checks.figures import node_figures
 from rca_core.checks.links import idle_edges, missing_links, residual_groups
 from rca_core.checks.sample import sample_of
+from rca_core.checks.travel import travel_times
 from rca_core.equations.network import Network
 from rca_core.threads import on_one_thread
 
@@ -32,6 +33,7 @@ def diagnose(model: Network, frame: pd.DataFrame) -> Diagnosis:
         "Fit": equations.fit(model, figures),
         "Tails": equations.tails(model, figures),
         "Autocorrelation": equations.autocorrelation(model, figures),
+        "Travel times": travel_times(model),
         "Drift after training": equations.drift(model, figures),
         "Correlated residuals": graph.correlated(model, groups, links or []),
         "Implied independences": graph.independences(model, links),
@@ -54,3 +56,9 @@ def diagnose(model: Network, frame: pd.DataFrame) -> Diagnosis:
         index=pd.Index(list(model.equations), name="Node"),
     )
     return Diagnosis(pd.DataFrame(checks, columns=["Check", "Verdict", "Finding", "Remedy"]), nodes)
+
+
+def check(model: Network, frame: pd.DataFrame | None = None) -> pd.DataFrame:
+    """A row a check: check, verdict, finding and remedy. Drift needs the later rows in `frame`."""
+    checks = diagnose(model, model.training if frame is None else frame).checks
+    return checks.rename(columns=str.lower)

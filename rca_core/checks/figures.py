@@ -58,8 +58,8 @@ def node_figures(sample: Sample) -> Figures:
     figures: Figures = {m: {} for m in (BEND, UNEVEN, ALARMS, MEMORY, SHIFT, GROWTH)}
     for node, own in sample.training.items():
         found = {}
-        if not own.equation.perfect and np.ptp(own.noise[own.known]):
-            found = {ALARMS: _alarms(own), MEMORY: _memory(own)}
+        if own.varies:
+            found = {ALARMS: alarms(own), MEMORY: _memory(own)}
             if own.equation.structure.terms:
                 found |= {BEND: _bend(own), UNEVEN: _uneven(own)}
         if node in sample.later:
@@ -112,7 +112,7 @@ def _size_ratio(a: Array, b: Array, worth: float) -> Figure | None:
     return Figure(ratio, two_sided(np.log(ratio) / np.sqrt(variance)))
 
 
-def _alarms(own: Residuals) -> Figure:
+def alarms(own: Residuals) -> Figure:
     """The share of training rows past the 0.1% level, with its binomial tail."""
     share = float(np.mean(np.abs(own.equation.noise.z(own.noise[own.known])) > RARE_Z))
     count = share * own.effective

@@ -30,6 +30,11 @@ class Residuals:
     persistence: float
 
     @property
+    def varies(self) -> bool:
+        """Whether there is any noise to check."""
+        return not self.equation.perfect and bool(np.ptp(self.noise[self.known]))
+
+    @property
     def effective(self) -> float:
         """How many independent rows these are worth."""
         return len(self.known) * (1 - self.persistence) / (1 + self.persistence)

@@ -12,8 +12,9 @@ from rca_core.arrays import Array
 from rca_core.equations.drivers import Driver
 from rca_core.equations.equation import Equation
 from rca_core.graph import causal_order
-from rca_core.time.frames import frame_of, rows_at
+from rca_core.time.frames import check_frame, frame_of, rows_at
 from rca_core.time.grid import Grid, on_grid
+from rca_core.time.index import check_times
 
 T = TypeVar("T")
 
@@ -48,7 +49,11 @@ class Network:
         reaches = [
             e.structure.reach for e in self.equations.values() if e.structure.reach is not None
         ]
-        return on_grid(frame, nodes or list(self.equations), self.step, max(reaches, default=None))
+        nodes, reach = nodes or list(self.equations), max(reaches, default=None)
+        check_frame(frame, nodes)
+        if reach is not None and len(frame):
+            check_times(frame.index, self.step if reach else None)
+        return on_grid(frame, nodes, self.step, reach)
 
     def residuals(self, frame: pd.DataFrame) -> pd.DataFrame:
         """Time × fitted node: what each equation leaves unexplained, on the node's scale."""

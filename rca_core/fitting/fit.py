@@ -10,20 +10,22 @@ import numpy as np
 import pandas as pd
 
 from rca_core.arrays import Array, Progress, share_of
+from rca_core.checks.travel import timing
 from rca_core.equations.drivers import check_groups, correlated_groups, fit_driver, named_groups
 from rca_core.equations.equation import Equation
 from rca_core.equations.estimation import fit_equation
 from rca_core.errors import RcaError, check_choice, counted, listed
 from rca_core.fitting.gaps import usable_parents
 from rca_core.fitting.logarithms import select_all
-from rca_core.fitting.options import METHODS, choices_by_node
+from rca_core.fitting.options import METHODS, choices_by_node, driver_groups
 from rca_core.fitting.term_search import Selection
-from rca_core.fitting.travel_times import LONGEST
 from rca_core.graph import causal_order, check_graph, parents_of
 from rca_core.model import Model
 from rca_core.threads import on_one_thread
+from rca_core.time.correlogram import LONGEST
 from rca_core.time.frames import check_frame
 from rca_core.time.grid import Grid, on_grid, step_of
+from rca_core.time.index import check_times
 
 
 @on_one_thread
@@ -51,6 +53,7 @@ def fit(
     check_graph(graph)
     options = {"mechanism": mechanism, "noise": noise, "log": log, "memory": memory}
     choices = choices_by_node(graph, method, **options, seasons=seasons, level_noise=level_noise)
+    groups = driver_groups(shared_drivers, graph)
     stated = {(u, v): _stated_lags(u, v, lags) for u, v, lags in graph.edges(data="lags")}
     nodes = causal_order(graph)
     looks_back = [max(lags) for lags in stated.values() if lags] + [
@@ -58,6 +61,10 @@ def fit(
     ]
     timed = method == "auto" or any(looks_back) or any(c.seasons for c in choices.values())
     check_frame(frame, nodes)
+    if not len(frame):
+        raise RcaError("The training frame has no rows. Choose a period that the data covers.")
+    if timed:
+        check_times(frame.index)
     step = step_of(frame.index)
     grid = on_grid(frame, nodes, step, max([LONGEST + 2, *looks_back]) if timed else None)
 
@@ -83,10 +90,13 @@ def fit(
     model = Model(
         _annotated(graph, selections), equations, method, tuple(notes), frame[nodes], step
     )
-    return _with_drivers(model, shared_drivers) if shared_drivers else model
+    if method == "auto" or isinstance(step, np.timedelta64):
+        model = replace(model, notes=(*notes, *timing(model).doubts))
+    return model if groups is False else _with_drivers(model, groups)
 
 
 def _stated_lags(source: str, target: str, lags: Any) -> tuple[int, ...]:
+    lags = lags.tolist() if isinstance(lags, np.ndarray | pd.Series | pd.Index) else lags
     lags = [lags] if isinstance(lags, Integral) else lags or []
     if not isinstance(lags, Collection) or not all(
         isinstance(k, Integral) and 0 <= int(k) <= 100_000 for k in lags
@@ -131,8 +141,9 @@ def _annotated(graph: nx.DiGraph, selections: Mapping[str, Selection]) -> nx.DiG
 
 def _with_drivers(model: Model, groups: Any) -> Model:
     residuals = model.residuals(model.training)
-    groups = named_groups(correlated_groups(residuals)) if groups is True else groups
-    check_groups(groups, model.graph)
+    if groups is True:
+        groups = named_groups(correlated_groups(residuals))
+        check_groups(groups, model.graph)
     members = {
         name: [n for n in residuals if n in group and not model.equations[n].perfect]
         for name, group in groups.items()

@@ -1,14 +1,16 @@
 """The methods, and the options of `fit` that override them at each node."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Hashable, Mapping, Sized
 from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any
 
 import networkx as nx
+import numpy as np
 
 from rca_core.equations.choices import NOISES, Choices
+from rca_core.equations.drivers import check_groups
 from rca_core.equations.mechanisms import MECHANISMS
 from rca_core.errors import RcaError, check_choice, listed, suggest
 from rca_core.graph import parents_of
@@ -40,10 +42,36 @@ def choices_by_node(graph: nx.DiGraph, method: str, **options: Any) -> dict[str,
     return chosen
 
 
+def driver_groups(groups: object, graph: nx.DiGraph) -> bool | dict[str, list[str]]:
+    """The option `shared_drivers`: True to detect them, False for none, or each one's nodes."""
+    if groups is None or (isinstance(groups, Integral | np.bool_) and groups in (0, 1)):
+        return bool(groups)
+    if isinstance(groups, Sized) and not len(groups):
+        return False
+    named: Mapping[Any, Any] = groups if isinstance(groups, Mapping) else {None: None}
+    for name, members in named.items():
+        listing = isinstance(members, Collection) and not isinstance(members, str)
+        if not (
+            isinstance(name, str) and listing and all(isinstance(n, Hashable) for n in members)
+        ):
+            raise RcaError(
+                "shared_drivers must be True, or map each driver's name to a list of the nodes it "
+                "drives, such as {'rain': ['a', 'b']}."
+            )
+    found = {name: list(members) for name, members in named.items()}
+    check_groups(found, graph)
+    return found
+
+
 def _check(choices: Choices, node: str, parents: list[str]) -> None:
     check_choice("noise", choices.noise, NOISES)
-    if not {choices.log, choices.seasons, choices.level_noise} <= {None, True, False}:
-        raise RcaError("The options log, seasons and level_noise take True or False.")
+    for name in ("log", "seasons", "level_noise"):
+        value = getattr(choices, name)
+        if value is not None and not (np.isscalar(value) and value in (True, False)):
+            raise RcaError(
+                f"{name} takes True or False, or a mapping from node to one of them, such as "
+                f"{{{node!r}: True}}."
+            )
     if choices.memory is not None and not (
         isinstance(choices.memory, Integral) and 0 <= choices.memory <= 100
     ):

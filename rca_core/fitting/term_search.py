@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from rca_core.equations.log_scale import Scale
 from rca_core.equations.terms import CYCLES, Structure, Term, waves
 from rca_core.errors import RcaError
 from rca_core.fitting.travel_times import echoes
+from rca_core.time.correlogram import Changes
 from rca_core.time.grid import Grid
 
 MEMORY = 3
@@ -40,16 +42,17 @@ def select(
     y = scales[node].apply(grid.values[node])
     required: list[Input] = []
     optional: list[Input] = []
+    changes = cache(lambda name: Changes(grid.values[name]))
     if choices.is_fixed:  # a given coefficient belongs to one lag: the travel time
         parents = {
-            parent: lags or tuple(echoes(grid.values[parent], grid.values[node])[:1])
+            parent: lags or tuple(echoes(changes(parent), changes(node))[:1])
             for parent, lags in parents.items()
         }
     found = {}
     for parent, lags in parents.items():
         scale = scales[parent]
         if lags is None:
-            found[parent] = echoes(grid.values[parent], grid.values[node])
+            found[parent] = echoes(changes(parent), changes(node))
             near = {lag + k for lag in found[parent] for k in range(-2, 3) if lag + k >= 0}
             optional += [Term(parent, lag, scale) for lag in sorted(near | {0, 1, 2})]
         required += [Term(parent, lag, scale) for lag in lags or found[parent][:1]]

@@ -9,6 +9,7 @@ import pandas as pd
 from rca_core.arrays import Array
 from rca_core.errors import RcaError
 from rca_core.graph import check_columns
+from rca_core.time.index import as_times, check_times
 
 
 def check_frame(frame: pd.DataFrame, nodes: Sequence[str]) -> None:
@@ -19,6 +20,16 @@ def check_frame(frame: pd.DataFrame, nodes: Sequence[str]) -> None:
             "After data = read_series(...), pass data.frame."
         )
     check_columns(nodes, frame.columns)
+
+
+def in_time(frame: pd.DataFrame, step: Any) -> pd.DataFrame:
+    """The frame with real times for an index, for questions about spans. Refuses an unfit one."""
+    check_frame(frame, ())
+    if not len(frame):
+        return frame
+    check_times(frame.index, step)
+    times = as_times(frame.index)
+    return frame if times is frame.index else frame.set_axis(times)
 
 
 def readings(frame: pd.DataFrame, nodes: Sequence[str]) -> dict[str, Array]:
@@ -58,6 +69,8 @@ def frame_of(
 
 def rows_at(frame: pd.DataFrame, at: Any) -> Array:
     """The positions of the rows that `frame.loc[at]` selects; all rows for None."""
+    if not len(frame):
+        raise RcaError("The frame is empty. Pass the readings to ask about.")
     if at is None:
         return np.arange(len(frame))
     positions = pd.Series(np.arange(len(frame)), index=frame.index)
@@ -70,7 +83,7 @@ def rows_at(frame: pd.DataFrame, at: Any) -> Array:
     except (KeyError, TypeError, ValueError, IndexError, pd.errors.IndexingError):
         rows = np.arange(0)
     if not len(rows):
-        span = f"runs from {frame.index.min()} to {frame.index.max()}" if len(frame) else "is empty"
+        span = f"runs from {frame.index.min()} to {frame.index.max()}"
         shown = f"{at.start} to {at.stop}" if isinstance(at, slice) else str(at)[:80]
         raise RcaError(f"There is no row at {shown}. The data {span}: choose a time in it.")
     return rows

@@ -10,6 +10,7 @@ import pandas as pd
 from rca_core.arrays import Array
 from rca_core.errors import RcaError
 from rca_core.time.frames import readings
+from rca_core.time.index import times_of
 from rca_core.time.steps import grid_places, usual_step
 
 LONGEST_GAP = 200
@@ -52,18 +53,7 @@ class Grid:
 
 def step_of(index: pd.Index) -> Any:
     """The usual distance between rows: a duration, or a count where there are no times."""
-    return usual_step(np.sort(_times(index)))
-
-
-def _times(index: pd.Index) -> Array:
-    if isinstance(index, pd.PeriodIndex):
-        index = index.to_timestamp()
-    elif index.inferred_type in ("date", "datetime"):  # Python's own dates, held as objects
-        index = pd.to_datetime(index, utc=True)
-    if isinstance(index, pd.DatetimeIndex) and index.tz is not None:
-        index = index.tz_convert(None)
-    values = index.to_numpy()
-    return values if values.dtype.kind in "Mmiuf" else np.arange(len(index))
+    return usual_step(np.sort(times_of(index)))
 
 
 def on_grid(frame: pd.DataFrame, nodes: Sequence[str], step: Any, reach: int | None) -> Grid:
@@ -71,7 +61,7 @@ def on_grid(frame: pd.DataFrame, nodes: Sequence[str], step: Any, reach: int | N
     values = readings(frame, nodes)
     if reach is None or not len(frame):
         return Grid(values, slice(None), len(frame), np.zeros(len(frame)))
-    times = _times(frame.index)
+    times = times_of(frame.index)
     if step is not None and isinstance(step, np.timedelta64) != (times.dtype.kind in "Mm"):
         raise RcaError(
             "The model uses lags, so this frame needs the kind of index it was trained on: times, "

@@ -30,7 +30,7 @@ def lingering(rng, rows):
 def test_a_well_specified_model_passes_everything(method, mechanism):
     checks = checked(*simulate(DIAMOND, 3000), method=method, mechanism=mechanism)
     assert list(checks.columns) == ["Verdict", "Finding", "Remedy"]
-    assert list(checks["Verdict"]) == ["fine"] * 7
+    assert list(checks["Verdict"]) == ["fine"] * 8
 
 
 @pytest.mark.parametrize("rows", [12, 48, 90, 300])
@@ -172,7 +172,7 @@ def test_a_significant_but_tiny_effect_is_fine_in_a_long_record():
 def test_undated_rows_with_gaps(method, index):
     frame, graph = simulate(DIAMOND, 900)
     frame = frame.set_axis(index).mask(np.random.default_rng(0).random(frame.shape) < 0.05)
-    assert list(checked(frame, graph, method=method)["Verdict"]) == ["fine"] * 7
+    assert list(checked(frame, graph, method=method)["Verdict"]) == ["fine"] * 8
 
 
 def test_no_later_rows_and_a_node_without_an_equation():

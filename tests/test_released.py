@@ -1,0 +1,100 @@
+"""What has been released keeps working. A later change may only add to the tables here."""
+
+import inspect
+
+import pytest
+
+import rca_core as rca
+from rca_app.commands.cli import main
+from rca_app.ui.navigation import PAGES
+from tests.app.pages import APP, tab
+from tests.systems import CHAIN, simulate
+
+
+def read_graph(source, *, reverse=False, columns=None, header=None, encoding=None): ...
+def write_graph(graph, format): ...
+def simulate_system(number=1, *, seed=0): ...
+def score(frame, tail="two-sided"): ...
+def rank_causes(frame, target, at=None): ...
+def suspect_sensors(frame, *, progress=None): ...
+
+
+FUNCTIONS = [fit, read_graph, write_graph, read_series, simulate_system, simulation_study]
+METHODS = [score, attribute, rank_causes, suspect_sensors]
+ATTRIBUTES = {
+    "Attribution": "target tail shapley stderr effect total exact",
+    "Dataset": "frame notes units",
+    "Model": "graph notes",
+    "Scores": "conditional_z unconditional_z conditional unconditional joint",
+}
+READING = (
+    "--dayfirst --monthfirst --decimal --separator --encoding --header-rows --time-column --sheets "
+    "--name-columns --value-columns --sentinels --exclude-flags --repeats --join --resample --keep "
+    "--reverse"
+)
+FLAGS = {
+    "": "--port --host --no-browser --version",
+    "analyze": "--graph --target --train-until --method --tail --mechanism --noise "
+    f"--shared-drivers --start --output {READING}",
+    "report": "--output",
+}
+URLS = "overview data graph model scores root_causes review simulation"
+QUERY = {
+    "example": "catchment",
+    "target": "Otter Meet",
+    "day": "2024-03-02",
+    "from": "2024-02-01",
+    "to": "2024-04-01",
+    "threshold": "4",
+    "tail": "upper",
+}
+
+
+@pytest.mark.parametrize("released", FUNCTIONS + METHODS)
+def test_released_calls_still_bind_with_the_same_defaults(released):
+    assert released in METHODS or released.__name__ in rca.__all__
+    function = getattr(rca.Model if released in METHODS else rca, released.__name__)
+    now = dict(inspect.signature(function).parameters)
+    now.pop("self", None)
+    for place, then in enumerate(inspect.signature(released).parameters.values()):
+        assert now[then.name].kind == then.kind
+        assert then.default in (then.empty, now[then.name].default)
+        assert then.kind == then.KEYWORD_ONLY or list(now)[place] == then.name
+    for added in now.keys() - inspect.signature(released).parameters.keys():
+        assert now[added].default is not now[added].empty
+
+
+def test_released_classes_keep_their_attributes():
+    frame, graph = simulate(CHAIN, rows=100)
+    model = rca.fit(frame, graph)
+    for result in (
+        model,
+        model.score(frame),
+        model.attribute(frame, "c"),
+        rca.Dataset(frame, (), {}),
+    ):
+        name = type(result).__name__
+        assert type(result) is getattr(rca, name)
+        assert [each for each in ATTRIBUTES[name].split() if not hasattr(result, each)] == []
+    assert issubclass(rca.RcaError, Exception)
+
+
+@pytest.mark.parametrize(("command", "flags"), FLAGS.items())
+def test_released_flags(command, flags, capsys):
+    with pytest.raises(SystemExit):
+        main([*command.split(), "--help"])
+    assert set(flags.split()) <= set(capsys.readouterr().out.replace(",", " ").split())
+
+
+def test_the_version_is_printed(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["--version"])
+    name, number = capsys.readouterr().out.split()
+    assert name == "headwater"
+    assert f'version = "{number}"' in (APP.parent / "pyproject.toml").read_text("utf-8")
+
+
+def test_released_urls():
+    assert set(URLS.split()) <= set(PAGES) & {page.stem for page in APP.parent.glob("pages/*.py")}
+    app = tab("scores", **QUERY)
+    assert {name: app.query_params[name] for name in QUERY} == QUERY
