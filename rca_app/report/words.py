@@ -8,7 +8,7 @@ from rca_app.words import reading_words
 from rca_app.work.reviews import VERDICTS, standing
 from rca_app.work.settings import NodeSettings
 from rca_app.work.workspace import Workspace
-from rca_core.diagnosis.events import MOST_EVENTS
+from rca_core.diagnosis.events.old import MOST_EVENTS
 from rca_core.equations.noise import z_to_nats
 from rca_core.errors import counted, listed
 

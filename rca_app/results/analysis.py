@@ -17,7 +17,7 @@ from rca_app.work.workspace import Workspace
 from rca_core.arrays import Progress
 from rca_core.attribution.attribute import ages
 from rca_core.checks.diagnose import Diagnosis, diagnose
-from rca_core.diagnosis.events import find_events
+from rca_core.diagnosis.events.old import find_events
 from rca_core.diagnosis.origins import reconsider
 from rca_core.diagnosis.wrong_reading import Verdict, examine
 from rca_core.equations.noise import nats_to_z

@@ -9,7 +9,7 @@ import pandas as pd
 from rca_app.results.analysis import Analysis, Period
 from rca_app.text import fixed
 from rca_app.work.reviews import Review, standing
-from rca_core.diagnosis.events import COLUMNS
+from rca_core.diagnosis.events.old import COLUMNS
 from rca_core.time.steps import nearest
 
 UNREVIEWED = "not reviewed"

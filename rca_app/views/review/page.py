@@ -22,7 +22,7 @@ from rca_app.views.review import report, verdict
 from rca_app.words import reading_words
 from rca_app.words.sensor_words import sensor_or_event, suspect
 from rca_app.work.reviews import VERDICTS, confirmed_faults
-from rca_core.diagnosis.events import MOST_EVENTS
+from rca_core.diagnosis.events.old import MOST_EVENTS
 from rca_core.errors import counted
 
 ORDERS = {"Strongest first": None, "Earliest first": True, "Latest first": False}

@@ -4,7 +4,7 @@ import networkx as nx
 import pandas as pd
 
 from rca_core import Scores
-from rca_core.diagnosis.events import find_events
+from rca_core.diagnosis.events.old import find_events
 
 GRAPH = nx.DiGraph([("a", "b"), ("b", "c"), ("c", "d")])
 DAYS = pd.date_range("2020-01-01", periods=12)

@@ -1,0 +1,126 @@
+"""The unusual readings of a frame. A cell is one node in one block of time, unusual in one way."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy.ndimage import maximum_filter1d
+
+from rca_core.arrays import Array
+from rca_core.diagnosis.events.normal import WINDOW, Normal, Tail, Usual, signals, window_means
+from rca_core.diagnosis.events.pace import Blocks
+from rca_core.diagnosis.events.seasons import Calendar
+from rca_core.equations.network import Network
+from rca_core.time.frames import readings
+
+BASES = ("record", "season", "sustained", "upstream")
+RECORD, SEASON, SUSTAINED, UPSTREAM = range(4)
+FIELDS = ("node", "basis", "side", "block", "first", "top", "last", "excess", "fault")
+"""`first` and `last` are the rows that were unusual and `top` the most; `excess` is in nats.
+`fault` is the row of the faults' table that accounts for the cell, or −1."""
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """A sorted frame as events see it. `wanted` marks the rows asked about.
+
+    `faults` has each fault's `node` (a number) and its `first` and `last` rows.
+    """
+
+    network: Network
+    normal: Normal
+    frame: pd.DataFrame
+    wanted: Array
+    faults: pd.DataFrame
+
+    @cached_property
+    def blocks(self) -> Blocks:
+        return Blocks(self.frame.index, self.normal.pace)
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        return Calendar(self.frame.index)
+
+    @cached_property
+    def values(self) -> dict[str, Array]:
+        """The readings of each node that has a column."""
+        return readings(self.frame, [node for node in self.normal.names if node in self.frame])
+
+    @cached_property
+    def _spans(self) -> dict[str, list[tuple[int, int, int]]]:
+        spans: dict[str, list[tuple[int, int, int]]] = {}
+        for row, node, first, last in self.faults[["node", "first", "last"]].itertuples():
+            spans.setdefault(self.normal.names[node], []).append((row, first, last))
+        return spans
+
+    def faulty(self, node: str, *, echoes: bool = False) -> Array:
+        """The fault that each row of a node lies in, or −1.
+
+        With `echoes`, also the faults that spoil what is expected there: its parents' and its own past.
+        """
+        reaches = {node: 0}
+        if echoes:
+            structure = self.network.equations[node].structure
+            reaches = {s: max(structure.lags(s), default=0) for s in (*structure.parents, node)}
+        which = np.full(len(self.frame), -1, dtype=np.int32)
+        for source, reach in reaches.items():
+            for row, first, last in self._spans.get(source, ()):
+                which[first : last + reach + 1] = row
+        return which
+
+    def sound(self, node: str) -> Array:
+        """A node's readings, without those of its faults."""
+        values = self.values[node]
+        return np.where(self.faulty(node) < 0, values, np.nan) if node in self._spans else values
+
+
+def find_cells(record: Record) -> pd.DataFrame:
+    """Every cell among the wanted rows."""
+    network, parts = record.network, [np.zeros((len(FIELDS), 0))]
+    grid = network.grid(record.frame)
+    for j, node in enumerate(record.normal.names):
+        if node not in record.normal.usual or node not in record.values:
+            continue
+        usual, own = record.normal.usual[node], record.faulty(node)
+        seen = signals(network, node, record.values[node], usual.seasons, record.calendar, grid)
+        faulty = {"record": own, "season": own}
+        if "upstream" in seen:
+            faulty["upstream"] = record.faulty(node, echoes=True)
+        for (basis, side), tail in usual.tails.items():
+            found = _beyond(record, side * seen[basis], tail, faulty[basis])
+            parts.append(np.array(np.broadcast_arrays(j, BASES.index(basis), side, *found)))
+        if usual.spells:
+            found = _sustained(record, np.where(own < 0, seen["season"], np.nan), usual)
+            parts.append(np.array(np.broadcast_arrays(j, SUSTAINED, -1, *found)))
+    columns = zip(FIELDS, np.concatenate(parts, axis=1), strict=True)
+    return pd.DataFrame({k: v if k == "excess" else v.astype(int) for k, v in columns})
+
+
+def _beyond(record: Record, values: Array, tail: Tail, faulty: Array) -> tuple[Array, ...]:
+    rows = np.flatnonzero((values > tail.level) & record.wanted)
+    rows = rows[np.argsort(faulty[rows], kind="stable")]
+    block, first, top, last = _by_block(rows, record.blocks.of_row[rows], values[rows], faulty[rows])
+    return block, first, top, last, tail.excess(values[top]), faulty[top]
+
+
+def _sustained(record: Record, anomalies: Array, usual: Usual) -> tuple[Array, ...]:
+    """The low blocks of each window whose mean is rarely so low."""
+    assert usual.spells
+    means = record.blocks.mean(anomalies)
+    ending = usual.spells.excess(window_means(means))
+    excess = maximum_filter1d(ending, WINDOW, mode="constant", origin=-(WINDOW // 2))
+    low = (excess > 0) & (means < usual.spells.low)
+    rows = np.flatnonzero(low[record.blocks.of_row] & record.wanted & ~np.isnan(anomalies))
+    none = np.full(len(rows), -1)
+    block, first, top, last = _by_block(rows, record.blocks.of_row[rows], -anomalies[rows], none)
+    return block, first, top, last, excess[block], none[: len(block)]
+
+
+def _by_block(rows: Array, block: Array, size: Array, fault: Array) -> tuple[Array, ...]:
+    """Each block that some rows lie in, with its first, largest and last of them."""
+    new = (np.diff(block, prepend=-1) != 0) | (np.diff(fault, prepend=-2) != 0)
+    starts = np.flatnonzero(new)
+    ends = np.append(starts[1:], len(rows))[: len(starts)] - 1
+    top = np.lexsort((-size, np.cumsum(new)))[starts]
+    return block[starts], rows[starts], rows[top], rows[ends]

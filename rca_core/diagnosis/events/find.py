@@ -1,0 +1,1 @@
+COLUMNS=KINDS=find_events=0

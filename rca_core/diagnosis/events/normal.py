@@ -1,0 +1,173 @@
+"""What the training period says is ordinary at each node, in each way that it can be unusual."""
+
+from dataclasses import dataclass
+from itertools import combinations
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri, stdtr
+
+from rca_core.arrays import Array
+from rca_core.diagnosis.events.pace import Blocks, Pace, in_order, pace_of
+from rca_core.diagnosis.events.seasons import Calendar, Seasons, fit_seasons
+from rca_core.equations.empirical import Empirical
+from rca_core.equations.network import Network
+from rca_core.graph import causal_order
+from rca_core.time.frames import readings
+from rca_core.time.grid import Grid
+
+RARE = 1 / 200
+"""A block is unusual if its extreme is passed in no more than this share of blocks."""
+RARE_SPELL = 1 / 30
+"""The same for the mean over a window, of which a record holds far fewer."""
+WINDOW = 30
+"""The blocks in that window: a month, for a river."""
+FEWEST_WINDOWS = 6
+FEWEST_READINGS = 10
+IN_STEP, MOST_IN_STEP = 0.5, 6
+"""Nodes whose changes correlate this much share their weather; each is tied to so many others."""
+
+Signal = tuple[str, int]
+"""What a reading is judged against, and on which side."""
+
+
+class Tail:
+    """How rare the high values of some quantity are."""
+
+    def __init__(self, sample: Array, chance: float) -> None:
+        self._nats = -np.log(chance)
+        self._law = Empirical(sample) if np.ptp(sample) > 1e-12 * np.abs(sample).max() else None
+        if self._law is None:
+            self.level = float(sample.max() + 1e-9 * abs(sample.max()))
+            return
+        self.level = float(self._law.from_normal(np.array([-ndtri(chance)]))[0])
+
+    def excess(self, values: Array) -> Array:
+        """The nats by which values above `level` are rarer than it."""
+        if self._law is None:  # it never moved before, so any move is strong evidence
+            return np.full(len(values), 2 * self._nats)
+        return np.maximum(self._law.score(values, "upper") - self._nats, 1e-3)
+
+
+@dataclass(frozen=True)
+class LowSpells:
+    """How rare a low mean over a window is. Few windows are independent, hence Student's t."""
+
+    middle: float
+    spread: float
+    freedom: float
+    low: float
+    """A single block counts toward a spell if it is under this."""
+
+    def excess(self, means: Array) -> Array:
+        """The nats by which each mean is rarer than `RARE_SPELL`; zero if it is not."""
+        t = (means - self.middle) / (self.spread * np.sqrt(1 + 4 / self.freedom))
+        excess, low = np.zeros(len(t)), t < -1.5
+        excess[low] = np.log(RARE_SPELL / np.maximum(stdtr(self.freedom, t[low]), 1e-300))
+        return np.maximum(excess, 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Usual:
+    """One node's ordinary behaviour."""
+
+    seasons: Seasons
+    tails: dict[Signal, Tail]
+    spells: LowSpells | None
+
+
+@dataclass(frozen=True, eq=False)
+class Normal:
+    """Every node's ordinary behaviour. Nodes are numbered as in `names`.
+
+    `near` ties each to its parents and children, and `related` also to those that share a child or
+    its weather: unusual readings at related nodes at one time are one event.
+    """
+
+    names: list[str]
+    pace: Pace
+    usual: dict[str, Usual]
+    near: list[list[int]]
+    related: list[list[int]]
+
+
+def normal_of(network: Network) -> Normal:
+    """Learn it from the model's training rows, once."""
+    return network.keep("normal for events", None, lambda: _learn(network))
+
+
+def signals(
+    network: Network, node: str, values: Array, seasons: Seasons, calendar: Calendar, grid: Grid
+) -> dict[str, Array]:
+    """A node's readings as they are, against the season, and given upstream."""
+    found = {"record": values, "season": seasons.anomalies(values, calendar)}
+    if node in network.equations:
+        found["upstream"] = network.equations[node].noises(grid)[grid.places]
+    return found
+
+
+def window_means(means: Array) -> Array:
+    """The mean of the window that ends at each block, where most of it has readings."""
+    return np.asarray(pd.Series(means).rolling(WINDOW, min_periods=WINDOW * 2 // 3).mean())
+
+
+def _learn(network: Network) -> Normal:
+    training, pace, names = in_order(network.training), pace_of(network), causal_order(network.graph)
+    blocks, calendar, grid = Blocks(training.index, pace), Calendar(training.index), network.grid(training)
+    usual, changes = {}, np.zeros((len(names), blocks.count - 1), dtype=np.float32)
+    for j, (node, values) in enumerate(readings(training, names).items()):
+        if node not in network.equations and np.count_nonzero(~np.isnan(values)) < FEWEST_READINGS:
+            continue
+        seasons = fit_seasons(values, calendar)
+        seen = signals(network, node, values, seasons, calendar, grid)
+        # The more nodes, the more surprises by chance alone.
+        chances = {"record": RARE, "season": RARE, "upstream": RARE / 2}
+        ways = [("record", 1), ("season", -1), ("upstream", 1), ("upstream", -1)]
+        tails = {}
+        for basis, side in ways + [("season", 1)] * bool(seasons.profiles):
+            if basis in seen and len(sample := _known(blocks.highest(side * seen[basis]))) >= 3:
+                tails[basis, side] = Tail(sample, chances[basis])
+        means = blocks.mean(seen["season"])
+        usual[node] = Usual(seasons, tails, _low_spells(means))
+        changes[j] = _standardised(np.diff(means))
+    graph = nx.relabel_nodes(network.graph, {name: j for j, name in enumerate(names)})
+    near = nx.Graph(graph)
+    related = nx.Graph(near)
+    for j in graph:
+        related.add_edges_from(combinations(graph.pred[j], 2))
+    for basin in nx.connected_components(near):
+        related.add_edges_from(_in_step(changes, sorted(basin)))
+    ties = ([sorted(g[j]) for j in range(len(names))] for g in (near, related))
+    return Normal(names, pace, usual, *ties)
+
+
+def _known(values: Array) -> Array:
+    return np.asarray(values[~np.isnan(values)])
+
+
+def _low_spells(means: Array) -> LowSpells | None:
+    windows = _known(window_means(means))
+    if len(windows) < FEWEST_WINDOWS * WINDOW:
+        return None
+    lower, middle, upper = np.quantile(windows, [0.16, 0.5, 0.84])
+    spread = max(middle - lower, (upper - lower) / 3)
+    if spread <= 1e-9 * np.abs(windows).max():
+        return None
+    return LowSpells(middle, spread, len(windows) / WINDOW / 2, np.nanquantile(means, 0.25))
+
+
+def _standardised(changes: Array) -> Array:
+    changes = np.nan_to_num(changes)
+    limit = np.quantile(np.abs(changes), 0.99) if len(changes) else 0
+    changes = np.clip(changes, -limit, limit)
+    return np.asarray(changes / (np.linalg.norm(changes) or 1))
+
+
+def _in_step(changes: Array, basin: list[int]) -> list[tuple[int, int]]:
+    correlation = changes[basin] @ changes[basin].T
+    np.fill_diagonal(correlation, 0)
+    closest = np.argsort(-correlation, axis=1, kind="stable")[:, :MOST_IN_STEP]
+    return [
+        (basin[a], basin[b]) for a, row in enumerate(closest) for b in row if correlation[a, b] >= IN_STEP
+    ]
