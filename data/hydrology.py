@@ -18,7 +18,7 @@ MM_KM2_PER_DAY = 1 / 86.4  # 1 mm a day on 1 km², in m³/s
 SOIL_CAPACITY = 140.0  # mm
 WARM_UP = pd.Timedelta(days=365)  # simulated and dropped, so that the stores start full
 ARRIVES_NEXT_DAY = 0.04  # share of a day's flow still on its way to the next gauge
-GAUGE_ERROR = 0.035
+GAUGE_ERROR = 0.02
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,8 @@ def simulate_flows(
     days = pd.date_range(pd.Timestamp(start) - WARM_UP, end, name="date")
     winter = np.cos(2 * np.pi * (days.day_of_year.to_numpy() - 5) / 365.25)
     regional_rain = _regional_rain(winter, random)
+    for drought in (event for event in events if event.kind == "drought"):
+        regional_rain[days.slice_indexer(drought.start, drought.end)] *= drought.size
     evaporation = 1.9 - 1.6 * winter
 
     inflow = pd.DataFrame(0.0, index=days, columns=[gauge.name for gauge in gauges])
@@ -96,5 +98,5 @@ def _pulses(events: Sequence[Event], kind: str, days: pd.DatetimeIndex) -> pd.Se
     for event in events:
         if event.kind == kind:
             length = len(extra.loc[event.start : event.end])
-            extra.loc[event.start : event.end] += event.size * np.hanning(length + 2)[1:-1] ** 0.5
+            extra.loc[event.start : event.end] += event.size * np.hanning(length + 2)[1:-1]
     return extra

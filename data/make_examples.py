@@ -31,6 +31,7 @@ def write(scenario: Scenario, folder: Path) -> None:
         "train_until": scenario.train_until,
         "target": scenario.target,
         "unit": scenario.unit,
+        "method": scenario.method,
         "events": [_describe(event, scenario) for event in scenario.events],
         "story": STORIES[scenario.key],
     }
@@ -39,7 +40,8 @@ def write(scenario: Scenario, folder: Path) -> None:
 
 
 def _describe(event: Event, scenario: Scenario) -> dict[str, str]:
-    peak = scenario.series.loc[event.start : event.end, event.node].idxmax()
+    readings = scenario.series.loc[event.start : event.end, event.node]
+    peak = readings.idxmin() if event.kind == "drought" else readings.idxmax()
     return {
         "start": event.start,
         "end": event.end,

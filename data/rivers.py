@@ -72,7 +72,7 @@ def confluence() -> Scenario:
         Gauge("Larkfield", "Three Waters", 240, 0.42, 53.960, -1.930),
         Gauge("Swanmere Dam", "Three Waters", 170, 0.50, 53.945, -2.080, below_reservoir=True),
         Gauge("Hazel Beck", "Three Waters", 9, 0.40, 53.905, -1.870),
-        Gauge("Three Waters", None, 20, 0.58, 53.870, -1.980),
+        Gauge("Three Waters", None, 6, 0.58, 53.870, -1.980),
     )
     events = (
         Event(
@@ -99,6 +99,14 @@ def confluence() -> Scenario:
             6,
             "Hazel Beck's sensor reports a flood that never reaches Three Waters.",
         ),
+        Event(
+            "drought",
+            "Three Waters",
+            "2024-09-01",
+            "2024-12-15",
+            0.1,
+            "The autumn rains fail in all three valleys, and the river runs low into December.",
+        ),
     )
     flows = simulate_flows(gauges, events, "2019-01-01", "2024-12-31", seed=4)
     flows.loc["2020-11-02":"2020-11-06", "Hazel Beck"] = np.nan
@@ -108,7 +116,7 @@ def confluence() -> Scenario:
         key="confluence",
         title="Three Waters confluence, 4 gauges (simulated)",
         summary="Six years of simulated daily flow where three tributaries meet. The last year "
-        "holds a storm on one tributary, a reservoir release and a faulty gauge.",
+        "holds a storm on one tributary, a reservoir release, a faulty gauge and a drought.",
         gauges=gauges,
         flows=flows,
         events=events,
@@ -133,6 +141,7 @@ def _river(
         train_until="2023-12-31",
         target=gauges[-1].name,
         unit="m³/s",
+        method="auto",  # the paper's has no travel time, and blames the gauges below a surge
         events=events,
         time_format="%Y-%m-%d",
         decimals=3,

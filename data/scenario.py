@@ -7,7 +7,10 @@ import pandas as pd
 
 @dataclass(frozen=True)
 class Event:
-    """A planted cause. `size` is in mm of rain for a storm, otherwise in the series' unit."""
+    """A planted cause. A drought falls on the whole basin, and its `node` is the outlet.
+
+    `size` is in mm for a storm, the share of rain left in a drought, otherwise in the series' unit.
+    """
 
     kind: str
     node: str
@@ -29,6 +32,7 @@ class Scenario:
     train_until: str
     target: str
     unit: str
+    method: str
     events: tuple[Event, ...]
     time_format: str
     decimals: int

@@ -65,7 +65,8 @@ def web_service() -> Scenario:
 
     latency = pd.DataFrame(index=times)
     for service in SERVICES:
-        jitter = lfilter([1], [1, -0.5], random.normal(0, 0.06, len(times)))
+        unsteady = 0.05 if service.calls else 0.12  # stores and outside providers vary most
+        jitter = lfilter([1], [1, -0.5], random.normal(0, unsteady, len(times)))
         own = pd.Series(service.own_time * (1 + 0.2 * load) * np.exp(jitter), index=times)
         for event in EVENTS:
             if event.node == service.name:
@@ -86,6 +87,7 @@ def web_service() -> Scenario:
         train_until="2024-09-11",
         target="Storefront",
         unit="ms",
+        method="auto",  # the paper's has no daily load, and blames the callers of a slow service
         events=EVENTS,
         time_format="%Y-%m-%d %H:%M",
         decimals=2,

@@ -10,7 +10,10 @@ from rca_app.work.folders import app_folder
 
 @dataclass(frozen=True)
 class PlantedEvent:
-    """Something that the simulation made happen at one node. Times are ISO text, inclusive."""
+    """Something that the simulation made happen at one node. Times are ISO text, inclusive.
+
+    A drought falls on the whole basin, and its `node` is the outlet.
+    """
 
     start: str
     end: str
@@ -34,7 +37,10 @@ class Step:
 
 @dataclass(frozen=True)
 class Example:
-    """A data set with its graph, the last time to train on, and the events to be found."""
+    """A data set with its graph, the last time to train on, and the events to be found.
+
+    It opens under `method`, the one that fits how it was simulated.
+    """
 
     key: str
     title: str
@@ -44,6 +50,7 @@ class Example:
     train_until: str
     target: str
     unit: str
+    method: str
     events: tuple[PlantedEvent, ...]
     story: tuple[Step, ...]
     stations: Path | None

@@ -31,6 +31,7 @@ each_event = pytest.mark.parametrize(
         pytest.param(example, event, id=f"{example.key}-{event.kind}")
         for example in catalogue()
         for event in example.events
+        if event.kind != "drought"  # it has no one origin
     ],
 )
 
@@ -91,7 +92,7 @@ def test_a_planted_event_follows_the_training_period(example, event):
 def test_the_planted_events_are_the_strongest(example):
     frame, _, model = fitted(example)
     scores = model.score(frame)
-    peaks = pd.to_datetime([event.peak for event in example.events])
+    peaks = pd.to_datetime([event.peak for event in example.events if event.kind != "drought"])
     ordinary = pd.Series(True, index=frame.index)
     for event in example.events:
         ordinary.loc[event.start : event.end] = False
@@ -133,6 +134,17 @@ THRESHOLD = View().threshold
 @cache
 def analysed(key, method):
     return Analysis(replace(from_example(find(key)), settings=Settings(method)))
+
+
+@each_event
+def test_under_its_own_method_an_example_accuses_no_innocent_node(example, event):
+    analysis = analysed(example.key, example.method)
+    period = analysis.around(pd.Timestamp(event.start), pd.Timestamp(event.end), 2)
+    z = analysis.scores_within(period).conditional_z.abs().max()
+    # A wrong reading rightly makes the next gauge look wrong the other way.
+    below = list(analysis.graph.succ[event.node]) if event.kind == "faulty gauge" else []
+    assert z[event.node] > 4.5
+    assert z.drop([event.node, *below]).max() < 3.3  # what chance gives among this many readings
 
 
 def story_event(key, method):
