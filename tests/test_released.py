@@ -19,6 +19,44 @@ def rank_causes(frame, target, at=None): ...
 def suspect_sensors(frame, *, progress=None): ...
 
 
+def fit(
+    frame,
+    graph,
+    method="paper",
+    *,
+    mechanism=None,
+    noise=None,
+    log=None,
+    memory=None,
+    seasons=None,
+    level_noise=None,
+    shared_drivers=False,
+    progress=None,
+): ...
+def read_series(
+    *sources,
+    dayfirst=None,
+    decimal=None,
+    separator=None,
+    encoding=None,
+    header_rows=None,
+    sheets=None,
+    time_column=None,
+    name_columns=None,
+    value_columns=None,
+    sentinels=None,
+    exclude_flags=(),
+    repeats="mean",
+    join=None,
+): ...
+def simulation_study(
+    graphs=10, *, mechanism="ols", strengths=(2, 3, 4, 5), seed=0, progress=None
+): ...
+def attribute(
+    frame, target, at=None, tail="two-sided", *, seed=0, estimator=None, progress=None
+): ...
+
+
 FUNCTIONS = [fit, read_graph, write_graph, read_series, simulate_system, simulation_study]
 METHODS = [score, attribute, rank_causes, suspect_sensors]
 ATTRIBUTES = {
