@@ -6,7 +6,7 @@ import numpy as np
 
 from rca_core.arrays import Array
 from rca_core.equations.equation import Equation
-from rca_core.errors import RcaError
+from rca_core.equations.memory import decay, feedback
 from rca_core.time.grid import Grid, shifted
 
 LONGEST_MEMORY = 50_000
@@ -43,8 +43,8 @@ def impulse_responses(nodes: Sequence[str], equations: Mapping[str, Equation]) -
         terms = list(
             zip(equation.structure.terms, slopes_on_own_scales(equation, equations), strict=True)
         )
-        if memory := {term.lag: slope for term, slope in terms if term.source == node}:
-            responses[node] = _remembered(responses[node], memory, node)
+        if memory := equation.memory:
+            responses[node] = _remembered(responses[node], memory)
         for term, slope in terms:
             if term.source != node:
                 passed = np.concatenate([np.zeros(term.lag), slope * responses[node]])
@@ -60,20 +60,12 @@ def added(a: Array, b: Array) -> Array:
     return total
 
 
-def _remembered(response: Array, memory: Mapping[int, float], node: str) -> Array:
+def _remembered(response: Array, memory: Mapping[int, float]) -> Array:
     from scipy.signal import lfilter
 
-    feedback = [1, *(-memory.get(lag, 0.0) for lag in range(1, max(memory) + 1))]
-    decay = np.abs(np.roots(feedback)).max()
-    if decay > 1.001:
-        raise RcaError(
-            f"A shock at '{node}' would grow for ever under its fitted memory. Set its memory to 0 "
-            "steps."
-        )
-    steps = np.log(FADED) / np.log(np.clip(decay, 1e-3, 1 - 1e-9))
-    longer = lfilter(
-        [1], feedback, np.pad(response, (0, int(min(steps, LONGEST_MEMORY)) + len(feedback)))
-    )
+    steps = np.log(FADED) / np.log(np.clip(decay(memory), 1e-3, 1 - 1e-9))
+    room = int(min(steps, LONGEST_MEMORY)) + max(memory) + 1
+    longer = lfilter([1], feedback(memory), np.concatenate([response, np.zeros(room)]))
     matters = np.flatnonzero(np.abs(longer) >= FADED * np.abs(longer).max())
     return np.asarray(longer[: min(matters[-1] + 1, max(LONGEST_MEMORY, len(response)))])
 

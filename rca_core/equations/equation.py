@@ -9,6 +9,7 @@ import pandas as pd
 
 from rca_core.arrays import Array
 from rca_core.equations.choices import Choices
+from rca_core.equations.leverage import Leverage
 from rca_core.equations.mechanisms import Linear, Mechanism
 from rca_core.equations.noise import Law
 from rca_core.equations.spread import Scatter, Spread
@@ -29,6 +30,7 @@ class Equation:
     choices: Choices
     mechanism: Mechanism
     coefficients: pd.DataFrame
+    leverage: Leverage
     spread: Spread | None
     scatter: Scatter | None
     noise: Law
@@ -55,6 +57,12 @@ class Equation:
     def slopes(self) -> Array:
         """The coefficient of each term."""
         return self.coefficients["estimate"].to_numpy()[1 : 1 + len(self.structure.terms)]
+
+    @property
+    def memory(self) -> dict[int, float]:
+        """The coefficient of each step of the node's own past, by lag."""
+        pairs = zip(self.structure.terms, self.slopes, strict=True)
+        return {term.lag: slope for term, slope in pairs if term.source == self.node}
 
     def expected(self, inputs: Array) -> Array:
         """The mechanism's value; NaN where an input is missing."""

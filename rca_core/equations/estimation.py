@@ -11,7 +11,9 @@ from rca_core.arrays import Array
 from rca_core.equations.choices import Choices
 from rca_core.equations.empirical import Empirical
 from rca_core.equations.equation import Equation
+from rca_core.equations.leverage import Leverage
 from rca_core.equations.mechanisms import Forest, Linear, Mechanism, Smooth
+from rca_core.equations.memory import decay
 from rca_core.equations.noise import Gaussian, Law
 from rca_core.equations.spread import Scatter, Spread
 from rca_core.equations.terms import Structure
@@ -35,7 +37,7 @@ def fit_equation(
     kind = choices.mechanism if structure.terms else "ols"
     _check_rows(structure, inputs, y, fixed=choices.is_fixed)
 
-    table = _coefficients(structure, inputs, y, kind)
+    table, leverage = _fading(structure, inputs, y, kind)
     mechanism: Mechanism = Linear(table[0, 0], table[1:, 0])
     if kind in ("forest", "smooth"):
         mechanism = Forest(inputs, y) if kind == "forest" else Smooth(inputs, y)
@@ -48,7 +50,7 @@ def fit_equation(
         spread = Spread(structure, inputs, expected, y - expected)
         spread = spread if choices.level_noise or spread.worthwhile else None
     if spread and isinstance(mechanism, Linear):
-        table = _coefficients(structure, inputs, y, kind, 1 / spread(inputs, expected))
+        table, leverage = _fading(structure, inputs, y, kind, 1 / spread(inputs, expected))
         mechanism = Linear(table[0, 0], table[1:, 0])
         expected = mechanism.predict(inputs)
         spread = Spread(structure, inputs, expected, y - expected)
@@ -63,6 +65,7 @@ def fit_equation(
         coefficients=pd.DataFrame(
             table, ["intercept", *structure.labels], ["estimate", "low", "high"]
         ),
+        leverage=leverage,
         spread=spread,
         scatter=Scatter(noises) if spread and structure.reach else None,
         noise=_law(noises, choices, spent) if spread else overall,
@@ -81,19 +84,40 @@ def _law(sample: Array, choices: Choices, spent: int = 1) -> Law:
     return Gaussian(float(sample.mean()), float(sample.std(ddof=spent)))
 
 
-def _coefficients(
+def _fading(
     structure: Structure, inputs: Array, y: Array, kind: Any, weights: Array | None = None
-) -> Array:
-    """Rows of estimate, low and high: least squares for all that the user has not fixed."""
-    from statsmodels.regression.linear_model import OLS
+) -> tuple[Array, Leverage]:
+    """The coefficients, with a memory under which every shock dies away.
 
-    table = np.full((1 + inputs.shape[1], 3), np.nan)
+    A memory that would not fade is damped until it does, over about the length of the training
+    period, and the other coefficients are fitted around it.
+    """
+    given = np.full(inputs.shape[1], np.nan)
+    own = {term.lag: j for j, term in enumerate(structure.terms) if term.source == structure.node}
     if kind == "sum" or isinstance(kind, Mapping):
         for j, term in enumerate(structure.terms):
             if term.source != structure.node:
                 whole = kind.get(term.source, 1.0) if isinstance(kind, Mapping) else 1.0
-                table[1 + j, 0] = whole / len(structure.lags(term.source))
-                y = y - table[1 + j, 0] * inputs[:, j]
+                given[j] = whole / len(structure.lags(term.source))
+    table, leverage = _coefficients(inputs, y, given, weights)
+    rate = decay({lag: table[1 + j, 0] for lag, j in own.items()})
+    if rate < 1:
+        return table, leverage
+    for lag, j in own.items():
+        given[j] = table[1 + j, 0] * ((1 - 1 / len(y)) / rate) ** lag
+    return _coefficients(inputs, y, given, weights)
+
+
+def _coefficients(
+    inputs: Array, y: Array, given: Array, weights: Array | None
+) -> tuple[Array, Leverage]:
+    """Rows of estimate, low and high: least squares for each slope that `given` leaves NaN."""
+    from statsmodels.regression.linear_model import OLS
+
+    table = np.full((1 + inputs.shape[1], 3), np.nan)
+    table[1:, 0] = given
+    for j in np.flatnonzero(~np.isnan(given)):
+        y = y - given[j] * inputs[:, j]
     free = np.isnan(table[:, 0])
     system = np.array([np.ones(len(y)), *inputs.T[free[1:]], y]).T
     centres = system.mean(axis=0)
@@ -109,7 +133,7 @@ def _coefficients(
     estimates = problem.fit(method="qr").t_test(uncentre)
     table[free] = np.column_stack([estimates.effect, estimates.conf_int()])
     table[0] += centres[-1]
-    return table
+    return table, Leverage(free[1:], centres[1:-1], triangle[: len(centres) - 1, :-1])
 
 
 def _check_rows(structure: Structure, inputs: Array, y: Array, fixed: bool) -> None:

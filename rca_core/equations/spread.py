@@ -1,5 +1,7 @@
 """Noise whose size depends on the level, and on how fast the inputs are changing."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from rca_core.arrays import Array
@@ -26,7 +28,7 @@ class Spread:
         self._changes = [
             np.mean(np.abs(inputs[:, a] - inputs[:, b])) / 4 + 1e-300 for a, b in self._pairs
         ]
-        features = self._features(inputs, expected)
+        features = np.array([np.ones(len(expected)), *self._features(inputs, expected)]).T
         sizes = np.abs(residuals) / np.abs(residuals).mean() + 0.02
         # Scoring steps of a gamma regression with a log link, whose weights are all one.
         solver = np.linalg.pinv(features.T @ features + 5 * np.eye(features.shape[1])) @ features.T
@@ -42,18 +44,22 @@ class Spread:
             sizes
         )
 
-    def _features(self, inputs: Array, expected: Array) -> Array:
+    def _features(self, inputs: Array, expected: Array) -> Iterator[Array]:
         low, unit = self._level
-        columns = [np.ones(len(expected)), np.log1p(np.maximum(expected - low, 0) / unit)]
+        yield np.log1p(np.maximum(expected - low, 0) / unit)
         for (a, b), usual in zip(self._pairs, self._changes, strict=True):
             change = (inputs[:, a] - inputs[:, b]) / usual
-            columns += [np.log1p(np.maximum(change, 0)), np.log1p(np.maximum(-change, 0))]
-        return np.array(columns).T
+            size = np.log1p(np.abs(change))
+            rise = size * (change > 0)
+            yield from (rise, size - rise)
 
     def __call__(self, inputs: Array, expected: Array) -> Array:
-        return np.exp(
-            np.clip((self._features(inputs, expected) * self._weights).sum(axis=1), *self._limits)
-        )
+        logs = np.full(len(expected), self._weights[0])
+        for weight, feature in zip(
+            self._weights[1:], self._features(inputs, expected), strict=True
+        ):
+            logs += weight * feature
+        return np.exp(np.clip(logs, *self._limits, out=logs), out=logs)
 
 
 class Scatter:
