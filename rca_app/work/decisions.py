@@ -6,22 +6,31 @@ from datetime import datetime
 from typing import Any
 
 from rca_app.work.reviews import FAULT, UNSURE, Review, standing
+from rca_core.diagnosis import faults
 
-ACCEPTED, REJECTED = "accepted", "rejected"
+ACCEPTED, REJECTED, UNREVIEWED = "accepted", "rejected", "not reviewed"
 OTHER = "other"
-KINDS = ("spike", "stuck", "offset", "drift", "scale", "clock", "swap", OTHER)
+KINDS = (*faults.KINDS, OTHER)
 
 
 @dataclass(frozen=True)
 class Fault:
-    """A series' wrong readings from `start` to `end`, inclusive. A swap also has a `partner`."""
+    """A series' wrong readings from `start` to `end`, inclusive.
+
+    A swap has a `partner`. A wrong clock runs `shift` steps late, or 0 if that is not known.
+    """
 
     node: str
     start: Any
     end: Any
     kind: str
     partner: str = ""
-    size: float | None = None
+    shift: int = 0
+
+    @property
+    def nodes(self) -> tuple[str, ...]:
+        """The node, and its partner if it has one."""
+        return (self.node, self.partner) if self.partner else (self.node,)
 
     def renamed(self, names: Mapping[str, str]) -> "Fault":
         node, partner = (names.get(name, name) for name in (self.node, self.partner))
@@ -69,7 +78,7 @@ def verdict_on(fault: Fault, reviews: Sequence[Review]) -> Review | None:
     to call a flood real is no word on a spike within it, unless the spike was its peak.
     """
     for review in reversed(reviews):
-        if review.node != fault.node or review.verdict == UNSURE:
+        if review.node not in fault.nodes or review.verdict == UNSURE:
             continue
         shared = min(review.end, fault.end) - max(review.start, fault.start)
         if 2 * shared >= fault.end - fault.start and (
@@ -97,5 +106,5 @@ def accepted_spans(
     decisions: Sequence[Decision], reviews: Sequence[Review]
 ) -> tuple[tuple[str, Any, Any], ...]:
     """The node, start and end of each accepted fault, with both sides of a swap."""
-    faults = [d.fault for d in standing_decisions(decisions, reviews) if d.verdict == ACCEPTED]
-    return tuple((node, f.start, f.end) for f in faults for node in (f.node, f.partner) if node)
+    taken = [d.fault for d in standing_decisions(decisions, reviews) if d.verdict == ACCEPTED]
+    return tuple((node, f.start, f.end) for f in taken for node in f.nodes)

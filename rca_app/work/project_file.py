@@ -208,8 +208,7 @@ def _span(entry: dict[str, Any], time: Any) -> tuple[Any, Any]:
 def _fault(entry: dict[str, Any], time: Any) -> Fault:
     check_choice("kind of fault", entry["kind"], KINDS)
     node, partner = _typed(entry["node"], str), _typed(entry["partner"], str)
-    size = _typed(entry["size"], float, int, type(None))
-    return Fault(node, *_span(entry, time), entry["kind"], partner, size)
+    return Fault(node, *_span(entry, time), entry["kind"], partner, _typed(entry["shift"], int))
 
 
 def _decision(entry: dict[str, Any], time: Any) -> Decision:

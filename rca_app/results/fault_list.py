@@ -1,0 +1,203 @@
+"""Faults beside their reviewers' decisions, for the Review page, the events and the clean record."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rca_app.results.analysis import Analysis
+from rca_app.results.faults import found_faults
+from rca_app.work.decisions import (
+    ACCEPTED,
+    OTHER,
+    REJECTED,
+    UNREVIEWED,
+    Decision,
+    Fault,
+    as_decision,
+    standing_decisions,
+    verdict_on,
+)
+from rca_app.work.reviews import FAULT, Review, standing
+from rca_app.work.workspace import Workspace
+from rca_core.diagnosis.faults import COLUMNS
+
+Row = Mapping[str, Any]
+SLACK = 2
+"""Rows by which two methods may differ over the span of one short fault."""
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One fault to be judged, or already judged. A swap is one entry.
+
+    `found` holds what `find_faults` now says of it, a row a node, and may be empty. `review` is the
+    verdict on an event that `decision` was read from, if it was.
+    """
+
+    subject: Fault
+    found: tuple[Row, ...] = ()
+    decision: Decision | None = None
+    review: Review | None = None
+
+    @property
+    def fault(self) -> Fault:
+        """The fault, with any changes that a reviewer made."""
+        return self.decision.fault if self.decision else self.subject
+
+    @property
+    def status(self) -> str:
+        """Accepted, rejected or not reviewed."""
+        return self.decision.verdict if self.decision else UNREVIEWED
+
+    def rows(self, fault: Fault | None = None) -> list[Row]:
+        """It, or a changed `fault`, as `find_faults` has it. Figures hold only for what was found."""
+        fault = fault or self.fault
+        rows: Sequence[Row] = self.found
+        if not rows or _fault_of(rows[0]) != fault:
+            span = {"start": fault.start, "end": fault.end, "kind": fault.kind}
+            rows = [
+                span | {"node": node, "partner": other or None, "shift": fault.shift or np.nan}
+                for node, other in zip(fault.nodes, (fault.partner, fault.node), strict=False)
+            ]
+        return [{**row, "sure": True} if self.status == ACCEPTED else row for row in rows]
+
+
+def entries(analysis: Analysis, workspace: Workspace) -> list[Entry]:
+    """Every fault of the record, strongest first, then those that only a reviewer has named."""
+    return analysis.remember(
+        ("fault list", workspace.decisions, workspace.reviews),
+        lambda: with_decisions(
+            found_faults(analysis), analysis.frame, workspace.decisions, workspace.reviews
+        ),
+    )
+
+
+def standing_faults(analysis: Analysis, workspace: Workspace) -> pd.DataFrame:
+    """The faults as the reviewers left them: less the rejected, changed, and with the missed."""
+    return as_table([entry for entry in entries(analysis, workspace) if entry.status != REJECTED])
+
+
+def key(table: pd.DataFrame) -> Hashable:
+    """What tells one table of an analysis's faults from another, for caching."""
+    return tuple(table[["node", "start", "end", "kind", "sure"]].itertuples(index=False, name=None))
+
+
+def as_table(listed: Sequence[Entry]) -> pd.DataFrame:
+    """The columns of `find_faults`, with `status`, `reviewer`, `recorded`, `note` and `found`.
+
+    `found` is the fault as it was found, if the reviewer changed it; or "missed".
+    """
+    rows = []
+    for entry in listed:
+        said: dict[str, Any] = {"status": entry.status, "reviewer": "", "note": "", "found": ""}
+        if word := entry.decision:
+            changed = word.subject if word.subject != word.fault else ""
+            said |= {"reviewer": word.reviewer, "recorded": word.recorded, "note": word.note}
+            said["found"] = "missed" if word.missed else changed
+        rows += [{"sure": False, **row, **said} for row in entry.rows()]
+    names = [*COLUMNS, "status", "reviewer", "recorded", "note", "found"]
+    return pd.DataFrame(rows, columns=names).astype({"sure": bool, "evidence": float})
+
+
+def with_decisions(
+    found: pd.DataFrame,
+    frame: pd.DataFrame,
+    decisions: Sequence[Decision],
+    reviews: Sequence[Review],
+) -> list[Entry]:
+    """Pair the faults that were found with decisions, which another method may have prompted.
+
+    A decision always keeps the span that the reviewer saw. Only those on readings that the frame
+    has are listed.
+    """
+    index, current = frame.index, standing(reviews)
+    words = [d for d in standing_decisions(decisions, reviews) if _is_in(d.fault, frame)]
+    at_node = defaultdict(list)
+    for word in words:
+        for node in {*word.subject.nodes, *word.fault.nodes}:
+            at_node[node].append(word)
+    listing: dict[Fault, Entry] = {}
+    for fault, rows in _by_fault(found).items():
+        near = [word for word in at_node[fault.node] if _answers(word, fault, index)]
+        for word in near:
+            if word.subject not in listing or fault == word.fault:
+                listing[word.subject] = Entry(word.subject, rows, word)
+        if not near:
+            review = verdict_on(fault, current)
+            listing[fault] = Entry(fault, rows, review and as_decision(review, fault), review)
+        elif (seen := max(word.seen for word in near)) < fault.end:
+            rest = replace(fault, start=index[index.searchsorted(seen, "right")])
+            if not any(_answers(word, rest, index) for word in at_node[fault.node]):
+                listing[rest] = Entry(rest, tuple({**row, "start": rest.start} for row in rows))
+    for word in words:
+        listing.setdefault(word.subject, Entry(word.subject, (), word))
+    named = list(listing.values())
+    return named + _only_in_verdicts(named, current, frame)
+
+
+def _only_in_verdicts(
+    named: Sequence[Entry], reviews: Sequence[Review], frame: pd.DataFrame
+) -> list[Entry]:
+    """The verdicts of a sensor fault that settle none of the faults named so far."""
+    more = []
+    for review in (review for review in reviews if review.verdict == FAULT):
+        fault = Fault(review.node, review.start, review.end, OTHER)
+        if _is_in(fault, frame) and not any(
+            verdict_on(entry.subject, [review]) or verdict_on(entry.fault, [review])
+            for entry in named
+        ):
+            more.append(Entry(fault, (), as_decision(review, fault), review))
+    return more
+
+
+def _fault_of(row: Row) -> Fault:
+    """A row's fault. Both rows of a swap give the same one."""
+    partner, shift = row.get("partner"), row.get("shift")
+    nodes = sorted([row["node"], partner]) if isinstance(partner, str) else [row["node"], ""]
+    steps = 0 if pd.isna(shift) else round(shift)
+    return Fault(nodes[0], row["start"], row["end"], row["kind"], nodes[1], steps)
+
+
+def _by_fault(found: pd.DataFrame) -> dict[Fault, tuple[Row, ...]]:
+    faults: dict[Fault, tuple[Row, ...]] = {}
+    for row in found.to_dict("records"):
+        fault = _fault_of(row)
+        faults[fault] = (*faults.get(fault, ()), row)
+    return faults
+
+
+def count_rows(index: pd.Index, start: Any, end: Any) -> int:
+    """How many rows of a sorted index lie from `start` to `end`."""
+    return max(0, int(index.searchsorted(end, "right") - index.searchsorted(start)))
+
+
+def _is_in(fault: Fault, frame: pd.DataFrame) -> bool:
+    present = all(node in frame for node in fault.nodes)
+    return present and count_rows(frame.index, fault.start, fault.end) > 0
+
+
+def _answers(word: Decision, fault: Fault, index: pd.Index) -> bool:
+    """Whether a decision speaks of most of what its reviewer could see of this fault.
+
+    Whatever lies within an accepted fault is settled with it. A rejection says nothing of a much
+    shorter fault of another kind: rejecting a drift leaves the spike in it.
+    """
+    end = min(fault.end, word.seen)
+    for judged in (word.fault, word.subject):
+        if (
+            judged.start > end
+            or judged.end < fault.start
+            or {*judged.nodes}.isdisjoint(fault.nodes)
+        ):
+            continue
+        shared = count_rows(index, max(judged.start, fault.start), min(judged.end, end))
+        if count_rows(index, fault.start, end) - shared > max(SLACK, shared):
+            continue
+        alike = count_rows(index, judged.start, judged.end) - shared <= max(SLACK, shared)
+        if alike or judged.kind == fault.kind or (word.verdict, judged) == (ACCEPTED, word.fault):
+            return True
+    return False
