@@ -24,7 +24,7 @@ FLAGS = {
     "KIND (accepted)": "A reviewer accepted this fault. The corrected value is an estimate, or is "
     "empty where the neighbours imply none.",
     "KIND (not reviewed)": "Corrected in the same way, but nobody has looked at it.",
-    "suspected KIND (not reviewed)": "Found, but not corrected. The corrected value is the raw one.",
+    "suspected KIND (not reviewed)": "Found, but left as read: the corrected value is the raw one.",
 }
 
 

@@ -1,8 +1,9 @@
-"""Faults beside their reviewers' decisions, for the Review page, the events and the clean record."""
+"""Faults beside their reviewers' decisions, for Review, the events and the cleaned record."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import UTC
 from typing import Any
 
 import numpy as np
@@ -34,14 +35,12 @@ SLACK = 2
 class Entry:
     """One fault to be judged, or already judged. A swap is one entry.
 
-    `found` holds what `find_faults` now says of it, a row a node, and may be empty. `review` is the
-    verdict on an event that `decision` was read from, if it was.
+    `found` holds what `find_faults` now says of it, a row a node, and may be empty.
     """
 
     subject: Fault
     found: tuple[Row, ...] = ()
     decision: Decision | None = None
-    review: Review | None = None
 
     @property
     def fault(self) -> Fault:
@@ -54,7 +53,7 @@ class Entry:
         return self.decision.verdict if self.decision else UNREVIEWED
 
     def rows(self, fault: Fault | None = None) -> list[Row]:
-        """It, or a changed `fault`, as `find_faults` has it. Figures hold only for what was found."""
+        """It, or a changed `fault`, as rows of `find_faults`. A change voids the figures."""
         fault = fault or self.fault
         rows: Sequence[Row] = self.found
         if not rows or _fault_of(rows[0]) != fault:
@@ -103,6 +102,21 @@ def as_table(listed: Sequence[Entry]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=names).astype({"sure": bool, "evidence": float})
 
 
+def history_table(decisions: Sequence[Decision]) -> pd.DataFrame:
+    """Every decision ever made, newest first."""
+    latest = {word.subject: word for word in decisions}
+    rows = [
+        (
+            word.recorded.astimezone(UTC).replace(tzinfo=None, microsecond=0),
+            *(word.fault.start, word.fault.end, " and ".join(word.fault.nodes), word.fault.kind),
+            *(word.verdict, word.note, word.reviewer, word is latest[word.subject]),
+        )
+        for word in reversed(decisions)
+    ]
+    names = ["Recorded (UTC)", "Start", "End", "Node", "Kind", "Decision", "Note", "Reviewer"]
+    return pd.DataFrame(rows, columns=[*names, "Latest"])
+
+
 def with_decisions(
     found: pd.DataFrame,
     frame: pd.DataFrame,
@@ -121,18 +135,21 @@ def with_decisions(
         for node in {*word.subject.nodes, *word.fault.nodes}:
             at_node[node].append(word)
     listing: dict[Fault, Entry] = {}
-    for fault, rows in _by_fault(found).items():
+
+    def enter(fault: Fault, rows: tuple[Row, ...]) -> None:
         near = [word for word in at_node[fault.node] if _answers(word, fault, index)]
         for word in near:
             if word.subject not in listing or fault == word.fault:
                 listing[word.subject] = Entry(word.subject, rows, word)
         if not near:
             review = verdict_on(fault, current)
-            listing[fault] = Entry(fault, rows, review and as_decision(review, fault), review)
+            listing[fault] = Entry(fault, rows, review and as_decision(review, fault))
         elif (seen := max(word.seen for word in near)) < fault.end:
-            rest = replace(fault, start=index[index.searchsorted(seen, "right")])
-            if not any(_answers(word, rest, index) for word in at_node[fault.node]):
-                listing[rest] = Entry(rest, tuple({**row, "start": rest.start} for row in rows))
+            start = index[index.searchsorted(seen, "right")]
+            enter(replace(fault, start=start), tuple({**row, "start": start} for row in rows))
+
+    for fault, rows in _by_fault(found).items():
+        enter(fault, rows)
     for word in words:
         listing.setdefault(word.subject, Entry(word.subject, (), word))
     named = list(listing.values())
@@ -150,7 +167,7 @@ def _only_in_verdicts(
             verdict_on(entry.subject, [review]) or verdict_on(entry.fault, [review])
             for entry in named
         ):
-            more.append(Entry(fault, (), as_decision(review, fault), review))
+            more.append(Entry(fault, (), as_decision(review, fault)))
     return more
 
 

@@ -80,8 +80,7 @@ def verdict_on(fault: Fault, reviews: Sequence[Review]) -> Review | None:
     for review in reversed(reviews):
         if review.node not in fault.nodes or review.verdict == UNSURE:
             continue
-        shared = min(review.end, fault.end) - max(review.start, fault.start)
-        if 2 * shared >= fault.end - fault.start and (
+        if _mostly_in(fault, review) and (
             review.verdict == FAULT or fault.start <= review.peak <= fault.end
         ):
             return review
@@ -100,6 +99,34 @@ def _said_by(review: Review) -> dict[str, Any]:
         "reviewer": review.reviewer,
         "recorded": review.recorded,
     }
+
+
+def reconciled(reviews: Sequence[Review], decisions: Sequence[Decision]) -> tuple[Review, ...]:
+    """The reviews, and a later word on each event whose verdict these new decisions contradict."""
+    current, later = standing(reviews), {}
+    for word in decisions:
+        review = verdict_on(word.subject, current) or verdict_on(word.fault, current)
+        if review is None:
+            continue
+        fault = word.fault
+        blamed = word.verdict == ACCEPTED and review.node in fault.nodes
+        # A fault that is a small part of an event leaves the verdict on the rest.
+        whole = _mostly_in(review, fault) or fault.start <= review.peak <= fault.end
+        if review.verdict == FAULT and not blamed and whole:
+            verdict = UNSURE
+        elif review.verdict != FAULT and blamed and _mostly_in(review, fault):
+            verdict = FAULT
+        else:
+            continue
+        said = {"note": f"Follows the decision on the fault: {word.verdict} at {fault.node}."}
+        said |= {"verdict": verdict, "cause": "", "reviewer": word.reviewer}
+        later[review] = replace(review, **said, recorded=word.recorded, replaces=(review.recorded,))
+    return (*reviews, *later.values())
+
+
+def _mostly_in(part: Fault | Review, whole: Fault | Review) -> bool:
+    shared = min(part.end, whole.end) - max(part.start, whole.start)
+    return bool(2 * shared >= part.end - part.start)
 
 
 def accepted_spans(

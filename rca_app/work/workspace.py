@@ -1,6 +1,6 @@
 """The user's inputs. Everything that a page shows is derived from these."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,7 +10,7 @@ import pandas as pd
 
 import rca_core as rca
 from rca_app.work.additions import Addition, latest_batch
-from rca_app.work.decisions import Decision, accepted_spans
+from rca_app.work.decisions import Decision, accepted_spans, reconciled
 from rca_app.work.drawing import Drawing, Edge
 from rca_app.work.examples import Example
 from rca_app.work.reviews import Review, confirmed_faults
@@ -97,13 +97,16 @@ class Workspace:
         if same_system:
             gone = taken if tidied else self._other_series(data, judged)
         aliases = {old: names.get(now, now) for old, now in self.aliases} | dict(names)
+        settings = self.settings.renamed(names) if same_system else Settings()
+        if self.example and not tidied:  # the method was the example's choice
+            settings = replace(settings, method=Settings.method)
         changed = replace(
             self,
             title=title,
             data=data,
             drawing=drawing,
             training=training or default_training(data.frame.index),
-            settings=self.settings.renamed(names) if same_system else Settings(),
+            settings=settings,
             reviews=tuple(r.renamed(names) for r in self.reviews if r.node not in gone),
             decisions=tuple(d.renamed(names) for d in self.decisions if d.fault.node not in gone),
             additions=self.additions if tidied else (),
@@ -122,6 +125,11 @@ class Workspace:
             if 2 * np.isclose(before, now, rtol=0.01).sum() < len(now):
                 others.add(node)
         return others
+
+    def with_decisions(self, decisions: Sequence[Decision]) -> "Workspace":
+        """With further decisions on faults, and the verdicts on events in agreement with them."""
+        reviews = reconciled(self.reviews, decisions)
+        return replace(self, decisions=(*self.decisions, *decisions), reviews=reviews)
 
     def with_addition(
         self, data: rca.Dataset, addition: Addition, names: Mapping[str, str]
@@ -164,6 +172,7 @@ def from_example(example: Example) -> Workspace:
         data=rca.Dataset(frame, (example.summary,), dict.fromkeys(frame, example.unit)),
         drawing=Drawing.from_graph(rca.read_graph(example.edges)),
         training=(frame.index[0], frame.loc[: example.train_until].index[-1]),
+        settings=Settings(example.method),
         example=example.key,
         credit="Simulated data: no real place or system.",
     )
