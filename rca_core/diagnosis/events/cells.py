@@ -1,11 +1,13 @@
 """The unusual readings of a frame. A cell is one node in one block of time, unusual in one way."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
 
+import networkx as nx
 import numpy as np
 import pandas as pd
-from scipy.ndimage import maximum_filter1d
+from numpy.lib.stride_tricks import sliding_window_view
 
 from rca_core.arrays import Array
 from rca_core.diagnosis.events.normal import WINDOW, Normal, Tail, Usual, signals, window_means
@@ -13,6 +15,7 @@ from rca_core.diagnosis.events.pace import Blocks
 from rca_core.diagnosis.events.seasons import Calendar
 from rca_core.equations.network import Network
 from rca_core.time.frames import readings
+from rca_core.time.grid import Grid
 
 BASES = ("record", "season", "sustained", "upstream")
 RECORD, SEASON, SUSTAINED, UPSTREAM = range(4)
@@ -25,7 +28,7 @@ FIELDS = ("node", "basis", "side", "block", "first", "top", "last", "excess", "f
 class Record:
     """A sorted frame as events see it. `wanted` marks the rows asked about.
 
-    `faults` has each fault's `node` (a number) and its `first` and `last` rows.
+    `faults` has each fault's `node` and its `first` and `last` rows.
     """
 
     network: Network
@@ -37,6 +40,30 @@ class Record:
     @cached_property
     def blocks(self) -> Blocks:
         return Blocks(self.frame.index, self.normal.pace)
+
+    @cached_property
+    def steps(self) -> Array:
+        """Each row's place in time, in steps."""
+        return Blocks(self.frame.index, replace(self.normal.pace, rows=1)).of_row
+
+    @cached_property
+    def grid(self) -> Grid:
+        return self.network.grid(self.frame)
+
+    @cached_property
+    def numbers(self) -> dict[str, int]:
+        return {name: j for j, name in enumerate(self.normal.names)}
+
+    @cached_property
+    def below(self) -> Callable[[str], set[str]]:
+        """The nodes downstream of one."""
+        return cache(partial(nx.descendants, self.network.graph))
+
+    @cached_property
+    def basins(self) -> dict[str, int]:
+        """For each node, a number that it shares with all that the graph connects it to."""
+        parts = nx.weakly_connected_components(self.network.graph)
+        return {node: k for k, part in enumerate(parts) for node in part}
 
     @cached_property
     def calendar(self) -> Calendar:
@@ -51,13 +78,13 @@ class Record:
     def _spans(self) -> dict[str, list[tuple[int, int, int]]]:
         spans: dict[str, list[tuple[int, int, int]]] = {}
         for row, node, first, last in self.faults[["node", "first", "last"]].itertuples():
-            spans.setdefault(self.normal.names[node], []).append((row, first, last))
+            spans.setdefault(node, []).append((row, first, last))
         return spans
 
     def faulty(self, node: str, *, echoes: bool = False) -> Array:
         """The fault that each row of a node lies in, or −1.
 
-        With `echoes`, also the faults that spoil what is expected there: its parents' and its own past.
+        With `echoes`, also those that spoil what is expected there: at its parents, or just before.
         """
         reaches = {node: 0}
         if echoes:
@@ -69,21 +96,24 @@ class Record:
                 which[first : last + reach + 1] = row
         return which
 
-    def sound(self, node: str) -> Array:
-        """A node's readings, without those of its faults."""
-        values = self.values[node]
-        return np.where(self.faulty(node) < 0, values, np.nan) if node in self._spans else values
+    def sound(self, node: str, rows: slice) -> Array:
+        """A node's readings in some rows, without those of its faults."""
+        values = self.values[node][rows].copy()
+        for _, first, last in self._spans.get(node, ()):
+            values[max(first - rows.start, 0) : max(last + 1 - rows.start, 0)] = np.nan
+        return values
 
 
 def find_cells(record: Record) -> pd.DataFrame:
     """Every cell among the wanted rows."""
     network, parts = record.network, [np.zeros((len(FIELDS), 0))]
-    grid = network.grid(record.frame)
     for j, node in enumerate(record.normal.names):
         if node not in record.normal.usual or node not in record.values:
             continue
         usual, own = record.normal.usual[node], record.faulty(node)
-        seen = signals(network, node, record.values[node], usual.seasons, record.calendar, grid)
+        seen = signals(
+            network, node, record.values[node], usual.seasons, record.calendar, record.grid
+        )
         faulty = {"record": own, "season": own}
         if "upstream" in seen:
             faulty["upstream"] = record.faulty(node, echoes=True)
@@ -100,7 +130,9 @@ def find_cells(record: Record) -> pd.DataFrame:
 def _beyond(record: Record, values: Array, tail: Tail, faulty: Array) -> tuple[Array, ...]:
     rows = np.flatnonzero((values > tail.level) & record.wanted)
     rows = rows[np.argsort(faulty[rows], kind="stable")]
-    block, first, top, last = _by_block(rows, record.blocks.of_row[rows], values[rows], faulty[rows])
+    block, first, top, last = _by_block(
+        rows, record.blocks.of_row[rows], values[rows], faulty[rows]
+    )
     return block, first, top, last, tail.excess(values[top]), faulty[top]
 
 
@@ -109,7 +141,7 @@ def _sustained(record: Record, anomalies: Array, usual: Usual) -> tuple[Array, .
     assert usual.spells
     means = record.blocks.mean(anomalies)
     ending = usual.spells.excess(window_means(means))
-    excess = maximum_filter1d(ending, WINDOW, mode="constant", origin=-(WINDOW // 2))
+    excess = sliding_window_view(np.pad(ending, (0, WINDOW - 1)), WINDOW).max(axis=1)
     low = (excess > 0) & (means < usual.spells.low)
     rows = np.flatnonzero(low[record.blocks.of_row] & record.wanted & ~np.isnan(anomalies))
     none = np.full(len(rows), -1)

@@ -12,12 +12,14 @@ from rca_core.diagnosis.events.normal import WINDOW, Normal
 
 LONGEST_HIGH = 100
 """Days. A rise that lasts longer is a season that training did not see: its height is the event."""
-WEIGHTS = np.array([1.0, 0.4, 0.7, 1.0])
+WEIGHTS = np.array([1.0, 0.3, 0.7, 1.0])
 """By basis. To be high for the season is less than to be high by any standard."""
 DOUBTED = 5.0
 """Nats. Far beyond what training saw, rarity is extrapolated, and counts by its logarithm."""
 WIDTH = 0.75
 """An event at n nodes counts n to this power times as much as at one, since nodes move together."""
+FAINT = 0.02
+"""An event starts and ends with blocks that have at least this share of its worst one's rarity."""
 
 Places = tuple[Array, Array]
 """The nodes and the blocks of some cells."""
@@ -34,7 +36,9 @@ def links(these: Places, those: Places, ties: Sequence[Sequence[int]], gap: int)
     order = np.argsort(keys := those[0] * length + those[1], kind="stable")
     keys, found = keys[order], []
     for turn in range(max(map(len, ties)) + 1):
-        other = np.array([[j, *tied][turn] if turn <= len(tied) else -1 for j, tied in enumerate(ties)])
+        other = np.array(
+            [[j, *tied][turn] if turn <= len(tied) else -1 for j, tied in enumerate(ties)]
+        )
         asking = np.flatnonzero(other[these[0]] >= 0)
         wanted = other[these[0][asking]] * length + these[1][asking]
         after = np.searchsorted(keys, wanted)
@@ -67,15 +71,32 @@ def group(cells: pd.DataFrame, normal: Normal) -> pd.DataFrame:
     felt = pd.concat([highs, lows.assign(event=lows["event"] + len(cells))])
     surprises = cells[local].assign(event=_joined(cells[local], felt, normal))
     apart = _grouped(surprises[surprises["event"] < 0], normal.related, max(gap // 2, 1), longest)
-    parts = [felt, surprises[surprises["event"] >= 0], apart.assign(event=apart["event"] + 2 * len(cells))]
-    return pd.concat(parts).sort_index()
+    parts = [
+        felt,
+        surprises[surprises["event"] >= 0],
+        apart.assign(event=apart["event"] + 2 * len(cells)),
+    ]
+    return _trimmed(pd.concat(parts).sort_index())
+
+
+def _trimmed(cells: pd.DataFrame) -> pd.DataFrame:
+    """Without the faint blocks that chance has tied to an event's start or end."""
+    strength = cells["excess"] * WEIGHTS[cells["basis"]]
+    event, block = cells["event"], cells["block"]
+    strength = strength.groupby([event, block]).transform("sum")
+    strong = block.where(strength >= FAINT * strength.groupby(event).transform("max")).groupby(
+        event
+    )
+    return cells[block.between(strong.transform("min"), strong.transform("max"))]
 
 
 def _places(cells: pd.DataFrame) -> Places:
     return cells["node"].to_numpy(), cells["block"].to_numpy()
 
 
-def _grouped(cells: pd.DataFrame, ties: Sequence[Sequence[int]], gap: int, longest: float) -> pd.DataFrame:
+def _grouped(
+    cells: pd.DataFrame, ties: Sequence[Sequence[int]], gap: int, longest: float
+) -> pd.DataFrame:
     """Numbered events, of which those that last too long lose their weakest blocks."""
     while True:
         cells = cells.assign(event=components(_places(cells), ties, gap))
@@ -98,8 +119,14 @@ def _joined(surprises: pd.DataFrame, felt: pd.DataFrame, normal: Normal) -> Arra
     brief = (felt["basis"] != SUSTAINED) & (last - first < WINDOW)
     low = felt["side"] < 0
     # Later hosts overrule earlier ones.
-    for hosts, ties in ((low & edge, normal.near), (low & brief, normal.near), (~low, normal.related)):
-        own, theirs = links(_places(surprises), _places(felt[hosts]), ties, max(normal.pace.gap // 2, 1))
+    for hosts, ties in (
+        (low & edge, normal.near),
+        (low & brief, normal.near),
+        (~low, normal.related),
+    ):
+        own, theirs = links(
+            _places(surprises), _places(felt[hosts]), ties, max(normal.pace.gap // 2, 1)
+        )
         event[own] = felt["event"][hosts].to_numpy()[theirs]
     return event
 

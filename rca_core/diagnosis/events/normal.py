@@ -113,8 +113,16 @@ def window_means(means: Array) -> Array:
 
 
 def _learn(network: Network) -> Normal:
-    training, pace, names = in_order(network.training), pace_of(network), causal_order(network.graph)
-    blocks, calendar, grid = Blocks(training.index, pace), Calendar(training.index), network.grid(training)
+    training, pace, names = (
+        in_order(network.training),
+        pace_of(network),
+        causal_order(network.graph),
+    )
+    blocks, calendar, grid = (
+        Blocks(training.index, pace),
+        Calendar(training.index),
+        network.grid(training),
+    )
     usual, changes = {}, np.zeros((len(names), blocks.count - 1), dtype=np.float32)
     for j, (node, values) in enumerate(readings(training, names).items()):
         if node not in network.equations and np.count_nonzero(~np.isnan(values)) < FEWEST_READINGS:
@@ -169,5 +177,8 @@ def _in_step(changes: Array, basin: list[int]) -> list[tuple[int, int]]:
     np.fill_diagonal(correlation, 0)
     closest = np.argsort(-correlation, axis=1, kind="stable")[:, :MOST_IN_STEP]
     return [
-        (basin[a], basin[b]) for a, row in enumerate(closest) for b in row if correlation[a, b] >= IN_STEP
+        (basin[a], basin[b])
+        for a, row in enumerate(closest)
+        for b in row
+        if correlation[a, b] >= IN_STEP
     ]

@@ -9,6 +9,7 @@ import pandas as pd
 from rca_core.arrays import Array
 from rca_core.equations.network import Network
 from rca_core.time.frames import readings
+from rca_core.time.index import as_times, times_of
 
 DAY = np.timedelta64(1, "D")
 BLOCKS_IN_TRAINING = 1000
@@ -71,28 +72,15 @@ def _memory(columns: dict[str, Array]) -> int:
     return int(np.median(memories))
 
 
-def times_of(index: pd.Index) -> Array:
-    """An index as instants or numbers; its row numbers, if it is neither."""
-    if isinstance(index, pd.PeriodIndex):
-        index = index.to_timestamp()
-    elif index.inferred_type in ("date", "datetime"):
-        index = pd.to_datetime(index, utc=True)
-    values = np.asarray(index.values)
-    return values if values.dtype.kind in "Mmiuf" else np.arange(len(index))
-
-
 def order_of(index: pd.Index) -> Array | slice:
-    """The rows that have a time, earliest first."""
+    """The rows, earliest first."""
     times = times_of(index)
-    if not pd.isna(times).any() and (times[1:] >= times[:-1]).all():
-        return slice(None)
-    order = np.argsort(times, kind="stable")
-    return order[~pd.isna(times[order])]
+    return slice(None) if (times[1:] >= times[:-1]).all() else np.argsort(times, kind="stable")
 
 
 def in_order(frame: pd.DataFrame) -> pd.DataFrame:
-    """A frame's rows that have a time, earliest first."""
-    return frame.iloc[order_of(frame.index)]
+    """A frame with real times for an index, earliest first."""
+    return frame.set_axis(as_times(frame.index)).iloc[order_of(frame.index)]
 
 
 class Blocks:

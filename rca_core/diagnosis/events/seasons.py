@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from rca_core.arrays import Array
-from rca_core.diagnosis.events.pace import times_of
 from rca_core.equations.log_scale import Scale
+from rca_core.time.index import times_of
 
 PLACES = {"year": 366, "day": 48, "weekend": 48, "week": 168}
 """The cycles, in the order they are fitted, and how many places each is cut into."""
@@ -36,7 +36,9 @@ class Calendar:
                 "weekend": (weekday >= 5) * 24 + half_hour // 2,
                 "week": weekday * 24 + half_hour // 2,
             }
-            self.places = {c: np.minimum(p, PLACES[c] - 1).astype(np.uint16) for c, p in places.items()}
+            self.places = {
+                c: np.minimum(p, PLACES[c] - 1).astype(np.uint16) for c, p in places.items()
+            }
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,11 +57,11 @@ class Seasons:
             total += self.profiles[cycle][calendar.places[cycle][rows]]
         return total
 
-    def anomalies(self, values: Array, calendar: Calendar) -> Array:
-        """How far each reading is from usual, for the spread of its time of year."""
-        left = self.scale.apply(values) - self.usual(calendar)
+    def anomalies(self, values: Array, calendar: Calendar, rows: slice = slice(None)) -> Array:
+        """How far the readings of some rows are from usual, for the spread of its time of year."""
+        left = self.scale.apply(values) - self.usual(calendar, rows)
         if self.spread is not None and calendar.places:
-            left /= self.spread[calendar.places["year"]]
+            left /= self.spread[calendar.places["year"][rows]]
         return left
 
 
@@ -78,13 +80,18 @@ def fit_seasons(values: Array, calendar: Calendar) -> Seasons:
     for cycle, all_places in calendar.places.items():
         places = all_places[rows]
         if cycle == "year":
-            if len(np.unique(places.astype(int) * 12 // 366)) < 12 or np.ptp(day) < FEWEST_DAYS[cycle]:
+            if (
+                len(np.unique(places.astype(int) * 12 // 366)) < 12
+                or np.ptp(day) < FEWEST_DAYS[cycle]
+            ):
                 continue
             years = np.ptp(day) / 365
             profiles[cycle] = _smooth(left, places, 1 if years < 2.5 else 2 if years < 8 else 3)
             left = left - profiles[cycle][places]
             if years >= 2.5 and (size := np.abs(left).mean()) > 0:
-                spread = np.maximum(_smooth(np.abs(left) / size, places, 1 if years < 8 else 2), 0.4)
+                spread = np.maximum(
+                    _smooth(np.abs(left) / size, places, 1 if years < 8 else 2), 0.4
+                )
         elif days >= FEWEST_DAYS[cycle]:
             odd = (day // 7 if cycle == "week" else day) % 2 == 1
             if _repeats(left, places, PLACES[cycle], odd):
@@ -113,4 +120,6 @@ def _smooth(values: Array, places: Array, harmonics: int) -> Array:
     angles = np.outer(np.arange(366) * 2 * np.pi / 366, np.arange(1, harmonics + 1))
     waves = np.column_stack([np.ones(366), np.sin(angles), np.cos(angles)])
     normal = (waves.T * np.bincount(places, minlength=366)) @ waves
-    return np.asarray(waves @ np.linalg.lstsq(normal, waves.T @ np.bincount(places, values, 366))[0])
+    return np.asarray(
+        waves @ np.linalg.lstsq(normal, waves.T @ np.bincount(places, values, 366))[0]
+    )

@@ -1,0 +1,99 @@
+"""From weighed cells to a row for each event: when, where, on which side and against what."""
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from rca_core.diagnosis.events.cells import BASES, RECORD, UPSTREAM, Record
+from rca_core.diagnosis.events.grouping import over_nodes
+
+SURPRISE = 1.5
+"""A surprise given upstream counts this many times as much as the same rarity at one node."""
+ECHO = 1 / 3
+"""A surprise below one at least this share of its size is taken to follow from that one."""
+LEADS = 2 / 3
+"""The share of an event that a node must account for, to be called its only origin."""
+FIELDS = ["first", "last", "top", "side", "basis", "target", "weights", "causes"]
+"""`weights` are those of the nodes that were unusual in themselves, and `causes` those of the
+surprises given upstream that no other accounts for. Both map names to weights, largest first."""
+
+
+def importance(parts: pd.DataFrame) -> pd.DataFrame:
+    """By event: how much was `felt`, how large a `surprise` there was, and both together."""
+    local = parts["basis"] == UPSTREAM
+    sizes = pd.DataFrame(
+        {
+            "felt": over_nodes(parts[~local]),
+            "surprise": SURPRISE * parts[local].groupby("event")["weight"].max(),
+        }
+    ).fillna(0.0)
+    return sizes.assign(importance=np.hypot(sizes["felt"], sizes["surprise"]))
+
+
+def outline(record: Record, parts: pd.DataFrame, sizes: pd.DataFrame) -> pd.DataFrame:
+    """The `FIELDS` of the events in `sizes`."""
+    names = np.array(record.normal.names, dtype=object)
+    parts = parts.assign(node=names[parts["node"]]).sort_values(
+        "weight", ascending=False, kind="stable"
+    )
+    by_event: dict[int, list[tuple]] = {event: [] for event in sizes.index}
+    for part in parts[parts["event"].isin(by_event)].itertuples():
+        by_event[part.event].append(part)
+    rows = [
+        _outline(record, own, surprise > 2 * felt)
+        for own, felt, surprise in zip(
+            by_event.values(), sizes["felt"], sizes["surprise"], strict=True
+        )
+    ]
+    return pd.DataFrame(rows, sizes.index, FIELDS).assign(importance=sizes["importance"])
+
+
+def _outline(record: Record, parts: list, only_surprise: bool) -> tuple:
+    felt, local = ([p for p in parts if (p.basis == UPSTREAM) == kind] for kind in (False, True))
+    first, last = min(p.first for p in parts), max(p.last for p in parts)
+    causes = _causes(record.network.graph, local)
+    if only_surprise:
+        node = next(iter(causes))
+        own = [p for p in local if p.node == node]
+        # A series that remembers is surprised twice, by a rise and by its end: the first counts.
+        lead = min((p for p in own if p.weight >= own[0].weight / 2), key=lambda p: p.first)
+        weights = _weights([p for p in felt if p.side == lead.side])
+        return first, last, lead.top, lead.side, "upstream", node, weights, causes
+    totals = np.bincount([p.basis for p in felt], [p.weight for p in felt])
+    basis = RECORD if totals[RECORD] >= totals.max() / 2 else int(totals.argmax())
+    side, target = felt[0].side, _furthest(record, _weights([p for p in felt if p.basis == basis]))
+    rows = slice(first, last + 1)
+    values = record.sound(target, rows)
+    if basis != RECORD:
+        values = record.normal.usual[target].seasons.anomalies(values, record.calendar, rows)
+    top = first + int(np.nanargmax(np.where(record.wanted[rows], side * values, np.nan)))
+    return first, last, top, side, BASES[basis], target, _weights(felt), causes
+
+
+def _weights(parts: list) -> dict[str, float]:
+    weights: dict[str, float] = {}
+    for part in parts:
+        weights.setdefault(part.node, part.weight)
+    return weights
+
+
+def _causes(graph: nx.DiGraph, local: list) -> dict[str, float]:
+    """Each surprise is put down to the highest node of its chain."""
+    sizes, causes = _weights(local), dict[str, float]()
+    for node, size in sizes.items():
+        cause = node
+        while above := [
+            p for p in sizes if p in graph.pred[cause] and sizes[p] >= ECHO * sizes[cause]
+        ]:
+            cause = above[0]
+        causes.setdefault(cause, size)
+    return causes
+
+
+def _furthest(record: Record, weights: dict[str, float]) -> str:
+    """The node that has most of the event upstream of it: where it was felt."""
+    totals = dict(weights)
+    for node, weight in weights.items():
+        for below in record.below(node) & weights.keys():
+            totals[below] += weight
+    return max(totals, key=totals.__getitem__)
