@@ -1,15 +1,27 @@
-"""Keeping linear algebra on one thread.
+"""Using the cores: a node to a thread, and linear algebra on one thread each.
 
-The matrices here are thin, so more threads gain little. When the cores are busy, as on a server
-with several visitors, threads that wait for each other make the same work ten times slower.
+The matrices here are thin, so BLAS gains little from more threads. When the cores are busy, as on a
+server with several visitors, threads that wait for each other make the same work ten times slower.
 """
 
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Collection, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache, wraps
 from typing import Any, ParamSpec, TypeVar
 
+from rca_core.arrays import Progress
+
 P = ParamSpec("P")
 T = TypeVar("T")
+Item = TypeVar("Item")
+MOST_THREADS = 4
+"""More would mostly wait for the interpreter, and each holds a node's working arrays."""
+FEWEST_ROWS = 10_000
+"""On shorter arrays, threads spend their time taking turns."""
+_alone = ContextVar("alone", default=False)
 
 
 @cache
@@ -28,3 +40,38 @@ def on_one_thread(function: Callable[P, T]) -> Callable[P, T]:
             return function(*args, **kwargs)
 
     return limited
+
+
+def cores() -> int:
+    """How many cores this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def on_one_core() -> Iterator[None]:
+    """Start no threads meanwhile: for a job that runs beside others."""
+    token = _alone.set(True)
+    try:
+        yield
+    finally:
+        _alone.reset(token)
+
+
+def for_each(
+    work: Callable[[Item], T], items: Collection[Item], rows: int, progress: Progress | None = None
+) -> dict[Item, T]:
+    """Each item's result, in order, whatever the number of threads. Each works on `rows` rows.
+
+    `progress` is called on the caller's thread, and may raise to stop the work.
+    """
+    threads = 1 if _alone.get() or rows < FEWEST_ROWS else min(cores(), MOST_THREADS, len(items))
+    pool, done = ThreadPoolExecutor(threads) if threads > 1 else None, {}
+    try:
+        for item, result in zip(items, (pool.map if pool else map)(work, items), strict=True):
+            done[item] = result
+            if progress:
+                progress(len(done) / len(items))
+    finally:
+        if pool:
+            pool.shutdown(cancel_futures=True)
+    return done

@@ -1,8 +1,8 @@
 """Readings on an even grid of time steps, where a lag is a shift and a gap stays a gap."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from rca_core.time.frames import readings
 from rca_core.time.index import times_of
 from rca_core.time.steps import grid_places, usual_step
 
+T = TypeVar("T")
 LONGEST_GAP = 200
 """Longer gaps are shortened to about this many steps, by when most memory has faded."""
 
@@ -25,6 +26,14 @@ class Grid:
     places: Array | slice
     size: int
     days: Array | None = None
+    _kept: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
+
+    def keep(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """Work out something that follows from the places' times once, for all nodes."""
+        if key not in self._kept:
+            self._kept[key] = compute()
+        kept: T = self._kept[key]
+        return kept
 
     def place_of(self, rows: Array) -> Array:
         """The places of some of the frame's rows."""
@@ -77,10 +86,11 @@ def on_grid(frame: pd.DataFrame, nodes: Sequence[str], step: Any, reach: int | N
     places = np.empty(len(frame), dtype=int)
     places[order] = ordered
     size = int(ordered[-1]) + 1
+    unbroken = size == reach + len(frame) and bool((np.diff(places) == 1).all())
     spread = {}
     for node, column in values.items():
         spread[node] = np.full(size, np.nan)
-        spread[node][places] = column
+        spread[node][slice(reach, None) if unbroken else places] = column
     days = None
     if times.dtype.kind == "M":
         days = np.interp(
