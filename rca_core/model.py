@@ -11,6 +11,7 @@ from rca_core.attribution.players import Players
 from rca_core.attribution.result import Attribution
 from rca_core.attribution.what_if import what_if
 from rca_core.checks.diagnose import check
+from rca_core.diagnosis.events import find_events
 from rca_core.diagnosis.faults import correct, find_faults
 from rca_core.diagnosis.incidents import rank_causes
 from rca_core.diagnosis.wrong_reading import suspect_sensors
@@ -62,6 +63,21 @@ class Model(Network):
     ) -> pd.DataFrame:
         """Time × node: the log odds that this one reading is wrong, against nothing being wrong."""
         return suspect_sensors(self, frame, progress)
+
+    def find_events(
+        self,
+        frame: pd.DataFrame,
+        at: Any = None,
+        *,
+        faults: pd.DataFrame | None = None,
+        lesser: bool = False,
+        threshold: float = 2.5,
+    ) -> pd.DataFrame:
+        """The events in the rows `at`, most important first.
+
+        `faults` are found unless they are given. `lesser` adds every reading past `threshold`.
+        """
+        return find_events(self, frame, at, faults=faults, lesser=lesser, threshold=threshold)
 
     def find_faults(
         self, frame: pd.DataFrame, at: Any = None, *, progress: Progress | None = None
