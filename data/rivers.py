@@ -31,7 +31,7 @@ def catchment() -> Scenario:
             "Stillmere Dam",
             "2024-04-16",
             "2024-04-18",
-            95,
+            125,
             "The reservoir is drawn down for repairs, and the water passes every gauge below it.",
         ),
         Event(

@@ -1,4 +1,4 @@
-"""Each example's guided story. Its claims hold under both methods; figures are left to the page.
+"""Each example's guided story. Its claims hold under its own method; figures are left to the page.
 
 A step on Overview shows the event that holds its time, coloured for each gauge on its own.
 """
@@ -12,12 +12,13 @@ def _step(
 
 
 RELEASE, FAULT, LOCK = "2024-04-17", "2024-08-14", "2024-09-12 14:30"
+DROUGHT = "2024-11-15"
 
 STORIES = {
     "catchment": [
         _step(
             "scores", "Heronmouth", RELEASE, "High water at the outlet",
-            "Look at 17 April, in the middle of the charts: the flow at Heronmouth is unusual for "
+            "Look at 17 April, in the middle of the chart: the flow at Heronmouth is unusual for "
             "this gauge. Did it start here, or come from upstream?",
         ),
         _step(
@@ -27,8 +28,8 @@ STORIES = {
         ),
         _step(
             "scores", "Fern Mill", RELEASE, "Follow it upstream",
-            "On 17 April Fern Mill is far past the threshold for this gauge, yet under it given "
-            "upstream. That day it only passed on the water that it received.",
+            "Fern Mill is far above its usual flow, yet inside the grey band: what the gauge above "
+            "it leads one to expect. It only passed on the water that it received.",
         ),
         _step(
             "root_causes", "Fern Mill", RELEASE, "Share out the blame",
@@ -38,16 +39,16 @@ STORIES = {
         ),
         _step(
             "scores", "Stillmere Dam", RELEASE, "Here is where it began",
-            "The flow at Stillmere Dam leaps from 16 to 18 April, and no gauge lies above it. In "
-            "this simulation, the reservoir was drawn down for repairs.",
+            "On 16 April Stillmere Dam leaps out of its band, and no gauge lies above it. In this "
+            "simulation, the reservoir was drawn down for repairs.",
             "Stillmere Dam",
         ),
     ],
     "confluence": [
         _step(
             "scores", "Hazel Beck", FAULT, "A flood in August?",
-            "Look at 14 August, in the middle of the charts: Hazel Beck leaps far past the "
-            "threshold. Should the town at Three Waters be warned?",
+            "Look at 14 August, in the middle of the chart: Hazel Beck leaps far out of the grey "
+            "band in which it was expected. Should the town at Three Waters be warned?",
         ),
         _step(
             "overview", "Hazel Beck", FAULT, "Only one gauge saw it",
@@ -56,8 +57,8 @@ STORIES = {
         ),
         _step(
             "scores", "Three Waters", FAULT, "The water never arrives",
-            "On 14 August and the day after, the flow at Three Waters is ordinary for this gauge. "
-            "A real flood on Hazel Beck would have had to pass here.",
+            "A real flood on Hazel Beck would have had to pass here. On 14 August the grey band "
+            "rises to expect it, but the river stays below.",
         ),
         _step(
             "root_causes", "Hazel Beck", FAULT, "Here is where it began",
@@ -65,11 +66,16 @@ STORIES = {
             "reading. In this simulation, its sensor reported a flood that never was.",
             "Hazel Beck",
         ),
+        _step(
+            "overview", "Three Waters", DROUGHT, "Low water counts too",
+            "Later that year the autumn rains fail. Every gauge is far below its usual flow for "
+            "the season, for months, and that is one event with no single origin.",
+        ),
     ],
     "web_service": [
         _step(
             "scores", "Storefront", LOCK, "The shop slows down",
-            "Look at 14:30, in the middle of the charts: Storefront's response time is far past "
+            "Look at 14:30, in the middle of the chart: Storefront's response time is far past "
             "the threshold. Which of the eight services is to blame?",
         ),
         _step(

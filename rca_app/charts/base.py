@@ -13,6 +13,8 @@ from rca_core.arrays import Array
 Trace = dict[str, Any]
 BUCKETS = 450
 """A line is cut into at most this many stretches of time, each about two pixels wide."""
+EVERY_ROW = 400
+"""Up to this many rows, each has its own tooltip and can be clicked. More are summed up."""
 NAME_WIDTH = 34
 
 
@@ -79,14 +81,22 @@ def thinned_rows(values: Array, buckets: int = BUCKETS) -> Array:
     return np.union1d(peak_rows(values, buckets), peak_rows(-values, buckets))
 
 
-def line(series: pd.Series, name: str, colour: str, width: float = 1.5, **options: Any) -> Trace:
-    """A thinned line, broken where readings are missing."""
+def line(
+    series: pd.Series,
+    name: str,
+    colour: str,
+    width: float = 1.5,
+    *,
+    breaks: bool = True,
+    **options: Any,
+) -> Trace:
+    """A thinned line, broken where readings are missing. Absent rows make `breaks` too."""
     rows = thinned_rows(series.to_numpy())
     x, y = positions(series.index[rows]), series.to_numpy()[rows]
-    if len(x) > 2:  # absent rows are gaps too
+    if breaks and len(x) > 2:
         steps = np.diff(x) / np.diff(rows)
-        breaks = np.flatnonzero(steps > 3 * np.median(steps)) + 1
-        x, y = np.insert(x, breaks, x[breaks]), np.insert(y, breaks, np.nan)
+        gaps = np.flatnonzero(steps > 3 * np.median(steps)) + 1
+        x, y = np.insert(x, gaps, x[gaps]), np.insert(y, gaps, np.nan)
     trace = {"type": "scatter", "mode": "lines", "x": x, "y": y, "name": plain(name, NAME_WIDTH)}
     return trace | {"line": {"color": colour, "width": width}} | options
 
@@ -147,3 +157,5 @@ def click_targets(times: pd.Index, y: Any, text: list[str], yaxis: str = "y") ->
 
 
 CLICKABLE = {"hovermode": "x", "hoverdistance": -1, "clickmode": "event+select", "dragmode": "zoom"}
+ZOOMS = {"meta": "zooms"}
+"""Has page.html pass a drag on, so that the page can redraw that period in full detail."""

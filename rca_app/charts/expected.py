@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 from rca_app.charts.base import (
     BUCKETS,
     CLICKABLE,
+    EVERY_ROW,
     Trace,
     axis,
     band,
@@ -42,31 +43,39 @@ def expected_chart(
 ) -> go.Figure:
     """The readings of a period in their band, with a dot on those outside it."""
     rows = band_table(analysis, node, threshold).loc[period[0] : period[1]]
-    unit, colour = analysis.unit(node), colours_of(analysis)[node]
-    lowest = 0 if analysis.frame[node].min() >= 0 else -np.inf
-    beyond = np.fmax(rows["reading"] - rows["upper"], rows["lower"] - rows["reading"])
-    widths = (beyond / (rows["upper"] - rows["lower"])).to_numpy()
-    outside = rows["reading"].iloc[[row for row in peak_rows(widths) if widths[row] > 0]]
-    traces = [_ribbon(rows, lowest) | {"name": f"Expected {basis(analysis, node)}"}]
-    if len(rows) <= BUCKETS:
-        middle = line(rows["value"].clip(lower=lowest), "", GREY, 1, showlegend=False)
-        traces.append(middle | {"line": middle["line"] | {"dash": "dot"}})
-    traces.append(line(rows["reading"], node, colour, 2 if len(rows) <= BUCKETS else 1))
-    dots = {"type": "scatter", "mode": "markers", "name": "Outside the band"}
-    dots |= {"x": positions(outside.index), "y": outside.to_numpy()}
-    traces.append(dots | {"marker": {"color": THRESHOLD, "size": 7 if len(outside) < 40 else 4}})
-    traces = [trace | {"hoverinfo": "skip"} for trace in traces]
-    traces.append(_tooltips(analysis, rows.iloc[peak_rows(widths, 400)], unit, lowest))
+    traces, shown = band_traces(analysis, node, rows)
     layout: dict[str, Any] = {
         "xaxis": time_axis(rows.index),
-        "yaxis": axis(unit, range=_range(rows, lowest)),
+        "yaxis": axis(analysis.unit(node), range=shown),
         "shapes": [band(*shaded)] if shaded else [],
     }
     hover = CLICKABLE if clickable else {"hovermode": "x"}
     return figure(traces, height, showlegend=True, **layout, **hover)
 
 
-def _ribbon(rows: pd.DataFrame, lowest: float) -> Trace:
+def band_traces(
+    analysis: Analysis, node: str, rows: pd.DataFrame
+) -> tuple[list[Trace], list[float] | None]:
+    """The traces for some rows of `band_table`, and the range of the axis that suits them."""
+    unit, colour = analysis.unit(node), colours_of(analysis)[node]
+    lowest = 0 if analysis.frame[node].min() >= 0 else -np.inf
+    beyond = np.fmax(rows["reading"] - rows["upper"], rows["lower"] - rows["reading"])
+    widths = (beyond / (rows["upper"] - rows["lower"])).to_numpy()
+    outside = rows["reading"].iloc[[row for row in peak_rows(widths) if widths[row] > 0]]
+    traces = [ribbon(rows, lowest) | {"name": f"Expected {basis(analysis, node)}"}]
+    if len(rows) <= EVERY_ROW:
+        middle = line(rows["value"].clip(lower=lowest), "", GREY, 1, showlegend=False)
+        traces.append(middle | {"line": middle["line"] | {"dash": "dot"}})
+    traces.append(line(rows["reading"], node, colour, 2 if len(rows) <= EVERY_ROW else 1))
+    dots = {"type": "scatter", "mode": "markers", "name": "Outside the band"}
+    dots |= {"x": positions(outside.index), "y": outside.to_numpy()}
+    traces.append(dots | {"marker": {"color": THRESHOLD, "size": 7 if len(outside) < 40 else 4}})
+    traces = [trace | {"hoverinfo": "skip"} for trace in traces]
+    peaks = rows.iloc[peak_rows(rows["reading"].to_numpy(), EVERY_ROW)]
+    return [*traces, _tooltips(analysis, peaks, unit, lowest)], _range(rows, lowest)
+
+
+def ribbon(rows: pd.DataFrame, lowest: float) -> Trace:
     """The band as a closed outline for each run of rows that has one. Thinning only widens it."""
     width = max(-(-len(rows) // BUCKETS), 1)
     starts = np.arange(0, len(rows), width)
@@ -104,4 +113,4 @@ def _range(rows: pd.DataFrame, lowest: float) -> list[float] | None:
         return None
     low = max(np.fmin(rows["lower"].min(), low), low - room, lowest)
     high = min(np.fmax(rows["upper"].max(), high), high + room)
-    return [float(low - 0.04 * (high - low)), float(high + 0.04 * (high - low))]
+    return [float(low - 0.04 * (high - low)), float(high + 0.08 * (high - low))]

@@ -26,10 +26,10 @@ def band_table(analysis: Analysis, node: str, threshold: float) -> pd.DataFrame:
 
 
 def basis(analysis: Analysis, node: str) -> str:
-    """What a node's band follows from, as words to put after "expected"."""
+    """What a node's band follows from, as words to put after "expected" or "unusual"."""
     equation = analysis.model.equations.get(node)
     if equation and equation.parents:
         return "given upstream"
     if equation and equation.structure.terms:
-        return "from its own past"
-    return "for the season" if equation and equation.structure.seasons else "from its record"
+        return "given its own past"
+    return "for the season" if equation and equation.structure.seasons else "given its record"

@@ -46,7 +46,9 @@ def render() -> None:
         onward = st.button("Next", key="tour_next", type="primary", disabled=number == count - 1)
         st.button("End", key="tour_end", on_click=_end)
     if _is_altered(workspace, example):
-        banner.caption("You have changed this example's model, so the page may tell it otherwise.")
+        banner.caption(
+            "You have changed this example's method or model, so the page may tell it otherwise."
+        )
     if back or onward:
         _open(example, min(max(number + (1 if onward else -1), 0), count - 1))
 
@@ -89,10 +91,9 @@ def _end() -> None:
 
 
 def _is_altered(workspace: Workspace, example: Example) -> bool:
-    """Whether more than the method differs from the example that the story was written for."""
-    plain = Settings(workspace.settings.method)
+    """Whether the model differs from the one that the story was written for."""
     inputs = workspace.drawing.edges, workspace.training
-    return workspace.settings != plain or inputs != _original_inputs(example)
+    return workspace.settings != Settings(example.method) or inputs != _original_inputs(example)
 
 
 @cache

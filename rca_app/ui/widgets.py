@@ -12,7 +12,11 @@ from rca_core import RcaError
 from rca_core.io.export import to_csv, to_excel
 
 MOST_ROWS = 2000
-PLOTLY = {"displaylogo": False, "modeBarButtons": [["toImage", "zoom2d", "pan2d", "resetScale2d"]]}
+PLOTLY = {
+    "displaylogo": False,
+    "showTips": False,
+    "modeBarButtons": [["toImage", "zoom2d", "pan2d", "resetScale2d"]],
+}
 
 
 def answer(sentence: str, key: str = "answer") -> None:
@@ -70,9 +74,9 @@ def _download(label: str, content: Callable[[], bytes], file: str, kind: str) ->
     )
 
 
-def table(frame: pd.DataFrame, name: str, **options: Any) -> Any:
-    """Show a table with its download. `options` go to `st.dataframe`."""
-    shown = frame.head(MOST_ROWS)
+def table(frame: pd.DataFrame, name: str, *, most: int = MOST_ROWS, **options: Any) -> Any:
+    """Show `most` rows of a table, with a download of all. `options` go to `st.dataframe`."""
+    shown = frame.head(most)
     formats = {
         str(column): st.column_config.DatetimeColumn(format=_time_format(values))
         for column, values in [*shown.items(), (shown.index.name, shown.index.to_series())]
@@ -82,8 +86,8 @@ def table(frame: pd.DataFrame, name: str, **options: Any) -> Any:
     selection = st.dataframe(shown, hide_index=frame.index.name is None, placeholder="–", **options)
     with st.container(horizontal=True, vertical_alignment="center"):
         csv_button(frame, name)
-        if len(frame) > MOST_ROWS:
-            st.caption(f"The first {MOST_ROWS:,} of {len(frame):,} rows. The download has all.")
+        if len(frame) > most:
+            st.caption(f"The first {most:,} of {len(frame):,} rows. The download has all.")
     return selection
 
 
@@ -102,15 +106,22 @@ def chart(figure: Any, key: str) -> None:
     st.plotly_chart(figure, key=key, config=PLOTLY)
 
 
-def clickable_chart(figure: Any, key: str, index: pd.Index) -> Any:
-    """Show a figure whose points carry their time as `customdata`; return the time just clicked."""
+def picked_point(figure: Any, key: str) -> dict[str, Any]:
+    """Show a figure; return what page.html passed on of a click or a drag just now, if any."""
 
     def remember() -> None:
         st.session_state[f"{key}_clicked"] = st.session_state[key].selection.points
 
     st.plotly_chart(figure, key=key, config=PLOTLY, on_select=remember, selection_mode="points")
-    for point in st.session_state.pop(f"{key}_clicked", []):
-        if "customdata" in point:
-            text = point["customdata"]
-            return pd.Timestamp(text) if isinstance(index, pd.DatetimeIndex) else int(text)
-    return None
+    return dict(next(iter(st.session_state.pop(f"{key}_clicked", [])), {}))
+
+
+def time_of(text: str, index: pd.Index) -> Any:
+    """A time of `index`, from its text in a chart's `customdata`."""
+    return pd.Timestamp(text) if isinstance(index, pd.DatetimeIndex) else int(text)
+
+
+def clickable_chart(figure: Any, key: str, index: pd.Index) -> Any:
+    """Show a figure whose points carry their time as `customdata`; return the time just clicked."""
+    point = picked_point(figure, key)
+    return time_of(point["customdata"], index) if "customdata" in point else None

@@ -1,25 +1,28 @@
 """Scores over time, and every reading past the threshold."""
 
-from typing import Any
-
+import plotly.graph_objects as go
 import streamlit as st
 
+from rca_app.charts.marks import Mark, mark_events
 from rca_app.charts.scores import heat_map, joint_chart, score_panels
 from rca_app.results import tables
 from rca_app.results.analysis import Analysis
+from rca_app.results.bands import basis, level_of
 from rca_app.session import current, state
 from rca_app.text import fixed
-from rca_app.ui import controls
+from rca_app.ui import controls, zoom
 from rca_app.ui.widgets import (
     answer,
     bound,
-    clickable_chart,
     csv_button,
     decimals,
     lazy_tabs,
     table,
 )
+from rca_core.diagnosis.events import find_events
 
+MOST_EXCEEDANCES = 100_000
+MARKS = "The network's events are shaded, by rank: ▲ high, ▼ low, ✕ faulty, ? unclear."
 FAMILIES = {
     "two-sided": "Far from the mean, either way",
     "upper": "High",
@@ -36,9 +39,8 @@ def render() -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         controls.node_picker("Node", analysis, view)
         controls.period_picker(analysis, view.period)
-        scale = bound("scale", view.scale, lambda scale: state.look(scale=scale))
-        st.segmented_control("Scale", ["z", "nats"], required=True, **scale)
-        _family_picker()
+        zoom.out_button(analysis, view.period)
+        _options(view)
 
     tabs = {
         "Timeline": lambda: _timeline(analysis, view),
@@ -54,10 +56,12 @@ def render() -> None:
     )
 
 
-def _family_picker() -> None:
+def _options(view: state.View) -> None:
     settings = state.workspace().settings
     store = bound("family", settings.family, lambda f: state.configure(family=f))
     with st.popover("Score"):
+        scale = bound("scale", view.scale, lambda scale: state.look(scale=scale))
+        st.segmented_control("Scale", ["z", "nats"], required=True, **scale)
         st.radio(
             "What counts as unusual?", list(FAMILIES), format_func=FAMILIES.__getitem__, **store
         )
@@ -77,43 +81,59 @@ def _summary(analysis: Analysis, view: state.View) -> str:
     if alone.isna().all():
         return f"{view.target} has no reading to score in this period. Pick another node or period."
     peak, unusual = alone.idxmax(), alone >= view.threshold
+    against = basis(analysis, view.target)
+    chance = round(given.count() * (1 - level_of(view.threshold)))
     return (
         f"{view.target} was unusual for this gauge in {unusual.sum():,} of {alone.count():,} "
-        f"readings, and unusual given upstream in {(given >= view.threshold).sum():,}. Its most "
-        f"extreme was {analysis.clock.on(peak)}: |z| = {fixed(alone[peak])}, and "
-        f"{fixed(given[peak])} given upstream."
+        f"readings, and unusual {against} in {(given >= view.threshold).sum():,}"
+        f"{f' (chance gives about {chance:,})' * bool(chance)}. Its most extreme was "
+        f"{analysis.clock.on(peak)}: |z| = {fixed(alone[peak])}, and {fixed(given[peak])} "
+        f"{against}."
     )
 
 
-def _hint(analysis: Analysis) -> str:
-    return f"Click a {analysis.clock.noun} to open its root causes."
+def _hint(analysis: Analysis, view: state.View) -> str:
+    if zoom.is_long(analysis, view.period):
+        return "Click or drag to zoom in."
+    return f"Drag to zoom in, or click a {analysis.clock.noun} to open its root causes."
 
 
 def _timeline(analysis: Analysis, view: state.View) -> None:
-    st.caption(f"{_hint(analysis)} The dashed line is the threshold.")
+    st.caption(f"{_hint(analysis, view)} {MARKS} Dashes: the threshold.")
     figure = score_panels(analysis, view.target, view.period, view.threshold, view.scale)
-    _show(analysis, view, figure, "panels")
+    _show(analysis, view, _marked(analysis, view, figure), "panels")
 
 
 def _joint(analysis: Analysis, view: state.View) -> None:
     st.caption(
         "How unusual the whole network was: the conditional scores of all nodes, added up and "
-        f"corrected for their number. {_hint(analysis)}"
+        f"corrected for their number. {_hint(analysis, view)}"
     )
-    _show(analysis, view, joint_chart(analysis, view.period, view.threshold), "joint")
+    figure = joint_chart(analysis, view.period, view.threshold)
+    _show(analysis, view, _marked(analysis, view, figure), "joint")
 
 
 def _heat_map(analysis: Analysis, view: state.View) -> None:
     st.caption(
         "How unusual each node was, given upstream. Colour is past the threshold. "
-        + _hint(analysis)
+        + _hint(analysis, view)
     )
     figure = heat_map(analysis, view.period, view.threshold, view.scale)
     _show(analysis, view, figure, "heat")
 
 
-def _show(analysis: Analysis, view: state.View, figure: Any, key: str) -> None:
-    time = clickable_chart(figure, key, analysis.frame.index)
+def _marked(analysis: Analysis, view: state.View, figure: go.Figure) -> go.Figure:
+    events = analysis.remember(
+        ("marks", view.period),
+        lambda: find_events(analysis.model, analysis.frame, slice(*view.period)),
+    )
+    marks = [Mark(e.start, e.end, e.kind, e.node) for e in events.itertuples()]
+    mark_events(figure, marks, view.period, analysis.model.step)
+    return figure
+
+
+def _show(analysis: Analysis, view: state.View, figure: go.Figure, key: str) -> None:
+    time = zoom.chart(analysis, view.period, figure, key)
     if time is not None:
         controls.open_causes(time, view.target)
 
@@ -127,6 +147,7 @@ def _exceedances(analysis: Analysis, view: state.View) -> None:
     picked = table(
         found,
         "exceedances",
+        most=MOST_EXCEEDANCES,
         column_config=decimals(found.columns[3:]),
         on_select="rerun",
         selection_mode="single-row",

@@ -23,5 +23,5 @@ def test_what_if_removes_a_whole_release_and_shows_no_negative_flow(method, impo
     assert "ad Stillmere Dam behaved normally" in text_of(app)
     line = json.loads(app.get("plotly_chart")[-1].proto.spec)["data"][1]["y"]
     flows = np.frombuffer(base64.b64decode(line["bdata"]), line["dtype"])
-    assert 0 <= np.nanmin(flows) < np.nanmax(flows) < 45  # the release took it to 101
+    assert 0 <= np.nanmin(flows) < np.nanmax(flows) < 70  # the release took it to 131
     assert np.isnan(flows).any() == ("fall below zero" in text_of(app)) == impossible

@@ -1,4 +1,4 @@
-"""The examples are what their script makes, and the paper's method finds what was planted."""
+"""The examples are what their script makes, what was planted is found, and their stories are true."""
 
 import subprocess
 import sys
@@ -12,15 +12,16 @@ import pandas as pd
 import pytest
 
 import rca_core as rca
-from rca_app.charts.causes import contribution_bars
 from rca_app.results.analysis import Analysis
+from rca_app.results.bands import band_table
 from rca_app.session.state import View
 from rca_app.ui.navigation import PAGES
 from rca_app.views.overview.replay import rows_of
-from rca_app.words.sensor_words import sensor_or_event
 from rca_app.work.examples import catalogue, find
 from rca_app.work.settings import Settings
 from rca_app.work.workspace import from_example
+from rca_core.diagnosis.events import find_events
+from tests.app.pages import open_page, text_of
 
 ROOT = Path(__file__).resolve().parents[3]
 
@@ -88,23 +89,27 @@ def test_a_planted_event_follows_the_training_period(example, event):
     assert frame.loc[: example.train_until].index[-1] < start <= peak <= end
 
 
+@pytest.mark.parametrize("method", ["paper", "auto"])
 @each_example
-def test_the_planted_events_are_the_strongest(example):
-    frame, _, model = fitted(example)
-    scores = model.score(frame)
-    peaks = pd.to_datetime([event.peak for event in example.events if event.kind != "drought"])
-    ordinary = pd.Series(True, index=frame.index)
-    for event in example.events:
-        ordinary.loc[event.start : event.end] = False
-    for strength in (scores.joint, scores.conditional.max(axis=1)):
-        assert strength[peaks].min(skipna=False) > strength[ordinary].max()
+def test_the_planted_events_head_the_list(example, method):
+    analysis = analysed(example.key, method)
+    top = find_events(analysis.model, analysis.frame, slice(*analysis.unseen))
+    top = top.head(len(example.events))
+    for planted in example.events:
+        peak = pd.Timestamp(planted.peak)
+        (found,) = top[(top["start"] <= peak) & (peak <= top["end"])].itertuples()
+        if planted.kind == "drought":
+            assert (found.kind, found.alone) == ("low", False)
+        else:
+            kind = "fault" if planted.kind == "faulty gauge" else "high"
+            assert (found.kind, found.node, found.alone) == (kind, planted.node, True)
 
 
 @each_event
 def test_a_planted_event_is_traced_to_its_node(example, event):
     frame, _, model = fitted(example)
     peak = pd.Timestamp(event.peak)
-    assert model.score(frame).conditional.loc[peak].idxmax() == event.node
+    assert model.score(frame).conditional_z.loc[peak].idxmax() == event.node
     # A wrong reading moves no water, so it is explained at its own gauge.
     target = event.node if event.kind == "faulty gauge" else example.target
     for tail in ("two-sided", "observed"):
@@ -127,7 +132,6 @@ def test_only_a_real_event_reaches_the_target(example, event):
         assert at_target > 2.5
 
 
-each_method = pytest.mark.parametrize("method", ["paper", "auto"])
 THRESHOLD = View().threshold
 
 
@@ -147,63 +151,62 @@ def test_under_its_own_method_an_example_accuses_no_innocent_node(example, event
     assert z.drop([event.node, *below]).max() < 3.3  # what chance gives among this many readings
 
 
-def story_event(key, method):
-    """The event that the story's step on Overview shows, and the nodes coloured there."""
-    analysis = analysed(key, method)
-    (time,) = [pd.Timestamp(step.time) for step in find(key).story if step.page == "overview"]
-    events = analysis.events(THRESHOLD, analysis.unseen).head(6)
-    (event,) = events[(events.start <= time) & (time <= events.end)].itertuples()
-    z = analysis.scores.unconditional_z.loc[event.felt]
-    return event, set(z.index[z.abs() >= THRESHOLD])
+def told(key):
+    return analysed(key, find(key).method)
 
 
-@each_method
+def coloured(analysis, time):
+    z = analysis.scores.unconditional_z.loc[time]
+    return set(z.index[z.abs() >= THRESHOLD])
+
+
+def place_in_band(analysis, node, time):
+    """0 at the band's lower end, and 1 at its upper."""
+    row = band_table(analysis, node, THRESHOLD).loc[time]
+    return (row["reading"] - row["lower"]) / (row["upper"] - row["lower"])
+
+
 @each_example
-def test_a_story_leads_from_an_alarm_to_the_planted_cause(example, method):
-    analysis, first, last = analysed(example.key, method), example.story[0], example.story[-1]
-    assert len(example.story) in (4, 5)
+def test_a_story_leads_from_an_alarm_to_the_planted_cause(example):
+    analysis, first = told(example.key), example.story[0]
+    assert from_example(example).settings.method == example.method
     assert {step.page for step in example.story} <= set(PAGES)
-    assert analysis.scores.unconditional_z.at[first.time, first.target] > THRESHOLD
-    assert [e.node for e in example.events if e.start <= last.time <= e.end] == [last.cause]
-    assert not analysis.graph.pred[last.cause]
-    for step in (step for step in example.story if step.cause):
+    assert first.target in coloured(analysis, first.time)
+    blaming = [step for step in example.story if step.cause]
+    assert blaming
+    for step in blaming:
+        assert [e.node for e in example.events if e.start <= step.time <= e.end] == [step.cause]
+        assert not analysis.graph.pred[step.cause]
         result = analysis.attribution(step.target, (pd.Timestamp(step.time),), View().tail)
-        assert contribution_bars(result, {}, "").data[0].hovertext[0] == step.cause
+        assert result.shapley.iloc[0].idxmax() == step.cause
         assert step.cause in step.text
 
 
-@each_method
-def test_the_catchment_story_is_true(method):
-    analysis = analysed("catchment", method)
+def test_the_catchment_story_is_true():
+    analysis = told("catchment")
     chain = nx.shortest_path(analysis.graph, "Stillmere Dam", "Heronmouth")
-    assert story_event("catchment", method)[1] == set(chain)
-    alone, given = analysis.scores.unconditional_z, analysis.scores.conditional_z
-    assert alone.at["2024-04-17", "Fern Mill"] > 2 * THRESHOLD
-    assert abs(given.at["2024-04-17", "Fern Mill"]) < THRESHOLD
-    assert alone.loc["2024-04-16":"2024-04-18", "Stillmere Dam"].min() > THRESHOLD
+    assert coloured(analysis, "2024-04-17") == set(chain)
+    assert 0 < place_in_band(analysis, "Fern Mill", "2024-04-17") < 1
+    assert place_in_band(analysis, "Stillmere Dam", "2024-04-16") > 2
 
 
-@each_method
-def test_the_confluence_story_is_true(method):
-    analysis, day = analysed("confluence", method), pd.Timestamp("2024-08-14")
-    assert story_event("confluence", method)[1] == {"Hazel Beck"}
-    alone = analysis.scores.unconditional_z
-    assert alone.at[day, "Hazel Beck"] > 2 * THRESHOLD
-    assert alone.loc[day:"2024-08-15", "Three Waters"].abs().max() < THRESHOLD
-    note = sensor_or_event(analysis, "Hazel Beck", day, THRESHOLD)
-    assert "looks like a faulty reading at Hazel Beck" in note
+def test_the_confluence_story_is_true():
+    analysis, day = told("confluence"), "2024-08-14"
+    assert coloured(analysis, day) == {"Hazel Beck"}
+    assert place_in_band(analysis, "Hazel Beck", day) > 2
+    assert place_in_band(analysis, "Three Waters", day) < 0
+    view = View(target="Hazel Beck", time=pd.Timestamp(day))
+    page = open_page("root_causes", from_example(find("confluence")), view=view)
+    assert "faulty" in text_of(page)
+    autumn = analysis.frame[analysis.frame.index.month.isin([10, 11])]
+    assert (autumn.loc["2024"].mean() < autumn.loc[:"2023"].mean() / 3).all()
 
 
-@each_method
-def test_the_web_shop_story_is_true(method):
-    analysis = analysed("web_service", method)
-    event, coloured = story_event("web_service", method)
-    assert coloured == set(analysis.nodes) - {"Cache", "Payments"}
-    assert analysis.scores.conditional_z.loc[event.peak].abs().idxmax() == "Database"
-    alone = analysis.scores.unconditional_z
-    assert alone.at["2024-09-12 14:05", "Database"] < THRESHOLD
-    assert alone.at["2024-09-12 14:10", "Database"] > THRESHOLD
-    assert alone.at["2024-09-12 14:30", "Storefront"] > 2 * THRESHOLD
+def test_the_web_shop_story_is_true():
+    analysis, start = told("web_service"), "2024-09-12 14:10"
+    assert coloured(analysis, "2024-09-12 14:30") == set(analysis.nodes) - {"Cache", "Payments"}
+    assert analysis.scores.conditional_z.loc[start].abs().idxmax() == "Database"
+    assert "Database" in coloured(analysis, start) - coloured(analysis, "2024-09-12 14:05")
 
 
 @pytest.mark.parametrize(
