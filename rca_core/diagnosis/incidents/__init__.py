@@ -1,0 +1,26 @@
+"""An incident's causes, ranked by what changed when it began.
+
+`ownership` gives each node its series, `usual` learns how they behave in quiet times, `scene`
+lays out their readings, `change` measures what is new in them, `ranking` weighs that along the
+graph, and `onset` finds when it began.
+"""
+
+from rca_core.diagnosis.incidents.onset import examine, needs_ranking, origin_of, record_around
+from rca_core.diagnosis.incidents.ownership import Ownership, owned_series
+from rca_core.diagnosis.incidents.ranking import SLIGHT, investigate, rank_causes
+from rca_core.diagnosis.incidents.result import Candidate, Incident, Move
+
+__all__ = [
+    "SLIGHT",
+    "Candidate",
+    "Incident",
+    "Move",
+    "Ownership",
+    "examine",
+    "investigate",
+    "needs_ranking",
+    "origin_of",
+    "owned_series",
+    "rank_causes",
+    "record_around",
+]

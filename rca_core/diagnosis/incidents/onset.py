@@ -1,0 +1,118 @@
+"""When an incident began, and where the ranking rather than the equations should explain it."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rca_core.arrays import Array
+from rca_core.diagnosis.incidents.change import change, surprise
+from rca_core.diagnosis.incidents.ownership import Ownership
+from rca_core.diagnosis.incidents.ranking import CHOSEN, plain, rank, rows_before
+from rca_core.diagnosis.incidents.result import Incident
+from rca_core.diagnosis.incidents.scene import LOOK_BACK, Scene, set_scene
+from rca_core.diagnosis.incidents.timeline import timeline
+from rca_core.equations.network import Network
+from rca_core.graph import lineage
+from rca_core.time.frames import readings, rows_at
+
+AHEAD = 3
+"""A change is judged on this many rows, so that one odd reading is a weak one."""
+FEW_ROWS, MOST_ROWS = 100, 4000
+"""An incident's file has few rows, or more of them within a day. A year of a river has neither."""
+
+
+def record_around(network: Network, frame: pd.DataFrame, at: Any) -> tuple[Any, Any] | None:
+    """The first and last time of the incident's file that holds the rows `at`, if one does.
+
+    That is a short run of rows outside training, which long gaps part from the frame's others.
+    """
+    line = timeline(frame.index, network.step)
+    inside, gaps = line.find(rows_at(frame, at)), np.diff(line.steps)
+    cuts = np.flatnonzero(gaps > LOOK_BACK) + 1
+    if not len(cuts) or not len(inside):
+        return None
+    bounds = np.concatenate([[0], cuts, [len(line.rows)]])
+    run = np.searchsorted(cuts, inside[0], "right")
+    first, beyond = bounds[run : run + 2]
+    times = frame.index[line.rows[first:beyond]]
+    brief = isinstance(times, pd.DatetimeIndex) and times[-1] - times[0] < pd.Timedelta(days=1)
+    short = len(times) <= min(MOST_ROWS if brief else FEW_ROWS, np.diff(bounds).max() / 2)
+    apart = all(gaps[cut - 1] > len(times) for cut in (first, beyond) if cut in cuts)
+    if not (short and apart and inside[-1] < beyond) or times.isin(network.training.index).any():
+        return None
+    return times[0], times[-1]
+
+
+def needs_ranking(network: Network, frame: pd.DataFrame, target: str, at: Any) -> bool:
+    """Whether the fitted equations cannot be trusted to trace what the target shows at `at`.
+
+    In an incident's file, levels may have moved and lags have no history. And a node that has no
+    equation, such as a switch that never moved in training, is blamed for nothing when it moves.
+    """
+    if record_around(network, frame, at):
+        return True
+    unfitted = [
+        n for n in lineage(network.graph, target) if n not in network.equations and n in frame
+    ]
+    if not unfitted:
+        return False
+    now = readings(frame.iloc[rows_at(frame, at)], unfitted)
+    for node, values in now.items():
+        usual = network.keep(
+            "constants", node, lambda n=node: network.training[n].agg(["min", "max"]), len(now)
+        )
+        if usual["min"] == usual["max"] and (np.abs(values - usual["min"]) > 0).any():
+            return True
+    return False
+
+
+def examine(
+    network: Network,
+    frame: pd.DataFrame,
+    target: str,
+    at: Any,
+    *,
+    series: Ownership = None,
+    normal: pd.DataFrame | None = None,
+) -> Incident:
+    """The incident around the rows `at`, from an onset that is found and not given.
+
+    In an incident's file, all of it is searched, and all of it ranked if no onset shows. Elsewhere
+    the onset is sought in the rows `at` and a little before them.
+    """
+    record = record_around(network, frame, at)
+    scene = set_scene(network, frame, target, slice(*record) if record else at, series, normal)
+    first, last = scene.window[[0, -1]]
+    onset = _onset(scene, np.arange(max(first - AHEAD, 1), min(last + 1, first + MOST_ROWS)))
+    return rank(scene, scene.window if onset is None else np.arange(onset, last + 1))
+
+
+def origin_of(
+    network: Network, frame: pd.DataFrame, target: str, at: Any, *, series: Ownership = None
+) -> tuple[str, ...]:
+    """Where the incident around `at` began: several in a near tie, none if nothing changed."""
+    return examine(network, frame, target, at, series=series).leaders
+
+
+def _onset(scene: Scene, rows: Array) -> int | None:
+    """The first of these rows at which the system changes at least half as much as it ever does."""
+    sizes = np.array([_jump(scene, row) for row in rows])
+    return int(rows[np.argmax(sizes >= sizes.max() / 2)]) if sizes.any() else None
+
+
+def _jump(scene: Scene, row: int) -> float:
+    """The surprise past everyday variation that sets in at a row, summed over the series."""
+    rows = np.arange(row, min(row + AHEAD, len(scene.times)))
+    before = rows_before(scene, rows, 0)
+    if not len(before):
+        return 0.0
+    new, odd = (change(scene, its, rows, CHOSEN) for its in (before, before[:0]))
+    # A return to training's level is a recovery. np.fmin passes over series unknown to training.
+    views = [
+        np.where(np.isnan(a), 0, np.fmin(surprise(a), surprise(b)))
+        for a, b in ((new.alone, odd.alone), (new.given, odd.given))
+    ]
+    nats = np.maximum(*views)
+    lasting = np.minimum(nats[0], nats.sum(axis=0) / max(len(rows), 2))
+    return float(np.maximum(lasting - plain(len(scene.columns), AHEAD, CHOSEN), 0).sum())

@@ -1,0 +1,46 @@
+"""A frame's rows in order of time. An incident's file may be on another step than training."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rca_core.arrays import Array
+from rca_core.time.index import times_of
+from rca_core.time.steps import usual_step
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """`rows` are positions in the frame, earliest first; `steps` their times, counted in steps."""
+
+    rows: Array
+    steps: Array
+
+    def part(self, first: float, last: float) -> "Timeline":
+        """The rows from one time to another, allowing for times that jitter."""
+        which = slice(*np.searchsorted(self.steps, [first - 0.5, last + 0.5]))
+        return Timeline(self.rows[which], self.steps[which])
+
+    def find(self, rows: Array) -> Array:
+        """Where some of the frame's rows stand on the timeline, in order."""
+        return np.flatnonzero(np.isin(self.rows, rows))
+
+    def earlier(self, values: Array, lag: float) -> Array:
+        """Each row's value `lag` steps earlier, or later if negative; NaN where there is no row."""
+        if not lag:
+            return values
+        wanted = self.steps - lag
+        found = np.minimum(np.searchsorted(self.steps, wanted - 0.5), len(wanted) - 1)
+        return np.where(np.abs(self.steps[found] - wanted) <= 0.5, values[found], np.nan)
+
+
+def timeline(index: pd.Index, step: Any) -> Timeline:
+    """Count time in the model's `step`, or in the frame's own if its index is of another kind."""
+    times = times_of(index)
+    rows = np.argsort(times, kind="stable")[: np.sum(~pd.isna(times))]
+    times = times[rows]
+    if step is None or isinstance(step, np.timedelta64) != (times.dtype.kind in "Mm"):
+        step = usual_step(times)
+    return Timeline(rows, np.zeros(len(rows)) if step is None else (times - times[:1]) / step)
