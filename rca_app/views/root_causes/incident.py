@@ -9,7 +9,15 @@ from rca_app.session import state
 from rca_app.text import fixed
 from rca_app.ui import controls
 from rca_app.ui.widgets import answer, chart, decimals, table
-from rca_core.diagnosis.incidents import SLIGHT
+from rca_core.diagnosis.incidents import SLIGHT, needs_ranking
+
+
+def leads(analysis: Analysis, view: state.View) -> bool:
+    """Whether the ranking is the page's answer, because the equations cannot give one."""
+    return view.target not in analysis.model.equations or analysis.remember(
+        ("needs ranking", view.target, view.time),
+        lambda: needs_ranking(analysis.model, analysis.frame, view.target, view.time),
+    )
 
 
 def render(analysis: Analysis, view: state.View) -> None:

@@ -1,0 +1,62 @@
+"""The ranking of an incident's causes, with the series that the user gave each node."""
+
+import pandas as pd
+
+from rca_app.results.analysis import Analysis, Period
+from rca_core.diagnosis.incidents import Incident, examine, investigate, owned_series
+
+
+def ownership(analysis: Analysis) -> dict[str, tuple[str, ...]]:
+    """Each node's further series: those that were picked for it, or else by the pattern."""
+
+    def settle() -> dict[str, tuple[str, ...]]:
+        graph, settings = analysis.graph, analysis.settings
+        picks = {node: its for node, its in settings.series_picks if node in graph}
+        owner = {
+            column: node
+            for node, its in owned_series(
+                graph, analysis.frame, settings.series_pattern or None
+            ).items()
+            if node not in picks
+            for column in its
+        }
+        owner |= {column: node for node, its in picks.items() for column in its}
+        owned: dict[str, tuple[str, ...]] = dict.fromkeys(graph, ())
+        for column in analysis.frame:
+            if column in owner and column not in graph:
+                owned[owner[column]] += (column,)
+        return owned
+
+    return analysis.remember("ownership", settle)
+
+
+def incident_at(analysis: Analysis, target: str, span: Period) -> Incident:
+    """The incident around a span, from the onset that is found for it."""
+    return analysis.remember(
+        ("incident at", target, span),
+        lambda: examine(
+            analysis.model, analysis.frame, target, slice(*span), series=ownership(analysis)
+        ),
+    )
+
+
+def incident_over(analysis: Analysis, target: str, period: Period) -> Incident:
+    """The incident of exactly this period."""
+    return analysis.remember(
+        ("incident over", target, period),
+        lambda: investigate(
+            analysis.model, analysis.frame, target, slice(*period), series=ownership(analysis)
+        ),
+    )
+
+
+def ranking_table(incident: Incident) -> pd.DataFrame:
+    """Every candidate, with the series of it that changed most."""
+    rows = [
+        (c.node, c.evidence if c.judged else None, move.series, move.level, move.reading, c.follows)
+        if (move := next(iter(c.moves), None))
+        else (c.node, c.evidence if c.judged else None, None, None, None, None)
+        for c in incident.candidates
+    ]
+    columns = ["Node", "Evidence", "Series that changed", "From", "To", "Follows"]
+    return pd.DataFrame(rows, columns=columns).set_index("Node")
