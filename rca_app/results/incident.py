@@ -3,31 +3,15 @@
 import pandas as pd
 
 from rca_app.results.analysis import Analysis, Period
-from rca_core.diagnosis.incidents import Incident, examine, investigate, owned_series
+from rca_core.diagnosis.incidents import Incident, examine, investigate, settled
 
 
 def ownership(analysis: Analysis) -> dict[str, tuple[str, ...]]:
     """Each node's further series: those that were picked for it, or else by the pattern."""
-
-    def settle() -> dict[str, tuple[str, ...]]:
-        graph, settings = analysis.graph, analysis.settings
-        picks = {node: its for node, its in settings.series_picks if node in graph}
-        owner = {
-            column: node
-            for node, its in owned_series(
-                graph, analysis.frame, settings.series_pattern or None
-            ).items()
-            if node not in picks
-            for column in its
-        }
-        owner |= {column: node for node, its in picks.items() for column in its}
-        owned: dict[str, tuple[str, ...]] = dict.fromkeys(graph, ())
-        for column in analysis.frame:
-            if column in owner and column not in graph:
-                owned[owner[column]] += (column,)
-        return owned
-
-    return analysis.remember("ownership", settle)
+    pattern, picks = analysis.settings.series_pattern, dict(analysis.settings.series_picks)
+    return analysis.remember(
+        "ownership", lambda: settled(analysis.graph, analysis.frame.columns, pattern, picks)
+    )
 
 
 def incident_at(analysis: Analysis, target: str, span: Period) -> Incident:

@@ -6,7 +6,7 @@ graph, and `onset` finds when it began.
 """
 
 from rca_core.diagnosis.incidents.onset import examine, needs_ranking, origin_of, record_around
-from rca_core.diagnosis.incidents.ownership import Ownership, owned_series
+from rca_core.diagnosis.incidents.ownership import Ownership, owned_series, settled
 from rca_core.diagnosis.incidents.ranking import SLIGHT, investigate, rank_causes
 from rca_core.diagnosis.incidents.result import Candidate, Incident, Move
 
@@ -23,4 +23,5 @@ __all__ = [
     "owned_series",
     "rank_causes",
     "record_around",
+    "settled",
 ]

@@ -41,6 +41,23 @@ def owned_series(
     return owned
 
 
+def settled(
+    nodes: Collection[str],
+    columns: Collection[str],
+    pattern: str,
+    picks: Mapping[str, Collection[str]],
+) -> dict[str, tuple[str, ...]]:
+    """A pattern's choice, overridden by `picks`. Picks that no longer fit the data are ignored."""
+    matched = owned_series(nodes, columns, pattern or None)
+    owner = {column: node for node in nodes if node not in picks for column in matched[node]}
+    owner |= {column: node for node in nodes for column in picks.get(node, ())}
+    owned: dict[str, tuple[str, ...]] = dict.fromkeys(nodes, ())
+    for column in columns:
+        if column in owner and column not in nodes:
+            owned[owner[column]] += (column,)
+    return owned
+
+
 def _by_pattern(nodes: Collection[str], free: list[str], text: str) -> dict[str, tuple[str, ...]]:
     if text.count(NODE) != 1:
         raise RcaError(
