@@ -13,3 +13,8 @@ Progress: TypeAlias = Callable[[float], object]
 def share_of(progress: Progress | None, start: float, end: float) -> Progress | None:
     """Progress for a part of the work, which runs from `start` to `end` of the whole."""
     return progress and (lambda share: progress(start + share * (end - start)))
+
+
+def thinned(values: Array, most: int) -> Array:
+    """No more than about `most` values, evenly spread along the last axis."""
+    return values[..., :: values.shape[-1] // most | 1]  # an even stride would skip some hours

@@ -21,7 +21,7 @@ from rca_core.time.correlogram import LONGEST, Changes
 from rca_core.time.grid import on_grid
 from rca_core.time.steps import describe_duration
 
-MOST_ROWS = 40_000
+MOST_ROWS = 20_000
 WEAKEST = 0.2
 """Changes that correlate less than this at every lag show no travel time."""
 CLEARLY = 1.15

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,11 +11,11 @@ from rca_core.arrays import Array
 from rca_core.equations.choices import Choices
 from rca_core.equations.empirical import Empirical
 from rca_core.equations.equation import Equation
-from rca_core.equations.leverage import Leverage
+from rca_core.equations.least_squares import LeastSquares
 from rca_core.equations.mechanisms import Forest, Linear, Mechanism, Smooth
 from rca_core.equations.memory import decay
 from rca_core.equations.noise import Gaussian, Law
-from rca_core.equations.spread import Scatter, Spread
+from rca_core.equations.spread import Scatter, Spread, fit_spread
 from rca_core.equations.terms import Structure
 from rca_core.errors import RcaError, counted, listed
 from rca_core.time.grid import Grid
@@ -24,58 +24,89 @@ ROUNDING = 1e-6
 """In a perfect fit, residuals below this share of the series' deviation are rounding error."""
 
 
+class Trial(NamedTuple):
+    """A mechanism fitted to some rows: all of an equation but its distributions."""
+
+    line: LeastSquares
+    mechanism: Mechanism
+    spread: Spread | None
+    left: Array
+    sizes: Any
+    perfect: bool
+
+
+def training_rows(
+    structure: Structure, grid: Grid, usable: Array | None = None
+) -> tuple[Array, Array]:
+    """The inputs and response at the places that have them all, of those `usable`."""
+    inputs, y = structure.inputs(grid), structure.response(grid)
+    keep = ~np.isnan(y) & ~np.isnan(inputs).any(axis=1)
+    places = np.flatnonzero(keep if usable is None else keep & usable)
+    if len(places) and places[-1] - places[0] < len(places):
+        return inputs[places[0] : places[-1] + 1], y[places[0] : places[-1] + 1]
+    return inputs.T.take(places, axis=1).T, y[places]  # each column stays contiguous
+
+
+def try_mechanism(structure: Structure, inputs: Array, y: Array, choices: Choices) -> Trial:
+    """Fit the mechanism, and the noise's size where that is worth it."""
+    kind = choices.mechanism if structure.terms else "ols"
+    _check_rows(structure, inputs, y, fixed=choices.is_fixed)
+    line = _fading(structure, inputs, y, kind)
+    mechanism: Mechanism = _straight(line)
+    if kind in ("forest", "smooth"):
+        mechanism = Forest(inputs, y) if kind == "forest" else Smooth(inputs, y)
+    expected = mechanism.out_of_bag if isinstance(mechanism, Forest) else mechanism.predict(inputs)
+    left = y - expected
+    perfect = bool(left.std() < 1e-3 * ROUNDING * y.std(ddof=1))
+    if choices.level_noise is False or not structure.terms or perfect:
+        return Trial(line, mechanism, None, left, 1.0, perfect)
+    spread, sizes = fit_spread(structure, inputs, expected, left)
+    if not (choices.level_noise or spread.worthwhile):
+        return Trial(line, mechanism, None, left, 1.0, perfect)
+    if isinstance(mechanism, Linear):
+        line = _fading(structure, inputs, y, kind, 1 / sizes)
+        mechanism = _straight(line)
+        expected = mechanism.predict(inputs)
+        left = y - expected
+        spread, sizes = fit_spread(structure, inputs, expected, left, spread)
+    return Trial(line, mechanism, spread, left, sizes, perfect)
+
+
 def fit_equation(
     structure: Structure, grid: Grid, choices: Choices, usable: Array | None = None
 ) -> Equation:
     """Fit one node on the places where it has every reading that it needs, of those `usable`."""
-    inputs, y = structure.inputs(grid), structure.response(grid)
-    present = ~np.isnan(y) if usable is None else usable & ~np.isnan(y)
-    marginal = _law(grid.values[structure.node][present], choices)
-    keep = present & ~np.isnan(inputs).any(axis=1)
-    if not keep.all():
-        inputs, y = inputs.T.compress(keep, axis=1).T, y[keep]  # each column stays contiguous
-    kind = choices.mechanism if structure.terms else "ols"
-    _check_rows(structure, inputs, y, fixed=choices.is_fixed)
-
-    table, leverage = _fading(structure, inputs, y, kind)
-    mechanism: Mechanism = Linear(table[0, 0], table[1:, 0])
-    if kind in ("forest", "smooth"):
-        mechanism = Forest(inputs, y) if kind == "forest" else Smooth(inputs, y)
-    expected = mechanism.out_of_bag if isinstance(mechanism, Forest) else mechanism.predict(inputs)
-    sd = float(y.std(ddof=1))
-    perfect = np.std(y - expected) < 1e-3 * ROUNDING * sd
-
-    spread = None
-    if choices.level_noise is not False and structure.terms and not perfect:
-        spread = Spread(structure, inputs, expected, y - expected)
-        spread = spread if choices.level_noise or spread.worthwhile else None
-    if spread and isinstance(mechanism, Linear):
-        table, leverage = _fading(structure, inputs, y, kind, 1 / spread(inputs, expected))
-        mechanism = Linear(table[0, 0], table[1:, 0])
-        expected = mechanism.predict(inputs)
-        spread = Spread(structure, inputs, expected, y - expected)
-
-    left, spent = y - expected, int(np.isfinite(table[:, 1]).sum())
-    noises = left / spread(inputs, expected) if spread else left
-    overall = Gaussian(0.0, ROUNDING * sd) if perfect else _law(left, choices, spent)
+    inputs, y = training_rows(structure, grid, usable)
+    line, mechanism, spread, left, sizes, perfect = try_mechanism(structure, inputs, y, choices)
+    values = grid.values[structure.node]
+    present = ~np.isnan(values) if usable is None else usable & ~np.isnan(values)
+    noises, spent = left / sizes, len(line.centres)
+    overall = (
+        Gaussian(0.0, ROUNDING * float(y.std(ddof=1))) if perfect else _law(left, choices, spent)
+    )
     return Equation(
         structure=structure,
         choices=replace(choices, level_noise=spread is not None),
         mechanism=mechanism,
         coefficients=pd.DataFrame(
-            table, ["intercept", *structure.labels], ["estimate", "low", "high"]
+            line.table(), ["intercept", *structure.labels], ["estimate", "low", "high"]
         ),
-        leverage=leverage,
+        leverage=line.leverage,
         spread=spread,
         scatter=Scatter(noises) if spread and structure.reach else None,
         noise=_law(noises, choices, spent) if spread else overall,
         overall=overall,
-        marginal=marginal,
+        marginal=_law(values[present], choices),
         seen=np.array([inputs.min(axis=0), inputs.max(axis=0)]),
         r_squared=max(1 - float(left.var() / y.var()), 0.0),
         rows=len(y),
-        perfect=bool(perfect),
+        perfect=perfect,
     )
+
+
+def _straight(line: LeastSquares) -> Linear:
+    estimates = line.estimates
+    return Linear(estimates[0], estimates[1:])
 
 
 def _law(sample: Array, choices: Choices, spent: int = 1) -> Law:
@@ -86,7 +117,7 @@ def _law(sample: Array, choices: Choices, spent: int = 1) -> Law:
 
 def _fading(
     structure: Structure, inputs: Array, y: Array, kind: Any, weights: Array | None = None
-) -> tuple[Array, Leverage]:
+) -> LeastSquares:
     """The coefficients, with a memory under which every shock dies away.
 
     A memory that would not fade is damped until it does, over about the length of the training
@@ -99,41 +130,14 @@ def _fading(
             if term.source != structure.node:
                 whole = kind.get(term.source, 1.0) if isinstance(kind, Mapping) else 1.0
                 given[j] = whole / len(structure.lags(term.source))
-    table, leverage = _coefficients(inputs, y, given, weights)
-    rate = decay({lag: table[1 + j, 0] for lag, j in own.items()})
+    line = LeastSquares.of(inputs, y, given.copy(), weights)
+    slopes = line.estimates[1:]
+    rate = decay({lag: slopes[j] for lag, j in own.items()})
     if rate < 1:
-        return table, leverage
+        return line
     for lag, j in own.items():
-        given[j] = table[1 + j, 0] * ((1 - 1 / len(y)) / rate) ** lag
-    return _coefficients(inputs, y, given, weights)
-
-
-def _coefficients(
-    inputs: Array, y: Array, given: Array, weights: Array | None
-) -> tuple[Array, Leverage]:
-    """Rows of estimate, low and high: least squares for each slope that `given` leaves NaN."""
-    from statsmodels.regression.linear_model import OLS
-
-    table = np.full((1 + inputs.shape[1], 3), np.nan)
-    table[1:, 0] = given
-    for j in np.flatnonzero(~np.isnan(given)):
-        y = y - given[j] * inputs[:, j]
-    free = np.isnan(table[:, 0])
-    system = np.array([np.ones(len(y)), *inputs.T[free[1:]], y]).T
-    centres = system.mean(axis=0)
-    system[:, 1:] -= centres[1:]  # or a large level, such as 10⁹ bytes, swamps the variation
-    if weights is not None:
-        system *= weights[:, None]
-    # The triangular factor poses the same least-squares problem in a few rows.
-    triangle = np.asarray(np.linalg.qr(system, mode="r"))
-    problem = OLS(triangle[:, -1], triangle[:, :-1], hasconst=True)
-    problem.df_resid = len(y) - int(free.sum())
-    uncentre = np.eye(len(centres) - 1)
-    uncentre[0, 1:] = -centres[1:-1]
-    estimates = problem.fit(method="qr").t_test(uncentre)
-    table[free] = np.column_stack([estimates.effect, estimates.conf_int()])
-    table[0] += centres[-1]
-    return table, Leverage(free[1:], centres[1:-1], triangle[: len(centres) - 1, :-1])
+        given[j] = slopes[j] * ((1 - 1 / len(y)) / rate) ** lag
+    return LeastSquares.of(inputs, y, given, weights)
 
 
 def _check_rows(structure: Structure, inputs: Array, y: Array, fixed: bool) -> None:

@@ -30,6 +30,8 @@ class Network:
     training: pd.DataFrame = field(repr=False)
     step: Any = field(repr=False)
     drivers: tuple[Driver, ...] = field(default=(), repr=False)
+    workings: dict[Hashable, Any] = field(default_factory=dict, repr=False)
+    """The steps of the fit, which a later one may reuse."""
     _kept: dict[str, dict[Hashable, Any]] = field(default_factory=dict, init=False, repr=False)
 
     def __getstate__(self) -> dict[str, Any]:

@@ -9,14 +9,12 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from rca_core.arrays import Array, Progress, share_of
+from rca_core.arrays import Array, Progress
 from rca_core.checks.travel import timing
 from rca_core.equations.drivers import check_groups, correlated_groups, fit_driver, named_groups
-from rca_core.equations.equation import Equation
-from rca_core.equations.estimation import fit_equation
 from rca_core.errors import RcaError, check_choice, counted, listed
 from rca_core.fitting.gaps import usable_parents
-from rca_core.fitting.logarithms import select_all
+from rca_core.fitting.learner import Learner
 from rca_core.fitting.options import METHODS, choices_by_node, driver_groups
 from rca_core.fitting.term_search import Selection
 from rca_core.graph import causal_order, check_graph, parents_of
@@ -41,6 +39,7 @@ def fit(
     seasons: bool | Mapping[str, bool | None] | None = None,
     level_noise: bool | Mapping[str, bool | None] | None = None,
     shared_drivers: bool | Mapping[str, Collection[str]] = False,
+    reuse: Model | None = None,
     progress: Progress | None = None,
 ) -> Model:
     """Learn what is normal from the rows of `frame`.
@@ -48,6 +47,7 @@ def fit(
     `method="paper"` is that of Janzing et al. `method="auto"` chooses lags, scales, seasons and
     noise from the data, and fits each node on the readings it has. Each option overrides the
     method, for all nodes or by a mapping from node to value; so does an edge's "lags" attribute.
+    With an earlier model as `reuse`, only the nodes whose readings or choices differ are refitted.
     """
     check_choice("method", method, list(METHODS))
     check_graph(graph)
@@ -62,7 +62,7 @@ def fit(
     timed = method == "auto" or any(looks_back) or any(c.seasons for c in choices.values())
     check_frame(frame, nodes)
     if not len(frame):
-        raise RcaError("The training frame has no rows. Choose a period that the data covers.")
+        raise RcaError("Too few training rows: the frame has no rows. Choose a period in the data.")
     if timed:
         check_times(frame.index)
     step = step_of(frame.index)
@@ -80,15 +80,13 @@ def fit(
             )
     open_lags = None if method == "auto" else (0,)
     parents = {n: {p: stated.get((p, n)) or open_lags for p in its} for n, its in chosen.items()}
-    selections = select_all(parents, grid, choices, share_of(progress, 0, 0.4))
-    equations: dict[str, Equation] = {}
-    for node, selection in selections.items():
-        equations[node] = fit_equation(selection.structure, grid, choices[node], usable)
-        if progress:
-            progress(0.4 + 0.6 * len(equations) / len(selections))
-
+    earlier = reuse.workings if isinstance(reuse, Model) else {}
+    learner = Learner(parents, grid, choices, usable, earlier)
+    learnt = learner.learn(progress)
+    equations = {node: equation for node, (_, equation) in learnt.items()}
+    annotated = _annotated(graph, {node: form for node, (form, _) in learnt.items()})
     model = Model(
-        _annotated(graph, selections), equations, method, tuple(notes), frame[nodes], step
+        annotated, equations, method, tuple(notes), frame[nodes], step, workings=learner.workings
     )
     if method == "auto" or isinstance(step, np.timedelta64):
         model = replace(model, notes=(*notes, *timing(model).doubts))

@@ -1,26 +1,24 @@
 """Choosing the form of one node's equation from the training period."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
-from rca_core.arrays import Array
+from rca_core.arrays import Array, thinned
 from rca_core.equations.choices import Choices
 from rca_core.equations.log_scale import Scale
-from rca_core.equations.terms import CYCLES, Structure, Term, waves
+from rca_core.equations.memory import decay
+from rca_core.equations.terms import CYCLES, Structure, Term
 from rca_core.errors import RcaError
-from rca_core.fitting.travel_times import echoes
-from rca_core.time.correlogram import Changes
+from rca_core.fitting.correlations import Input, correlations
 from rca_core.time.grid import Grid
 
 MEMORY = 3
 """The most steps of a node's own past that are tried."""
 WORTHWHILE = 0.01
 """A lag must remove this share of the unexplained variance, besides being significant."""
-Input = Term | str
-"""A term, or the name of a season."""
 
 
 @dataclass(frozen=True)
@@ -37,22 +35,21 @@ def select(
     scales: Mapping[str, Scale],
     grid: Grid,
     choices: Choices,
+    echoes: Mapping[str, list[int]],
 ) -> Selection:
-    """Choose what is still open. `parents` maps each to its lags, or to None to have them found."""
-    y = scales[node].apply(grid.values[node])
+    """Choose what is still open. `parents` maps each to its lags, or to None to have them found.
+
+    `echoes` gives the lags at which such a parent's changes show at the node.
+    """
     required: list[Input] = []
     optional: list[Input] = []
-    changes = cache(lambda name: Changes(grid.values[name]))
     if choices.is_fixed:  # a given coefficient belongs to one lag: the travel time
-        parents = {
-            parent: lags or tuple(echoes(changes(parent), changes(node))[:1])
-            for parent, lags in parents.items()
-        }
+        parents = {parent: lags or tuple(echoes[parent][:1]) for parent, lags in parents.items()}
     found = {}
     for parent, lags in parents.items():
         scale = scales[parent]
         if lags is None:
-            found[parent] = echoes(changes(parent), changes(node))
+            found[parent] = echoes[parent]
             near = {lag + k for lag in found[parent] for k in range(-2, 3) if lag + k >= 0}
             optional += [Term(parent, lag, scale) for lag in sorted(near | {0, 1, 2})]
         required += [Term(parent, lag, scale) for lag in lags or found[parent][:1]]
@@ -62,7 +59,7 @@ def select(
     ]
     (optional if choices.memory is None else required).extend(own)
     if choices.seasons is not False:
-        cycles = _cycles(grid, y)
+        cycles = _cycles(grid, grid.values[node])
         if choices.seasons and not cycles:
             raise RcaError(
                 f"Seasons at '{node}' need dated rows that span two years, or several days at a "
@@ -73,7 +70,7 @@ def select(
 
     chosen, idle = required, set[str]()
     if optional:
-        chosen, idle = _search(y, required, optional, set(found), grid, node)
+        chosen, idle = _search(Term(node, 0, scales[node]), required, optional, set(found), grid)
     for parent in idle:  # its echo was a coincidence, such as two storms a day apart
         found[parent] = [0]
         chosen = [c for c in chosen if not (isinstance(c, Term) and c.source == parent)]
@@ -96,7 +93,7 @@ def _cycles(grid: Grid, y: Array) -> list[Input]:
     days = np.zeros(0) if grid.days is None else grid.days[~np.isnan(y)]
     if len(days) < 30:
         return []
-    step = np.median(np.diff(days))
+    step = np.median(thinned(np.diff(days), 5000))
     repeats = {"year": 1.9, "week": 8, "day": 3}
     return [
         c
@@ -106,71 +103,67 @@ def _cycles(grid: Grid, y: Array) -> list[Input]:
 
 
 def _search(
-    y: Array, required: list[Input], optional: list[Input], movable: set[str], grid: Grid, node: str
+    own: Term, required: list[Input], optional: list[Input], movable: set[str], grid: Grid
 ) -> tuple[list[Input], set[str]]:
     """Add inputs while they are worthwhile, and drop those that others have made idle.
 
     Also returns the `movable` parents that explain nothing at any lag.
     """
-    every = [*required, *optional]
-    blocks = [
-        [each.column(grid)] if isinstance(each, Term) else waves(grid, each) for each in every
-    ]
-    table = np.array([y, *(column for block in blocks for column in block)])
-    needed = ~np.isnan(table[: 1 + sum(map(len, blocks[: len(required)]))]).any(axis=0)
-    table = table[:, ~np.isnan(table).any(axis=0)]
-    rows = table.shape[1]
-    if rows < max(4 * len(table), 30, 0.1 * needed.sum()) or not np.ptp(table[0]):
+    from scipy.linalg.lapack import dgesv
+
+    found = correlations(own, required, optional, grid)
+    if found is None:
         return required, set()
-    table = (table - table.mean(axis=1, keepdims=True)) * (np.ptp(table, axis=1) > 0)[:, None]
-    table /= np.maximum(table.std(axis=1, keepdims=True), 1e-300)
-    gram = table @ table.T / rows
-    ends = np.cumsum([1, *map(len, blocks)])
-    columns = {each: list(range(ends[j], ends[j + 1])) for j, each in enumerate(every)}
+    gram, columns, rows = found
+    every, ridged = [*required, *optional], gram + 1e-13 * np.eye(len(gram))
+    # From here on, an input is its place in `every`.
+    sources = [each.source if isinstance(each, Term) else None for each in every]
+    price = [
+        len(its) * 1.5 * math.log(rows) / rows + WORTHWHILE * (source is not None)
+        for its, source in zip(columns, sources, strict=True)
+    ]
+    past = {
+        its[0]: each.lag
+        for its, each in zip(columns, every, strict=True)
+        if isinstance(each, Term) and each.source == own.source
+    }
 
-    def solve(inputs: list[Input]) -> tuple[list[int], Array]:
-        used = [j for each in inputs for j in columns[each]]
-        return used, np.linalg.solve(
-            gram[np.ix_(used, used)] + 1e-13 * np.eye(len(used)), gram[used, 0]
-        )
+    def trial(inputs: list[int]) -> tuple[float, dict[int, float]]:
+        """The cost, and the memory that comes with it."""
+        if not (used := [j for each in inputs for j in columns[each]]):
+            return 0.0, {}
+        moments = gram[0].take(used)
+        slopes = dgesv(ridged.take(used, axis=0).take(used, axis=1), moments)[2]
+        misfit = math.log(max(1 - moments @ slopes, 1e-10))
+        memory = {past[j]: slopes[k] for k, j in enumerate(used) if j in past}
+        return misfit + sum(price[each] for each in inputs), memory
 
-    def cost(inputs: list[Input]) -> float:
-        used, slopes = solve(inputs)
-        memory = {
-            each.lag: slopes[used.index(columns[each][0])]
-            for each in inputs
-            if isinstance(each, Term) and each.source == node
-        }
-        if not _fades(memory):
-            return np.inf
-        price = sum(
-            len(columns[i]) * 1.5 * np.log(rows) / rows + WORTHWHILE * isinstance(i, Term)
-            for i in inputs
-        )
-        return float(np.log(max(gram[0, 0] - gram[0, used] @ slopes, 1e-10)) + price)
+    def cost(inputs: list[int]) -> float:
+        misfit, memory = trial(inputs)
+        return misfit if _fades(memory) else np.inf
 
-    def removable(each: Input, inputs: list[Input]) -> bool:
-        if isinstance(each, Term) and each.source in movable:  # every parent keeps a term
-            return sum(isinstance(i, Term) and i.source == each.source for i in inputs) > 1
-        return each in optional
+    def removable(each: int) -> bool:
+        if sources[each] in movable:  # every parent keeps a term
+            return sum(sources[other] == sources[each] for other in chosen) > 1
+        return each >= len(required)
 
-    chosen = list(required)
+    chosen = list(range(len(required)))
+    least = cost(chosen)
     while True:
-        moves = [[*chosen, each] for each in every if each not in chosen]
-        moves += [[i for i in chosen if i != each] for each in chosen if removable(each, chosen)]
-        best = min(moves, key=cost, default=chosen)
-        if not cost(best) < cost(chosen) - 1e-12:
+        moves = [[*chosen, each] for each in range(len(every)) if each not in chosen]
+        moves += [[i for i in chosen if i != each] for each in chosen if removable(each)]
+        tried = sorted(((*trial(move), move) for move in moves), key=lambda each: each[0])
+        better = (each for each in tried if each[0] < least - 1e-12 and _fades(each[1]))
+        if (best := next(better, None)) is None:
             break
-        chosen = best
+        least, _, chosen = best
 
     def is_idle(parent: str) -> bool:
-        rest = [i for i in chosen if not (isinstance(i, Term) and i.source == parent)]
-        return cost(rest) + WORTHWHILE * (len(chosen) - len(rest)) < cost(chosen)
+        rest = [each for each in chosen if sources[each] != parent]
+        return cost(rest) + WORTHWHILE * (len(chosen) - len(rest)) < least
 
-    return chosen, set(filter(is_idle, movable))
+    return [every[each] for each in chosen], set(filter(is_idle, movable))
 
 
 def _fades(memory: Mapping[int, float]) -> bool:
-    """Whether a shock dies away under these coefficients of a node's own past."""
-    coefficients = [1, *(-memory.get(lag, 0.0) for lag in range(1, max(memory, default=0) + 1))]
-    return bool((np.abs(np.roots(coefficients)) < 1).all())
+    return sum(map(abs, memory.values())) < 1 or decay(memory) < 1

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rca_core.arrays import Array
+from rca_core.arrays import Array, thinned
 
 LONGEST = 300
 """The longest travel time that is looked for, in steps."""
@@ -20,14 +20,14 @@ class Changes:
         changes = np.diff(values)
         known = changes[np.isfinite(changes)]
         if tamed and known.any():
-            limit = np.quantile(np.abs(known[known != 0]), 0.99)
+            limit = np.quantile(np.abs(thinned(known[known != 0], 4000)), 0.99)
             changes, known = np.clip(changes, -limit, limit), np.clip(known, -limit, limit)
         sd = known.std() if len(known) else 0.0
         self.count = len(known) if sd > 0 else 0
         self._size = next_fast_len(len(changes) + LONGEST, real=True)
         if self.count:
             standard = np.where(np.isfinite(changes), (changes - known.mean()) / sd, 0.0)
-            self._spectrum = rfft(standard, self._size)
+            self._spectrum = rfft(standard.astype(np.float32), self._size)
 
     def correlogram(self, later: "Changes") -> tuple[Array, Array, float]:
         """Lags either way, the correlation with `later` at each, and the most that chance gives."""

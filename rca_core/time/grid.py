@@ -29,7 +29,7 @@ class Grid:
     _kept: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     def keep(self, key: Hashable, compute: Callable[[], T]) -> T:
-        """Work out something that follows from the places' times once, for all nodes."""
+        """Work out something that follows from the grid once, for all nodes."""
         if key not in self._kept:
             self._kept[key] = compute()
         kept: T = self._kept[key]
