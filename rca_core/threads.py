@@ -5,11 +5,12 @@ server with several visitors, threads that wait for each other make the same wor
 """
 
 import os
+import threading
 from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import cache, wraps
+from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
 from rca_core.arrays import Progress
@@ -24,11 +25,30 @@ FEWEST_ROWS = 10_000
 _alone = ContextVar("alone", default=False)
 
 
-@cache
-def _controller() -> Any:
-    from threadpoolctl import ThreadpoolController
+class _Limit:
+    """Holds BLAS to one thread from the first entry to the last exit, on any threads."""
 
-    return ThreadpoolController()
+    def __init__(self) -> None:
+        self._lock, self._inside = threading.Lock(), 0
+        self._controller: Any = None
+
+    def __enter__(self) -> None:
+        from threadpoolctl import ThreadpoolController
+
+        with self._lock:
+            if not self._inside:
+                self._controller = self._controller or ThreadpoolController()
+                self._limits = self._controller.limit(limits=1, user_api="blas")
+            self._inside += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._inside -= 1
+            if not self._inside:
+                self._limits.restore_original_limits()
+
+
+_limit = _Limit()
 
 
 def on_one_thread(function: Callable[P, T]) -> Callable[P, T]:
@@ -36,7 +56,7 @@ def on_one_thread(function: Callable[P, T]) -> Callable[P, T]:
 
     @wraps(function)
     def limited(*args: P.args, **kwargs: P.kwargs) -> T:
-        with _controller().limit(limits=1, user_api="blas"):
+        with _limit:
             return function(*args, **kwargs)
 
     return limited

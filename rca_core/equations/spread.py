@@ -72,7 +72,7 @@ def fit_spread(
     table = np.array([np.ones(len(expected)), *features(inputs, expected)])
     sizes = np.abs(residuals)
     sizes = sizes / sizes.mean() + 0.02
-    weights = _gamma_regression(table, sizes, near and near.weights)
+    weights = _gamma_regression(table, sizes, near.weights if near else None)
     fitted = weights @ table
     values = np.exp(fitted)
     gain = np.log(np.mean(sizes)) - np.log(np.mean(sizes / values)) - fitted.mean()

@@ -37,8 +37,7 @@ def as_times(index: pd.Index) -> pd.Index:
 
 def _first(index: pd.Index) -> Any:
     """The first label, if it may be a date held as something else."""
-    known = index.dropna() if index.dtype.kind == "O" and index.nlevels == 1 else ()
-    return known[0] if len(known) else None
+    return next(iter(index.dropna()), None) if index.dtype.kind == "O" else None
 
 
 def times_of(index: pd.Index) -> Array:
