@@ -13,7 +13,7 @@ from rca_core.attribution.what_if import what_if
 from rca_core.checks.diagnose import check
 from rca_core.diagnosis.events import find_events
 from rca_core.diagnosis.faults import correct, find_faults
-from rca_core.diagnosis.incidents import rank_causes
+from rca_core.diagnosis.incidents import Ownership, rank_causes
 from rca_core.diagnosis.wrong_reading import suspect_sensors
 from rca_core.equations.network import Network
 from rca_core.expectation import Expectation, expected
@@ -51,12 +51,21 @@ class Model(Network):
             self, frame, target, at, tail, seed=seed, estimator=estimator, progress=progress
         )
 
-    def rank_causes(self, frame: pd.DataFrame, target: str, at: Any = None) -> pd.Series:
+    def rank_causes(
+        self,
+        frame: pd.DataFrame,
+        target: str,
+        at: Any = None,
+        *,
+        series: Ownership = None,
+        normal: pd.DataFrame | None = None,
+    ) -> pd.Series:
         """Evidence that each node started what the target shows in the rows `at`, strongest first.
 
-        It needs no history, and works with whichever readings those rows have.
+        The rows just before `at` tell what is new. `series` gives nodes further columns, by a
+        mapping or a pattern such as "{node} | *"; `normal` holds those columns in quiet times.
         """
-        return rank_causes(self, frame, target, at)
+        return rank_causes(self, frame, target, at, series=series, normal=normal)
 
     def suspect_sensors(
         self, frame: pd.DataFrame, *, progress: Progress | None = None
