@@ -16,6 +16,7 @@ from rca_core.io.export import check_workbook, to_csv, to_excel
 from rca_core.time.frames import check_frame
 
 OK, MISSING, UNCHECKED = "ok", "missing", "not checked"
+NAMELESS = "(no name given)"
 PARTS = ("raw", "corrected", "flag")
 FLAGS = {
     OK: "No fault stands here. The corrected value is the raw one.",
@@ -87,7 +88,9 @@ class CleanedRecord:
             "Rows": spans["stop"] - spans["first"],
             "Decision": spans["status"],
             "Corrected": np.where(spans["fix"], "yes", "no"),
-            "Reviewer": spans["reviewer"],
+            "Reviewer": spans["reviewer"].mask(
+                recorded.notna() & (spans["reviewer"] == ""), NAMELESS
+            ),
             "Recorded (UTC)": recorded,
             "Note": spans["note"],
             "Origin": [_origin(found) for found in spans["found"]],

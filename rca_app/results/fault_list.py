@@ -24,7 +24,7 @@ from rca_app.work.decisions import (
 )
 from rca_app.work.reviews import FAULT, Review, standing
 from rca_app.work.workspace import Workspace
-from rca_core.diagnosis.faults import COLUMNS
+from rca_core.diagnosis.faults import COLUMNS, implied
 
 Row = Mapping[str, Any]
 SLACK = 2
@@ -78,6 +78,18 @@ def entries(analysis: Analysis, workspace: Workspace) -> list[Entry]:
 def standing_faults(analysis: Analysis, workspace: Workspace) -> pd.DataFrame:
     """The faults as the reviewers left them: less the rejected, changed, and with the missed."""
     return as_table([entry for entry in entries(analysis, workspace) if entry.status != REJECTED])
+
+
+def implied_for(analysis: Analysis, workspace: Workspace, fault: Fault) -> pd.DataFrame:
+    """The `value`, `lower` and `upper` that the neighbours imply in a fault's rows."""
+    model, frame, span = analysis.model, analysis.frame, (fault.start, fault.end)
+    if fault.node not in model.equations:
+        return pd.DataFrame(np.nan, analysis.within(span).index, ["value", "lower", "upper"])
+    others = standing_faults(analysis, workspace)
+    return analysis.remember(
+        ("implied", fault.node, span, key(others)),
+        lambda: implied(model, frame, fault.node, *span, others),
+    )
 
 
 def key(table: pd.DataFrame) -> Hashable:
@@ -205,11 +217,7 @@ def _answers(word: Decision, fault: Fault, index: pd.Index) -> bool:
     """
     end = min(fault.end, word.seen)
     for judged in (word.fault, word.subject):
-        if (
-            judged.start > end
-            or judged.end < fault.start
-            or {*judged.nodes}.isdisjoint(fault.nodes)
-        ):
+        if not judged.touches(fault.start, end) or {*judged.nodes}.isdisjoint(fault.nodes):
             continue
         shared = count_rows(index, max(judged.start, fault.start), min(judged.end, end))
         if count_rows(index, fault.start, end) - shared > max(SLACK, shared):

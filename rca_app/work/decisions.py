@@ -32,6 +32,10 @@ class Fault:
         """The node, and its partner if it has one."""
         return (self.node, self.partner) if self.partner else (self.node,)
 
+    def touches(self, start: Any, end: Any) -> bool:
+        """Whether any of it lies in a period."""
+        return bool(self.start <= end and self.end >= start)
+
     def renamed(self, names: Mapping[str, str]) -> "Fault":
         node, partner = (names.get(name, name) for name in (self.node, self.partner))
         return replace(self, node=node, partner=partner)

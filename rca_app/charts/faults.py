@@ -1,0 +1,98 @@
+"""A fault as a picture: the reading, what the neighbours imply, and the span."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from rca_app.charts.base import Trace, axis, band, figure, line, panels, positions
+from rca_app.charts.expected import ribbon
+from rca_app.charts.palette import GREY, colours_of
+from rca_app.results.analysis import Analysis, Period
+from rca_app.work.decisions import Fault
+
+MAIN, NEIGHBOUR = 210, 85
+"""The panels' heights."""
+MOST_NEIGHBOURS = 2
+FEW_ROWS = 120
+"""Up to this many readings are also drawn as dots, so that one can be told from the next."""
+
+
+def fault_chart(
+    analysis: Analysis, fault: Fault, implied: pd.DataFrame, period: Period
+) -> go.Figure:
+    """The readings of a period, with the `implied` value, lower and upper over the fault's span.
+
+    The nearest gauges are drawn beneath. A drag selects a span.
+    """
+    frame, colours, node = analysis.within(period), colours_of(analysis), fault.node
+    near = _neighbours(analysis, fault)
+    reading = line(frame[node], "Reading", colours[node], 2)
+    if len(frame) <= FEW_ROWS:
+        reading |= {"mode": "lines+markers", "marker": {"size": 5}}
+    traces = [*_implied(frame[node], implied), reading]
+    traces += [
+        line(frame[name], name, colours[name], 1.3, yaxis=f"y{row}", showlegend=False)
+        for row, name in enumerate(near, 2)
+    ]
+    titles = [node, *(f"{name} ({where})" for name, where in near.items())]
+    layout = _panels(titles, [analysis.unit(name) for name in (node, *near)], frame.index)
+    half = analysis.model.step / 2 if isinstance(frame.index, pd.DatetimeIndex) else 0.5
+    layout |= {
+        "shapes": [band(fault.start - half, fault.end + half)],
+        "legend": {"orientation": "h", "x": 1, "xanchor": "right", "y": 1, "yanchor": "bottom"},
+        "margin": {"l": 10, "r": 10, "t": 44, "b": 10},
+    }
+    height = 70 + MAIN + NEIGHBOUR * len(near)
+    drag = {"dragmode": "select", "selectdirection": "h"}
+    return figure(traces, height, hovermode="x", showlegend=True, **drag, **layout)
+
+
+def _implied(reading: pd.Series, implied: pd.DataFrame) -> list[Trace]:
+    """The implied values, joined to the readings on either side, in their band."""
+    if implied["value"].isna().all():
+        return []
+    first, stop = reading.index.slice_locs(implied.index[0], implied.index[-1])
+    around = reading.iloc[max(first - 1, 0) : stop + 1]
+    joined = pd.DataFrame(dict.fromkeys(("value", "lower", "upper"), around))
+    joined.iloc[int(first > 0) : int(first > 0) + len(implied)] = implied[list(joined)].to_numpy()
+    value = line(joined["value"], "What the neighbours imply", GREY, 2.2, hoverinfo="y")
+    value["line"]["dash"] = "dash"
+    traces = [ribbon(joined, -np.inf) | {"showlegend": False, "hoverinfo": "skip"}, value]
+    if len(implied) <= 3:
+        dots = {"x": positions(implied.index), "y": implied["value"].to_numpy()}
+        look = {"marker": {"color": GREY, "size": 8}, "showlegend": False, "hoverinfo": "skip"}
+        traces.append({"type": "scatter", "mode": "markers"} | dots | look)
+    return traces
+
+
+def _neighbours(analysis: Analysis, fault: Fault) -> Mapping[str, str]:
+    """The most telling gauges, each with where it lies: one below and one above, if there are."""
+    graph, node = analysis.graph, fault.node
+    near = [(fault.partner, "swapped with it")] if fault.partner else []
+    if node in graph:
+        below = [(name, "downstream") for name in graph.succ[node]]
+        largest = sorted(graph.pred[node], key=lambda name: -abs(analysis.frame[name].mean()))
+        above = [(name, "upstream") for name in largest]
+        beside = [(n, "beside it") for name, _ in below for n in graph.pred[name] if n != node]
+        near += below[:1] + above + below[1:] + beside
+    chosen: dict[str, str] = {}
+    for name, where in near:
+        if len(chosen) < MOST_NEIGHBOURS:
+            chosen.setdefault(name, where)
+    return chosen
+
+
+def _panels(titles: list[str], units: list[str], index: pd.Index) -> dict[str, Any]:
+    """`panels`, with the first the tallest."""
+    layout = panels(titles, units, index)
+    edges = np.cumsum([0, MAIN, *[NEIGHBOUR] * (len(titles) - 1)])
+    tops, title = 1 - edges / edges[-1], 26 / edges[-1]
+    for row, unit in enumerate(units):
+        top = tops[row] - title * bool(row)
+        name = f"yaxis{row + 1}" if row else "yaxis"
+        layout[name] = axis(unit, domain=[tops[row + 1], top], nticks=3 if row else 6)
+        layout["annotations"][row]["y"] = top
+    return layout

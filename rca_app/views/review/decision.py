@@ -1,0 +1,236 @@
+"""One fault on screen: its picture, the reviewer's changes to it, and the decision."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from datetime import UTC, datetime
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from rca_app.charts.faults import fault_chart
+from rca_app.results import fault_list
+from rca_app.results.analysis import Analysis, Period
+from rca_app.results.fault_list import Entry, count_rows
+from rca_app.session import current, state
+from rca_app.text import md
+from rca_app.ui import controls
+from rca_app.ui.widgets import PLOTLY, bound, guarded
+from rca_app.words import decision_words
+from rca_app.work.decisions import ACCEPTED, KINDS, OTHER, REJECTED, Decision, Fault
+from rca_core import RcaError
+from rca_core.time.steps import nearest
+
+Store = Callable[..., None]
+MARKING, DRAFTS = "marking_fault", "fault_drafts"
+ZOOMS = {"Close": 1, "Wider": 8, "Whole record": None}
+CLOSE_STEPS = 20
+TOOLS = PLOTLY | {"modeBarButtons": [["toImage", "select2d", "zoom2d", "pan2d", "resetScale2d"]]}
+
+
+def start_marking() -> None:
+    """Open an empty fault, for one that was missed."""
+    st.session_state[MARKING] = True
+
+
+def stop_marking() -> None:
+    """Close it again."""
+    st.session_state[MARKING] = False
+    _drafts().pop(None, None)
+
+
+def is_marking() -> bool:
+    """Whether a missed fault is being marked."""
+    return bool(st.session_state.get(MARKING))
+
+
+def _drafts() -> dict[Fault | None, Fault]:
+    """Changes not yet accepted, by subject; under None, the fault that is being marked."""
+    if st.session_state.get("drafts_of") != (digest := current.data().digest):
+        st.session_state.update({DRAFTS: {}, "drafts_of": digest})
+    drafts: dict[Fault | None, Fault] = st.session_state[DRAFTS]
+    return drafts
+
+
+def judge(
+    analysis: Analysis, entry: Entry, heading: Callable[[], None], then: Callable[[], None]
+) -> None:
+    """Show a fault, to accept, change or reject. `then` runs once a decision is saved."""
+    subject, fault = entry.subject, _drafts().get(entry.subject, entry.fault)
+    store = partial(_change, subject, entry.fault)
+
+    def decide(verdict: str) -> None:
+        chosen = _drafts().get(subject, entry.fault) if verdict == ACCEPTED else entry.fault
+        _record(analysis, [(entry, chosen)], verdict, st.session_state[note])
+        _drafts().pop(subject, None)
+        then()
+
+    evidence, judgement = st.columns([5, 3], gap="medium")
+    with judgement, st.container(border=True):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            heading()
+        _fields(analysis, fault, store)
+        note = _signature(entry)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            changed = fault != entry.fault
+            label = "Accept as changed" if changed else "Accept"
+            st.button(label, type="primary", on_click=guarded(partial(decide, ACCEPTED)))
+            st.button("Reject", on_click=guarded(partial(decide, REJECTED)))
+            if changed:
+                st.button(
+                    "Undo changes", type="tertiary", on_click=_drafts().pop, args=[subject, None]
+                )
+        for words in decision_words.history(entry, state.workspace().decisions, analysis.clock):
+            st.caption(md(words))
+    with evidence:
+        st.markdown(
+            decision_words.badge(entry) + " " + md(decision_words.sentence(analysis, entry, fault))
+        )
+        _picture(analysis, fault, store)
+
+
+def mark(analysis: Analysis, then: Callable[[Fault], None]) -> None:
+    """Let the reviewer say where a fault was missed. `then` is given it once it is saved."""
+    view = current.view(analysis)
+    time = view.period[1] if view.time is None else view.time
+    blank = Fault(view.target, time, time, OTHER)
+    fault, store = _drafts().get(None, blank), partial(_change, None, blank)
+
+    def save() -> None:
+        marked = _drafts().get(None, blank)
+        _record(analysis, [(Entry(marked), marked)], ACCEPTED, st.session_state[note], missed=True)
+        st.session_state.pop(note)
+        then(marked)
+
+    evidence, judgement = st.columns([5, 3], gap="medium")
+    with judgement, st.container(border=True):
+        st.markdown("**A fault that was missed**")
+        _fields(analysis, fault, store)
+        note = _signature(None)
+        with st.container(horizontal=True):
+            st.button("Save the fault", type="primary", on_click=guarded(save))
+            st.button("Cancel", on_click=stop_marking)
+    with evidence:
+        st.markdown("Choose the node, then drag across its wrong readings or type their times.")
+        placed = (fault.start, fault.end) != (time, time)
+        _picture(analysis, fault, store, None if placed else analysis.whole)
+
+
+def accept_all(analysis: Analysis, entries: Sequence[Entry]) -> None:
+    """Accept faults as they are."""
+    note = f"Accepted with {len(entries) - 1:,} more at once."
+    _record(analysis, [(entry, entry.fault) for entry in entries], ACCEPTED, note)
+
+
+def _change(subject: Fault | None, saved: Fault, **changes: Any) -> None:
+    fault = replace(_drafts().get(subject, saved), **changes)
+    if fault.start > fault.end:  # the end that was not set goes along
+        time = changes.get("start", fault.end)
+        fault = replace(fault, start=time, end=time)
+    partner = fault.partner if fault.kind == "swap" and fault.partner != fault.node else ""
+    shift = fault.shift if fault.kind == "clock" else 0
+    _drafts()[subject] = replace(fault, partner=partner, shift=shift)
+
+
+def _fields(analysis: Analysis, fault: Fault, store: Store) -> None:
+    def field(name: str, value: Any) -> dict[str, Any]:
+        return bound(f"fault_{name}", value, lambda new: store(**{name: new}))
+
+    nodes = list(dict.fromkeys([*analysis.nodes, *fault.nodes]))
+    left, right = st.columns(2)
+    left.selectbox("Node", nodes, **field("node", fault.node))
+    right.selectbox(
+        "Kind", KINDS, format_func=decision_words.kind_name, **field("kind", fault.kind)
+    )
+    if fault.kind == "swap":
+        others = [node for node in nodes if node != fault.node]
+        st.selectbox("Swapped with", others, None, **field("partner", fault.partner or None))
+    elif fault.kind == "clock":
+        hint = "Negative if it ran early. With 0, the readings are estimated rather than moved."
+        most = len(analysis.frame)
+        st.number_input("Steps late", -most, most, help=hint, **field("shift", fault.shift))
+    index, ends = analysis.frame.index, (("From", "start"), ("To", "end"))
+    with st.container(horizontal=True):
+        for label, name in ends:
+            with st.container(width=200 if analysis.clock.noun == "time" else "stretch"):
+                time = nearest(index, getattr(fault, name))
+                controls.time_input(label, f"fault_{name}", index, time, partial(_set, store, name))
+
+
+def _set(store: Store, name: str, value: Any) -> None:
+    store(**{name: value})
+
+
+def _signature(entry: Entry | None) -> str:
+    """The inputs for the reviewer's name and note. Returns the note's key."""
+    key = f"fault_note_{hash(entry and (entry.subject, entry.decision))}"
+    left, right = st.columns(2)
+    st.session_state.setdefault("reviewer", state.workspace().last_reviewer)
+    left.text_input("Reviewer", placeholder="Your name", key="reviewer", persist_state="session")
+    note = entry.decision.note if entry and entry.decision else ""
+    right.text_input("Note", note, placeholder="Ice, battery…", key=key, persist_state="session")
+    return key
+
+
+def _record(
+    analysis: Analysis,
+    faults: Sequence[tuple[Entry, Fault]],
+    verdict: str,
+    note: str,
+    *,
+    missed: bool = False,
+) -> None:
+    reviewer, now = st.session_state.get("reviewer", "").strip(), datetime.now(UTC)
+    if any(fault.kind == "swap" and not fault.partner for _, fault in faults):
+        raise RcaError("A swap has two sides. Choose the node that it was swapped with.")
+    decisions = [
+        Decision(
+            entry.subject,
+            fault,
+            verdict,
+            note.strip(),
+            reviewer,
+            now,
+            seen=analysis.whole[1],
+            missed=missed or bool(entry.decision and entry.decision.missed),
+        )
+        for entry, fault in faults
+    ]
+    state.change(lambda workspace: workspace.with_decisions(decisions))
+
+
+def _picture(analysis: Analysis, fault: Fault, store: Store, period: Period | None = None) -> None:
+    index, place = analysis.frame.index, st.container()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        zoom = st.segmented_control(
+            "Show",
+            list(ZOOMS),
+            default="Close",
+            required=True,
+            disabled=period is not None,
+            label_visibility="collapsed",
+            key="fault_zoom",
+            persist_state="session",
+        )
+        st.caption("Drag across the chart to change the span.")
+    if period is None:
+        steps = max(CLOSE_STEPS, count_rows(index, fault.start, fault.end) // 2)
+        times = ZOOMS[zoom]
+        period = analysis.around(fault.start, fault.end, steps * times) if times else analysis.whole
+    implied = fault_list.implied_for(analysis, state.workspace(), fault)
+    # A new key clears the last selection.
+    key = f"fault_chart_{hash((fault, period, st.session_state.get('fault_drags')))}"
+
+    def dragged() -> None:
+        st.session_state.fault_drags = st.session_state.get("fault_drags", 0) + 1
+        for box in st.session_state[key].selection.box:
+            ends = sorted(pd.Timestamp(x) if analysis.clock.dated else x for x in box["x"])
+            rows = index[index.searchsorted(ends[0]) : index.searchsorted(ends[1], "right")]
+            if len(rows):
+                store(start=rows[0], end=rows[-1])
+
+    figure = fault_chart(analysis, fault, implied, period)
+    place.plotly_chart(figure, key=key, config=TOOLS, on_select=dragged, selection_mode="box")
+    if implied["value"].isna().all():
+        place.caption("The neighbours imply nothing here. Accepting leaves these readings empty.")

@@ -1,0 +1,40 @@
+"""What is new since the last review."""
+
+from collections.abc import Callable
+
+import pandas as pd
+import streamlit as st
+
+from rca_app.results.analysis import Analysis, Period
+from rca_app.session import state
+from rca_app.text import md
+from rca_app.views.review import faults
+from rca_app.work.decisions import UNREVIEWED
+from rca_core.errors import counted
+
+
+def banner(analysis: Analysis, events_of: Callable[[Period], pd.DataFrame]) -> None:
+    """Say what the added readings hold. `events_of` gives a period's events, with verdicts."""
+    workspace = state.workspace()
+    if (period := workspace.new_period) is None:
+        return
+    events = events_of(period)
+    events = events[events["kind"] != "fault"]
+    found = [entry for entry in faults.listed(analysis) if entry.fault.touches(*period)]
+    waiting = sum(e.status == UNREVIEWED for e in found) + sum(events["verdict"] == UNREVIEWED)
+    if len(events) + len(found):
+        holds = f"{counted(len(events), 'event')} and {counted(len(found), 'fault')}"
+        holds += f", {waiting:,} still to review" if waiting else ", all reviewed"
+    else:
+        holds = "no event and no fault"
+    only = state.view().period == period and bool(st.session_state.get(faults.ONLY_NEW))
+    with st.container(horizontal=True, vertical_alignment="center", border=True, key="news"):
+        words = md(f"{analysis.clock.span(*period)}, with {holds}.")
+        st.markdown(f"**New since the last review:** {words}", width="stretch")
+        label = "Show everything" if only else "Show only what is new"
+        st.button(label, type="tertiary", on_click=_focus, args=[None if only else period])
+
+
+def _focus(period: Period | None) -> None:
+    state.look(period=period, time=None)
+    st.session_state[faults.ONLY_NEW] = period is not None
