@@ -41,7 +41,9 @@ def test_the_danube_on_every_page(shared, server, page):
     page.get_by_role("tab", name="Heat map").click()
     settle(page)
     expect(page.locator(".st-key-heat .ytick text")).to_have_count(31)
-    click_time(page, "heat", "1993-12-22")
+    for _ in range(2):  # the first click zooms in
+        click_time(page, "heat", "1993-12-22")
+        settle(page)
     expect(page.get_by_text("December 1993, ").first).to_be_visible()
     expect(page.get_by_role("heading", name="Root causes")).to_be_visible()
 

@@ -1,4 +1,4 @@
-"""The examples are what their script makes, what was planted is found, and their stories are true."""
+"""The examples match their script, their planted events are found, and their stories are true."""
 
 import subprocess
 import sys
