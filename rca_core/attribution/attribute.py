@@ -1,20 +1,24 @@
 """A target's contributions and effects in the rows of a frame."""
 
+from numbers import Integral
 from typing import Any
 
 import pandas as pd
 
 from rca_core.arrays import Array, Progress
 from rca_core.attribution.estimators import ESTIMATORS, Attributor
+from rca_core.attribution.observed import Observed
+from rca_core.attribution.parts import Parts
 from rca_core.attribution.players import Players
-from rca_core.attribution.result import TAILS, Attribution
+from rca_core.attribution.result import TAILS, Attribution, doubts_table
 from rca_core.equations.network import Network
 from rca_core.errors import RcaError, check_choice
 from rca_core.graph import lineage
 from rca_core.threads import on_one_thread
-from rca_core.time.frames import rows_at
+from rca_core.time.frames import check_frame, rows_at
 
-KEPT_TARGETS = 3
+KEPT_PLAYERS, KEPT_TABLES = 64, 3
+"""For how many targets. The tables of a game take tens of megabytes."""
 
 
 @on_one_thread
@@ -31,61 +35,80 @@ def attribute(
 ) -> Attribution:
     """Share the target's outlier score among itself, its ancestors and their drivers."""
     check_choice("tail", tail, TAILS)
-    attributor, parts, effects = _parts(network, frame, target, at)
+    check_seed(seed)
+    attributor = _attributor(network, target)
     estimator = estimator or attributor.estimator
     check_choice(
         "estimator for this model", estimator, ESTIMATORS[ESTIMATORS.index(attributor.estimator) :]
     )
-    values, errors, exact = attributor.shapley(parts, tail, estimator, seed, progress)
+    parts, effects = parts_and_effects(attributor, frame, at)
+    values, errors, exact = attributor.shapley(parts, tail, estimator, int(seed), progress)
     shapley, stderr = (pd.DataFrame(a, effects.index, effects.columns) for a in (values, errors))
     total = pd.Series(values.sum(axis=1), effects.index, name="total")
-    return Attribution(target, tail, shapley, stderr, effects, total, exact)
+    return Attribution(target, tail, shapley, stderr, effects, total, exact, parts.doubts)
 
 
 def effects(network: Network, frame: pd.DataFrame, target: str, at: Any = None) -> pd.DataFrame:
     """Each player's part of the target's deviation from normal, in the target's units."""
-    return _parts(network, frame, target, at)[2]
+    players = players_of(network, target)
+    attributor = Attributor(players) if players.additive else _attributor(network, target)
+    return parts_and_effects(attributor, frame, at, scaled=False)[1]
 
 
-def players_of(network: Network, target: str) -> Players:
-    """Who shares in a target's score."""
-    return _attributor(network, target).players
+def unclear(network: Network, frame: pd.DataFrame, target: str, at: Any = None) -> pd.DataFrame:
+    """What the columns of `effects` cannot tell apart, as in `Attribution.unclear`."""
+    observed, rows, _ = _observe(players_of(network, target), frame, at, scaled=False)
+    return doubts_table(observed.parts().doubts, frame.index[rows])
 
 
 def ages(network: Network, frame: pd.DataFrame, target: str, at: Any) -> pd.Series:
     """For each player, how many steps before `at` it did most toward its effect."""
-    players = players_of(network, target)
-    return pd.Series(players.ages(*network.locate(frame, players.needed, at)), players.names)
+    observed = _observe(players_of(network, target), frame, at, scaled=False)[0]
+    return pd.Series(observed.ages(), observed.columns)
 
 
-def _attributor(network: Network, target: str) -> Attributor:
-    def make() -> Attributor:
-        lineage(network.graph, target)
+def players_of(network: Network, target: str) -> Players:
+    """Who shares in a target's score."""
+
+    def make() -> Players:
         if target not in network.equations:
+            lineage(network.graph, target)
             raise RcaError(
                 f"'{target}' is constant or all but empty in training, so it has no score to "
                 "share out. Choose another target, or rank the causes over a period."
             )
-        return Attributor(
-            Players(
-                network.equations,
-                network.drivers,
-                target,
-                lambda nodes: network.grid(network.training, nodes),
-            )
-        )
+        return Players(network, target)
 
-    return network.keep("attributors", target, make, KEPT_TARGETS)
+    return network.keep("players", target, make, KEPT_PLAYERS)
 
 
-def _parts(
-    network: Network, frame: pd.DataFrame, target: str, at: Any
-) -> tuple[Attributor, Array, pd.DataFrame]:
-    attributor = _attributor(network, target)
-    grid, rows = network.grid(frame, attributor.players.needed), rows_at(frame, at)
+def check_seed(seed: object) -> None:
+    """Refuse what cannot start a random sequence."""
+    if not isinstance(seed, Integral) or int(seed) < 0:
+        raise RcaError(f"The seed must be a whole number, 0 or more, not {seed!r}.")
+
+
+def parts_and_effects(
+    attributor: Attributor, frame: pd.DataFrame, at: Any, scaled: bool = True
+) -> tuple[Parts, pd.DataFrame]:
+    """The parts in the rows `at`, and the effects in the target's units."""
+    observed, rows, readings = _observe(attributor.players, frame, at, scaled)
+    parts, scale = observed.parts(), attributor.players.equations[-1].structure.scale
+    effects = scale.in_units(attributor.effects(parts), readings)
+    return parts, pd.DataFrame(effects, frame.index[rows], observed.columns)
+
+
+def _attributor(network: Network, target: str) -> Attributor:
+    players = players_of(network, target)
+    return network.keep("attributors", target, lambda: Attributor(players), KEPT_TABLES)
+
+
+def _observe(
+    players: Players, frame: pd.DataFrame, at: Any, scaled: bool
+) -> tuple[Observed, Array, Array]:
+    """What the players did, the rows that `at` selects, and the target's readings there."""
+    check_frame(frame, players.needed)
+    switches = [name for name in players.switches if name in frame.columns]
+    grid, rows = players.network.grid(frame, [*players.needed, *switches]), rows_at(frame, at)
     places = grid.place_of(rows)
-    parts = attributor.players.parts(grid, places)
-    effects = network.equations[target].structure.scale.in_units(
-        attributor.effects(parts), grid.values[target][places]
-    )
-    return attributor, parts, pd.DataFrame(effects, frame.index[rows], attributor.players.names)
+    return Observed(players, grid, places, scaled), rows, grid.values[players.nodes[-1]][places]

@@ -1,6 +1,7 @@
 """Choosing the estimator that a model needs, and running it over time steps."""
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -8,8 +9,10 @@ from rca_core.arrays import Array, Progress, share_of
 from rca_core.attribution.convolution import ConvolutionGame
 from rca_core.attribution.gaussian import GaussianGame
 from rca_core.attribution.nonlinear import NonlinearGame
+from rca_core.attribution.parts import Parts
 from rca_core.attribution.players import Players
-from rca_core.equations.noise import Gaussian
+from rca_core.attribution.usual import distributions
+from rca_core.equations.noise import Gaussian, Law
 
 Game = GaussianGame | ConvolutionGame | NonlinearGame
 ESTIMATORS = ("closed form", "convolution", "sampling")
@@ -17,42 +20,50 @@ ESTIMATORS = ("closed form", "convolution", "sampling")
 
 
 class Attributor:
-    """Attributes one target's scores. Its methods take the players' parts, as time × player."""
+    """Attributes one target's scores. What is normal is learnt at some `places` of training."""
 
-    def __init__(self, players: Players) -> None:
-        self.players = players
+    def __init__(self, players: Players, places: Array | None = None) -> None:
+        self.players, self._places = players, places
         self._games: dict[tuple[object, ...], Game] = {}
+
+    @cached_property
+    def _distributions(self) -> tuple[list[Law], Array]:
+        return distributions(self.players, self._places)
+
+    @cached_property
+    def _movers(self) -> Array:
+        """Which players can move the target at all."""
+        laws, weights = self._distributions
+        sd = np.abs(weights) * [law.sd for law in laws]
+        return np.asarray((sd > 1e-12 * sd.max()) | (not self.players.additive))
 
     @property
     def estimator(self) -> str:
         """The quickest estimator that is right for this model."""
         if not self.players.additive:
             return "sampling"
-        return (
-            "closed form"
-            if all(isinstance(law, Gaussian) for law in self.players.laws)
-            else "convolution"
-        )
+        normal = all(isinstance(e.overall, Gaussian) for e in self.players.watched.values())
+        return "closed form" if normal and not self.players.scaled else "convolution"
 
-    def effects(self, parts: Array) -> Array:
-        """Each player's share of the target's deviation from normal, on the target's scale."""
-        scored = ~np.isnan(parts[:, 0])
+    def effects(self, parts: Parts) -> Array:
+        """Each column's share of the target's deviation from normal, on the target's scale."""
+        scored = ~np.isnan(parts.own[:, 0])
         if self.players.additive or not scored.any():
-            return parts
-        effects = parts.copy()
-        game = self._game((True,) * parts.shape[1], "sampling", 0, None)
+            return parts.pooled_effects()
+        effects = parts.own.copy()
+        game = self._game((True,) * effects.shape[1], "sampling", 0, None)
         assert isinstance(game, NonlinearGame)
-        effects[scored] = game.effects(parts[scored])
-        return effects
+        effects[scored] = game.effects(effects[scored])
+        return parts.pooled(effects)
 
     def shapley(
-        self, parts: Array, tail: str, estimator: str, seed: int, progress: Progress | None
+        self, parts: Parts, tail: str, estimator: str, seed: int, progress: Progress | None
     ) -> tuple[Array, Array, bool]:
         """Shapley values, their errors, and whether they are exact."""
         # A player that cannot move the target is a null player, and is left out of the game.
-        active = self.players.movers & ~(self.players.perfect & (parts == 0))
-        scored = ~np.isnan(parts[:, 0])
-        values = np.where(np.isnan(parts), np.nan, 0.0)
+        active = self._movers & ~(self.players.perfect & (parts.own == 0))
+        scored = ~np.isnan(parts.own[:, 0])
+        values = np.where(np.isnan(parts.own), np.nan, 0.0)
         errors, done = values.copy(), 0
         exact = estimator == "closed form" and not self.players.approximate
         patterns = np.unique(active[scored], axis=0) if self.players.perfect.any() else active[:1]
@@ -61,25 +72,28 @@ class Attributor:
             exact &= game.exact
             rows = np.flatnonzero(scored & (active == players).all(axis=1))
             for start in range(0, len(rows), game.batch):
-                cells = np.ix_(rows[start : start + game.batch], players)
-                stretch = done / scored.sum(), (done := done + cells[0].size) / scored.sum()
+                batch = rows[start : start + game.batch]
+                stretch = done / scored.sum(), (done := done + len(batch)) / scored.sum()
+                cells = np.ix_(batch, players)
                 values[cells], errors[cells] = game.solve(
-                    parts[cells], tail, share_of(progress, *stretch)
+                    parts.among(batch, players), tail, share_of(progress, *stretch)
                 )
                 if progress:
                     progress(stretch[1])
-        return values, errors, exact
+        return parts.pooled(values), parts.pooled(errors), exact
 
     def _game(
         self, active: tuple[bool, ...], estimator: str, seed: int, progress: Progress | None
     ) -> Game:
         key, chosen = (active, estimator, seed), np.flatnonzero(active)
         if (game := self._games.get(key)) is None:
-            laws, weights = [self.players.laws[j] for j in chosen], self.players.weights[chosen]
+            every, weights = self._distributions
+            laws, weights = [every[j] for j in chosen], weights[chosen]
             if estimator == "closed form":
                 game = GaussianGame(np.abs(weights) * [law.sd for law in laws], seed)
             elif estimator == "convolution":
-                game = ConvolutionGame(laws, weights, seed, progress)
+                heavy = all(self.players.is_wary(e) or e.perfect for e in self.players.equations)
+                game = ConvolutionGame(laws, weights, seed, progress, heavy=heavy)
             else:
                 game = NonlinearGame(self._outcome(chosen), laws, weights, seed)
             self._games = {**dict(list(self._games.items())[-1:]), key: game}

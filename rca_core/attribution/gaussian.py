@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import log_ndtr, ndtr
 
 from rca_core.arrays import Array, Progress
+from rca_core.attribution.parts import Parts
 from rca_core.attribution.shapley import BLOCK, make_plan
 
 EXACT_UP_TO = 16
@@ -36,9 +37,10 @@ class GaussianGame:
         self._precision = 1 / np.sqrt(np.where(variance == 0, 1.0, variance))
 
     def solve(
-        self, effects: Array, tail: str, progress: Progress | None = None
+        self, parts: Parts, tail: str, progress: Progress | None = None
     ) -> tuple[Array, Array]:
-        """Shapley values and standard errors for effects of time × player."""
+        """Shapley values and standard errors, as time × player."""
+        effects = parts.own
         sums, variances, rounds = np.zeros((3, *effects.shape))
         rows = np.arange(len(effects))
         for seats, precision in zip(self._seats, self._precision, strict=True):

@@ -1,13 +1,13 @@
 """Block-bootstrap intervals on one time step's contributions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from rca_core.arrays import Array, Progress, share_of
-from rca_core.attribution.attribute import attribute, players_of
+from rca_core.attribution.attribute import attribute, parts_and_effects, players_of
 from rca_core.attribution.estimators import Attributor
 from rca_core.attribution.players import Players
 from rca_core.equations.drivers import fit_driver
@@ -77,19 +77,16 @@ def contribution_intervals(
         raise RcaError(f"A reading that '{target}' needs is missing then. Choose another time.")
 
     resampler, rng = _Resampler(model, target), np.random.default_rng(seed)
-    grid = model.grid(frame, players_of(model, target).needed)
-    places, draws = grid.place_of(rows), []
+    draws = []
     for done in range(1, replicates + 1):
         try:
-            players = resampler.refit(rng)
-            attributor, parts = Attributor(players), players.parts(grid, places)
+            attributor = resampler.refit(rng)
+            parts, effects = parts_and_effects(attributor, frame, at)
             # Reports from within a slow replicate keep the bar moving and let it be interrupted.
             report = share_of(progress, (done - 1) / replicates, (done - 0.1) / replicates)
             values = attributor.shapley(parts, tail, attributor.estimator, seed, report)[0]
-            scale = model.equations[target].structure.scale
-            effects = scale.in_units(attributor.effects(parts), grid.values[target][places])
             if np.isfinite([values, effects]).all():
-                draws.append((values[0], effects[0]))
+                draws.append((values[0], effects.to_numpy()[0]))
         except (RcaError, np.linalg.LinAlgError):
             pass  # counted below
         if done - len(draws) > replicates / 4:
@@ -122,9 +119,8 @@ class _Resampler:
 
     def __init__(self, model: Network, target: str) -> None:
         players, grid = players_of(model, target), model.grid(model.training)
-        members = [node for driver in players.drivers for node in driver.loadings]
         self._model, self._target, self._drivers = model, target, players.drivers
-        self._equations = {n: model.equations[n] for n in [*players.nodes, *members]}
+        self._equations = players.watched
         self._reach = longest_lag(self._equations.values())
         self._grid = Grid(
             {n: grid.values[n] for n in players.needed}, slice(None), grid.size, grid.days
@@ -140,8 +136,8 @@ class _Resampler:
             )
         self._blocks = np.array_split(places, round(np.sqrt(len(places))))
 
-    def refit(self, rng: np.random.Generator) -> Players:
-        """The target's players, as learnt from one resample."""
+    def refit(self, rng: np.random.Generator) -> Attributor:
+        """The target's game, as learnt from one resample."""
         blocks = [self._blocks[k] for k in rng.integers(len(self._blocks), size=len(self._blocks))]
         # Each block brings its own history, which is read but not fitted: no lag crosses a join.
         spans = [np.arange(block[0] - self._reach, block[-1] + 1) for block in blocks]
@@ -155,15 +151,6 @@ class _Resampler:
         for driver in self._drivers:
             residuals = {node: equations[node].residuals(grid)[usable] for node in driver.loadings}
             drivers.append(fit_driver(driver.name, pd.DataFrame(residuals)))
-        players = _ResampledPlayers(equations, drivers, self._target, lambda _: self._grid)
-        players.drawn = places[usable]
-        return players
-
-
-class _ResampledPlayers(Players):
-    """Learns the distribution of each part at the drawn places, each with its true past."""
-
-    drawn: Array
-
-    def parts(self, grid: Grid, places: Array, strict: bool = True) -> Array:
-        return super().parts(grid, places if strict else self.drawn, strict)
+        refitted = replace(self._model, equations=equations, drivers=tuple(drivers))
+        # Each part's distribution is learnt at the drawn places, each with its true past.
+        return Attributor(Players(refitted, self._target), places[usable])

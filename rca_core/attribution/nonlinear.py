@@ -8,6 +8,7 @@ import numpy as np
 from rca_core.arrays import Array, Progress
 from rca_core.attribution.extremes import Extremes
 from rca_core.attribution.importance import log_probabilities
+from rca_core.attribution.parts import Parts
 from rca_core.attribution.shapley import make_plan
 from rca_core.equations.noise import Law
 
@@ -56,18 +57,21 @@ class NonlinearGame:
         return self.plan.solve(worth)[0]
 
     def solve(
-        self, noises: Array, tail: str, progress: Progress | None = None
+        self, parts: Parts, tail: str, progress: Progress | None = None
     ) -> tuple[Array, Array]:
         """Shapley values and standard errors for one row of noises."""
-        observed = noises[0]
-        value = self._outcome(noises)[0]
+        noises, observed = parts.own, parts.own[0]
+        value, held = self._outcome(parts.whole)[0], np.zeros(len(self._free))
+        if parts.joint is not None and parts.partners is not None:
+            held = ~(self._free & self._free[:, parts.partners[0]]) @ parts.joint[0]
         slack = 1e-10 * (
             self._scale + abs(value)
         )  # a forest's plateau ties with the observed value
         intervals = self._extremes.intervals(value, tail) + np.array([-slack, slack])
 
-        def event(free: Array, problems: Array, u: Array) -> Array:
-            target = self._outcome(np.where(free[problems], self._noises(u), observed))[:, None]
+        def event(part: slice, problems: Array, u: Array) -> Array:
+            drawn = np.where(self._free[part][problems], self._noises(u), observed)
+            target = (self._outcome(drawn) + held[part][problems])[:, None]
             return np.asarray(
                 ((target >= intervals[:, 0]) & (target <= intervals[:, 1])).any(axis=1)
             )
@@ -79,9 +83,8 @@ class NonlinearGame:
         worth, variance = np.zeros((2, len(self._free)))
         for start in range(1, len(worth), AT_ONCE):  # the first leaves nobody free
             part = slice(start, start + AT_ONCE)
-            free = self._free[part]
             worth[part], variance[part] = log_probabilities(
-                partial(event, free), free, known, hints, self._repeats[part], rng
+                partial(event, part), self._free[part], known, hints, self._repeats[part], rng
             )
             if progress:
                 progress(start / len(worth))

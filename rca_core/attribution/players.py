@@ -1,4 +1,4 @@
-"""The players of one target's attribution, and each one's part at a time step.
+"""The players of one target's attribution, and the effect of each one's noise.
 
 Usually the target is the sum of its players' effects, and a *part* is that effect: the player's
 present and past noise, passed down the graph. Where mechanisms are not linear, a part is the
@@ -7,208 +7,139 @@ the sum is kept as an approximation: each mechanism's departure from its nearest
 shared among the players upstream of it, by the size of their effects.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from functools import cached_property, reduce
+from typing import Any
 
 import networkx as nx
 import numpy as np
 
 from rca_core.arrays import Array
 from rca_core.attribution.responses import added, bend, impulse_responses, passed_on
-from rca_core.equations.drivers import Driver
+from rca_core.attribution.unseen import Switch, switches_above
 from rca_core.equations.empirical import Empirical
-from rca_core.equations.equation import Equation, longest_lag
-from rca_core.equations.noise import Gaussian, Law
-from rca_core.errors import RcaError
+from rca_core.equations.equation import Equation
+from rca_core.equations.network import Network
 from rca_core.graph import lineage
 from rca_core.time.grid import Grid
 
 
 class Players:
-    """The target, its ancestors, and the drivers of any of them. `training` gives their grid."""
+    """The target, its ancestors, and the drivers of any of them.
 
-    def __init__(
-        self,
-        equations: Mapping[str, Equation],
-        drivers: Sequence[Driver],
-        target: str,
-        training: Callable[[list[str]], Grid],
-    ) -> None:
-        self._graph = nx.DiGraph({n: e.parents for n, e in equations.items()}).reverse()
-        self.nodes = lineage(self._graph, target)
-        self.drivers = [d for d in drivers if not set(d.loadings).isdisjoint(self.nodes)]
+    `watched` adds the drivers' other members, and `needed` the parents of those.
+    """
+
+    def __init__(self, network: Network, target: str) -> None:
+        self.network, equations = network, network.equations
+        self.graph = nx.DiGraph()
+        self.graph.add_node(target)
+        self.graph.add_edges_from((p, n) for n, e in equations.items() for p in e.parents)
+        self.nodes = lineage(self.graph, target)
+        self.drivers = [d for d in network.drivers if not set(d.loadings).isdisjoint(self.nodes)]
         self.names = [*self.nodes, *(driver.name for driver in self.drivers)]
-        watched = [*self.nodes, *(node for driver in self.drivers for node in driver.loadings)]
-        self._equations = {node: equations[node] for node in watched}
-        self.needed = list(
-            dict.fromkeys([*watched, *(p for n in watched for p in equations[n].parents)])
-        )
-        self._usual = {node: equations[node].marginal.mean for node in self.needed}
-        self._all, self._training = equations, training
+        members = (node for driver in self.drivers for node in driver.loadings)
+        self.watched = {node: equations[node] for node in (*self.nodes, *members)}
+        parents = (p for equation in self.watched.values() for p in equation.parents)
+        self.needed = list(dict.fromkeys([*self.watched, *parents]))
 
-        own = [equations[node] for node in self.nodes]
+        self.equations = [equations[node] for node in self.nodes]
         self._bent = [
             e.node
-            for e in own
+            for e in self.equations
             if not e.linear
             or any(t.scale != equations[t.source].structure.scale for t in e.structure.terms)
         ]
-        self._timed = any(e.structure.reach is not None for e in self._equations.values())
-        self.additive = self._timed or not self._bent
-        self.approximate = self._timed and bool(self._bent)
+        self.timed = any(e.structure.reach is not None for e in self.watched.values())
+        self.additive = self.timed or not self._bent
+        self.approximate = self.timed and bool(self._bent)
+        self.perfect = np.array([e.perfect for e in self.equations] + [False] * len(self.drivers))
+        self.scaled = {
+            e.node for e in self.equations if e.parents and (e.spread or self.is_wary(e))
+        }
+        """The nodes whose noise is as wide as what lies upstream makes it."""
         self.responses = impulse_responses(self.nodes, equations)
-        self._reach = longest_lag(self._equations.values())
-        self.perfect = np.array([e.perfect for e in own] + [False] * len(self.drivers))
-
-    @cached_property
-    def laws(self) -> list[Law]:
-        """Each part is distributed as its weight times its law, less the mean."""
-        return [law for law, _ in self._distributions]
-
-    @cached_property
-    def weights(self) -> Array:
-        return np.array([weight for _, weight in self._distributions])
-
-    @cached_property
-    def movers(self) -> Array:
-        """Which players can move the target at all."""
-        sd = np.abs(self.weights) * [law.sd for law in self.laws]
-        return np.asarray((sd > 1e-12 * sd.max()) | (not self.additive))
-
-    @cached_property
-    def _distributions(self) -> list[tuple[Law, float]]:
-        driven = {node for driver in self.drivers for node in driver.loadings}
-        found: dict[str, tuple[Law, float]] = {}
-        for node in self.nodes:
-            law, response = self._equations[node].overall, self.responses[node]
-            single = np.count_nonzero(response) <= 1
-            if self._equations[node].perfect or (
-                node not in driven
-                and not self.approximate
-                and (single or isinstance(law, Gaussian))
-            ):
-                size = response.sum() if single else np.linalg.norm(response)
-                found[node] = law, float(size) if self.additive else 1.0
-        if len(found) < len(self.names):  # the others are learnt from their parts in training
-            grid = self._training(self.needed)
-            parts = self.parts(grid, np.arange(grid.size), strict=False)
-            for name, part in zip(self.names, parts.T, strict=True):
-                if name not in found:
-                    found[name] = self._law_of(name, part[~np.isnan(part)])
-        return [found[name] for name in self.names]
-
-    def _law_of(self, name: str, sample: Array) -> tuple[Law, float]:
-        if len(sample) < 3:
-            raise RcaError(
-                f"'{name}' has too few readings beside the target's in training. Choose a longer "
-                "training period."
+        for driver in self.drivers:
+            driven = (n for n in self.nodes if n in driver.loadings)
+            self.responses[driver.name] = reduce(
+                added, (driver.loadings[n] * self.responses[n] for n in driven)
             )
-        members = next((list(d.loadings) for d in self.drivers if d.name == name), [name])
-        if np.ptp(sample) == 0:
-            return Gaussian(0.0, 1.0), 0.0
-        if all(isinstance(self._equations[node].overall, Gaussian) for node in members):
-            return Gaussian(0.0, float(sample.std(ddof=1))), 1.0
-        return Empirical(sample), 1.0
 
-    def parts(self, grid: Grid, places: Array, strict: bool = True) -> Array:
-        """Places × players. A place that lacks a reading it needs is NaN for all, if `strict`."""
-        grid, places = self._window(grid, places)
-        noises, drivers, known = self.noises(grid)
-        if not self.additive:
-            parts = np.array([*(noises[node] for node in self.nodes), *drivers]).T[places]
-        else:
-            columns = [passed_on(noises[node], self.responses[node], places) for node in self.nodes]
-            for driver, values in zip(self.drivers, drivers, strict=True):
-                columns.append(passed_on(values, self._response_of(driver), places))
-            parts = np.array(columns).T
-            if self.approximate:
-                parts += self._bends(grid, places, parts)
-        for j, node in enumerate(self.nodes):
-            if self.responses[node][0] or not self.additive:
-                parts[
-                    ~known[node][places], slice(None) if strict or node == self.nodes[-1] else j
-                ] = np.nan
-        return parts
+    def is_wary(self, equation: Equation) -> bool:
+        """Whether a node's part allows for how little training says of what lies far outside it."""
+        return self.network.method == "auto" and isinstance(equation.noise, Empirical)
 
-    def ages(self, grid: Grid, place: int) -> list[int]:
-        """For each player, how many steps ago the noise that weighs most in its effect happened."""
-        grid, (place,) = self._window(grid, np.array([place]))
-        noises, drivers, _ = self.noises(grid)
-        responses = [
-            *(self.responses[n] for n in self.nodes),
-            *map(self._response_of, self.drivers),
+    @cached_property
+    def switches(self) -> dict[str, Switch]:
+        """The constant series upstream. They have no noise to redraw, but they can move."""
+        return switches_above(self.network, self.nodes)
+
+    @cached_property
+    def above(self) -> list[list[int]]:
+        """For each node, the positions of its parents and its driver among the players."""
+        seat = {name: j for j, name in enumerate(self.names)}
+        return [
+            [seat[p] for p in (*e.parents, *(d.name for d in self.drivers if e.node in d.loadings))]
+            for e in self.equations
         ]
-        ages = []
-        for noise, response in zip(
-            [*(noises[n] for n in self.nodes), *drivers], responses, strict=True
-        ):
-            pushes = noise[place::-1][: len(response)] * response[: place + 1]
-            ages.append(int(np.argmax(pushes * np.sign(pushes.sum()))))
-        return ages
 
-    def _window(self, grid: Grid, places: Array) -> tuple[Grid, Array]:
-        """Only as much of the grid as these places depend on."""
-        if not self._timed:
-            return grid.part(places), np.arange(len(places))
-        start = max(places.min() - max(map(len, self.responses.values())) - self._reach, 0)
-        return grid.part(slice(start, places.max() + 1)), places - start
+    @cached_property
+    def delays(self) -> dict[str, int]:
+        """After how many steps each player's noise does most to the target."""
+        return {name: int(np.abs(response).argmax()) for name, response in self.responses.items()}
 
-    def noises(self, grid: Grid) -> tuple[dict[str, Array], list[Array], dict[str, Array]]:
-        """The nodes' own noises, the drivers, and where each node has what it needs.
+    def widened(self, equation: Equation, inputs: Array, spread: Any) -> Any:
+        """A spread that also holds the fitted line's own error at these inputs."""
+        return np.sqrt(spread**2 + equation.leverage(inputs)) if self.is_wary(equation) else spread
 
-        Gaps in the past are bridged, so that the effects still add up to the target's deviation.
-        """
-        known = {node: ~np.isnan(grid.values[node]) for node in self.nodes}
-        target = self._equations[self.nodes[-1]].structure
-        known[target.node] = known[target.node] & ~np.isnan(target.inputs(grid)).any(axis=1)
-        whole = self.bridged(grid)
-        noises = {}
-        for node, equation in self._equations.items():
-            noises[node] = equation.residuals(whole) - equation.overall.mean
-            if self._timed:
-                noises[node] = np.nan_to_num(noises[node])
-        drivers = [driver.values(noises) for driver in self.drivers]
-        for driver, values in zip(self.drivers, drivers, strict=True):
-            for node, loading in driver.loadings.items():
-                noises[node] = noises[node] - loading * values
-        return noises, drivers, known
+    def own_noises(
+        self, residuals: Mapping[str, Array], drivers: Mapping[str, Array]
+    ) -> dict[str, Array]:
+        """Every player's noise: the drivers, and the nodes' centred residuals less their part."""
+        noises = {node: residuals[node] for node in self.nodes}
+        for driver in self.drivers:
+            for node in noises.keys() & driver.loadings:
+                noises[node] = noises[node] - driver.loadings[node] * drivers[driver.name]
+        return noises | dict(drivers)
 
-    def bridged(self, grid: Grid) -> Grid:
-        """The grid with its gaps bridged, if the model looks back in time."""
-        return grid.bridged(self._usual) if self._timed else grid
+    def standard(self, node: str, noise: Array, spread: Any) -> Array:
+        """A node's own noise as its score sees it: divided by its spread, and centred."""
+        equation = self.watched[node]
+        return np.asarray((noise + equation.overall.mean) / spread - equation.noise.mean)
 
-    def _response_of(self, driver: Driver) -> Array:
-        members = (node for node in self.nodes if node in driver.loadings)
-        return reduce(added, (driver.loadings[node] * self.responses[node] for node in members))
+    def passed_on(self, name: str, noise: Array, places: Array) -> Array:
+        """The part that a player's noise makes at some places."""
+        return passed_on(noise, self.responses[name], places) if self.additive else noise[places]
+
+    def bends(self, grid: Grid, places: Array, effects: Array) -> Array:
+        """Each player's share of what the straight lines miss, as player × place."""
+        extra, equations = np.zeros_like(effects), self.network.equations
+        for node in self._bent:
+            missed = np.nan_to_num(bend(equations[node], equations, grid) - self._usual_bends[node])
+            upstream = nx.ancestors(self.graph, node) or {node}
+            sizes = (effects**2 + 1e-300) * [[name in upstream] for name in self.names]
+            extra += sizes / sizes.sum(axis=0) * self.passed_on(node, missed, places)
+        return extra
 
     @cached_property
     def _usual_bends(self) -> dict[str, float]:
-        grid = self._training(self.needed)
-        return {n: float(np.nanmean(bend(self._all[n], self._all, grid))) for n in self._bent}
-
-    def _bends(self, grid: Grid, places: Array, parts: Array) -> Array:
-        """Each player's share of what the straight lines miss."""
-        whole, extra = self.bridged(grid), np.zeros_like(parts)
-        for node in self._bent:
-            missed = np.nan_to_num(
-                bend(self._all[node], self._all, whole) - self._usual_bends[node]
-            )
-            upstream = nx.ancestors(self._graph, node) or {node}
-            sizes = (parts**2 + 1e-300) * [name in upstream for name in self.names]
-            shares = sizes / sizes.sum(axis=1, keepdims=True)
-            extra += shares * passed_on(missed, self.responses[node], places)[:, None]
-        return extra
+        equations = self.network.equations
+        grid = self.network.grid(self.network.training, self.needed)
+        return {n: float(np.nanmean(bend(equations[n], equations, grid))) for n in self._bent}
 
     def outcome(self, parts: Array) -> Array:
         """The target on its scale, for players × rows of noises. For models that ignore time."""
         noises = dict(zip(self.names, parts, strict=True))
         values: dict[str, Array] = {}
-        for node in self.nodes:
-            equation = self._equations[node]
-            noise = noises[node] + equation.overall.mean
+        for equation in self.equations:
+            node = equation.node
+            inputs = equation.structure.inputs(Grid(values, slice(None), parts.shape[1]))
+            expected, noise = equation.mechanism.predict(inputs), noises[node] + equation.noise.mean
+            if node in self.scaled:
+                spread = equation.spread(inputs, expected) if equation.spread else 1.0
+                noise = noise * self.widened(equation, inputs, spread)
             for driver in self.drivers:
                 noise = noise + driver.loadings.get(node, 0.0) * noises[driver.name]
-            inputs = equation.structure.inputs(Grid(values, slice(None), parts.shape[1]))
-            result = equation.mechanism.predict(inputs) + noise
+            result = expected + noise
             values[node] = equation.structure.scale.undo(result)
         return result

@@ -10,12 +10,14 @@ from functools import cached_property, lru_cache
 from itertools import combinations
 
 import numpy as np
-from scipy.special import comb
+from scipy.special import comb, ndtr, stdtrit
 
 from rca_core.arrays import Array
 
 BLOCK = 8
-Adder = Callable[[Array, int], Array]
+FEWEST_PAIRS = 12
+Adder = Callable[[Array, Array], Array]
+"""Given rows as group × row × cell and a player for each group, the rows with that player added."""
 
 
 class AllCoalitions:
@@ -47,13 +49,25 @@ class AllCoalitions:
             np.add(sums[:, : 2**j], values[:, j, None], out=sums[:, 2**j : 2 ** (j + 1)])
         return sums
 
+    def sum_with_pairs(self, values: Array, joint: Array, partners: Array) -> Array:
+        """The same, plus the `joint` value of each free player whose partner is free too."""
+        sums, seats = np.zeros((len(values), self.size)), np.arange(self.players)
+        pairs = np.zeros((len(values), self.players, self.players))
+        cells = np.arange(len(values))[:, None], np.maximum(partners, seats)
+        np.add.at(pairs, (*cells, np.minimum(partners, seats)), joint)
+        for j in seats:
+            gain = AllCoalitions(j).sum_over_free(pairs[:, j, :j])
+            gain += values[:, j, None] + pairs[:, j, j, None]
+            np.add(sums[:, : 2**j], gain, out=sums[:, 2**j : 2 ** (j + 1)])
+        return sums
+
     def fold_over_free(self, alone: Array, add: Adder) -> Array:
         """For each coalition, a row built from one free player's `alone` by adding the others."""
         rows = np.zeros((self.size, alone.shape[1]))
         rows[0] = alone[0]  # nobody is free: never read, but well formed
         for j in range(self.players):
             rows[2**j] = alone[j]
-            rows[2**j + 1 : 2 ** (j + 1)] = add(rows[1 : 2**j], j)
+            rows[2**j + 1 : 2 ** (j + 1)] = add(rows[None, 1 : 2**j], np.array([j]))[0]
         return rows
 
     @property
@@ -65,9 +79,13 @@ class AllCoalitions:
         """The variance that independent errors in the worths give each Shapley value."""
         return np.asarray(variance @ self.weights**2)
 
+    def values(self, worth: Array) -> Array:
+        """The Shapley values alone."""
+        return _product(worth, self.weights)
+
     def solve(self, worth: Array) -> tuple[Array, Array]:
         """Shapley values, and their standard errors (zero)."""
-        values = _product(worth, self.weights)
+        values = self.values(worth)
         return values, np.zeros_like(values)
 
 
@@ -75,18 +93,15 @@ class Permutations:
     """Seeded orders in which the players are set free, each paired with its reverse.
 
     Every order's contributions add up to v(all) − v(∅), so the estimate does too. Orders come in
-    independent blocks, whose spread gives the standard errors. Where the budget allows, a block
-    is a Latin square: each player stands once in each place, which removes most of the variance.
+    independent blocks. A block is one pair, or else a Latin square in which each player stands
+    once in each place, which removes most of the variance.
     """
 
     exact = False
-    FEWEST_BLOCKS = 12
 
-    def __init__(self, players: int, pairs: int, seed: int) -> None:
-        rng = np.random.default_rng(seed)
-        per_block = players if pairs >= self.FEWEST_BLOCKS * players else 1
-        self.players = players
-        self.blocks = max(pairs // per_block, 2)
+    def __init__(self, players: int, blocks: int, seed: int, squares: bool = False) -> None:
+        rng, per_block = np.random.default_rng(seed), players if squares else 1
+        self.players, self.blocks, self._squares = players, blocks, squares
         orders = []
         for _ in range(self.blocks):
             square = (rng.permutation(players) + np.arange(per_block)[:, None]) % players
@@ -96,6 +111,9 @@ class Permutations:
         self.size = len(self.orders) * (players + 1)
         self._place = np.argsort(self.orders, axis=1)
         self._before = self._place + (players + 1) * np.arange(len(self.orders))[:, None]
+        if squares:  # as repeat × place × player
+            by_place = np.take_along_axis(self._before, self._place.argsort(axis=0, stable=True), 0)
+            self._before = by_place.reshape(players, -1, players).swapaxes(0, 1).copy()
 
     @cached_property
     def free(self) -> Array:
@@ -109,14 +127,25 @@ class Permutations:
         np.cumsum(values.take(self.orders, axis=1), axis=2, out=sums[:, :, 1:])
         return sums.reshape(len(values), self.size)
 
+    def sum_with_pairs(self, values: Array, joint: Array, partners: Array) -> Array:
+        """The same, plus the `joint` value of each free player whose partner is free too."""
+        # Each value enters its order where its player, or the later of a pair, is set free.
+        sums, place = np.empty((len(values), self.size)), self._place.T.copy()
+        starts = 1 + (self.players + 1) * np.arange(len(self.orders))
+        for row, (own, shared, others) in enumerate(zip(values, joint, partners, strict=True)):
+            later = np.maximum(place, place[others]) + starts
+            sums[row] = np.bincount(later.ravel(), shared.repeat(len(starts)), self.size)
+            sums[row].reshape(len(starts), -1)[:, 1:] += own[self.orders]
+        return np.cumsum(sums.reshape(len(values), len(starts), -1), axis=2).reshape(sums.shape)
+
     def fold_over_free(self, alone: Array, add: Adder) -> Array:
         """For each coalition, a row built from one free player's `alone` by adding the others."""
         rows = np.zeros((len(self.orders), self.players + 1, alone.shape[1]))
         rows[:, :2] = alone[self.orders[:, :1]]  # where nobody is free, the row is never read
+        repeats = 2 * self.blocks if self._squares else 1
         for place in range(1, self.players):
-            for j in np.unique(self.orders[:, place]):
-                which = self.orders[:, place] == j
-                rows[which, place + 1] = add(rows[which, place], j)
+            groups = self.orders[:, place].argsort(stable=True).reshape(-1, repeats)
+            rows[groups, place + 1] = add(rows[groups, place], self.orders[groups[:, 0], place])
         rows[:, -1] = rows[0, -1]  # one total, whatever the order
         return rows.reshape(self.size, -1)
 
@@ -129,11 +158,28 @@ class Permutations:
         """What errors in the worths add to the blocks' spread: that of the total they share."""
         return np.full(self.players, variance[-1] / self.players**2)
 
+    def _gains(self, worth: Array) -> Array:
+        return np.asarray((worth[:, :-1] - worth[:, 1:]).take(self._before, axis=1))
+
+    def values(self, worth: Array) -> Array:
+        """The estimated Shapley values alone."""
+        return np.asarray(self._gains(worth).reshape(len(worth), -1, self.players).mean(axis=1))
+
     def solve(self, worth: Array) -> tuple[Array, Array]:
         """Estimated Shapley values and their standard errors."""
-        gains = (worth[:, :-1] - worth[:, 1:]).take(self._before, axis=1)
-        blocks = gains.reshape(len(worth), self.blocks, -1, self.players).mean(axis=2)
-        return blocks.mean(axis=1), blocks.std(axis=1, ddof=1) / np.sqrt(self.blocks)
+        gains = self._gains(worth)
+        if not self._squares:
+            gains = gains.reshape(len(worth), self.blocks, 2, self.players).mean(axis=2)[:, :, None]
+        repeats, places = gains.shape[1:3]
+        means = gains.mean(axis=1, keepdims=True)
+        squares = np.square(gains - means).reshape(len(worth), -1, self.players)
+        total = squares.sum(axis=1)
+        errors = np.sqrt(total / (repeats - 1) / repeats) / places
+        # After a large shock a few rare orders carry the variance, and the sample may lack the
+        # rarest. Student's t allows for that, with Satterthwaite's degrees of freedom.
+        uneven = np.square(squares / np.maximum(total, 1e-300)[:, None]).sum(axis=1)
+        freedom = 2 / np.maximum(uneven - 1 / squares.shape[1], 1e-3)
+        return means.mean(axis=(1, 2)), errors * stdtrit(freedom, ndtr(2)) / 2
 
 
 class Strata:
@@ -217,4 +263,4 @@ def make_plan(players: int, *, exact_up_to: int, budget: int, seed: int) -> Plan
         return AllCoalitions(players)
     if 4 * players**2 <= 2 * budget and players <= 64:
         return Strata(players, budget, seed)
-    return Permutations(players, max(budget // (2 * players), 12), seed)
+    return Permutations(players, max(budget // (2 * players), FEWEST_PAIRS), seed)

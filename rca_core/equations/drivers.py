@@ -13,33 +13,67 @@ from rca_core.errors import RcaError, listed, suggest
 DEFAULT_NAME = "shared driver"
 CORRELATED = 0.4
 """Nodes whose noises correlate at least this much on average are taken to share a driver."""
+SCATTER, UNEVEN = 2.5, 0.5
+"""A member may differ from the rest by this many of its usual differences, and this share of the
+driver itself, since a storm never falls evenly. At twice that, its shock is wholly its own."""
 
 
 @dataclass(frozen=True)
 class Driver:
     """The first principal component of its members' standardised residuals.
 
-    A member's residual is its loading times the driver, plus a noise of its own.
+    A member's residual is its loading times the driver, plus a noise of its own. `scatter` says how
+    far the driver that each member alone implies usually is from the one that the others imply.
     """
 
     name: str
     loadings: Mapping[str, float]
     weights: Mapping[str, float]
+    scatter: Mapping[str, float]
 
-    def values(self, residuals: Mapping[str, Array]) -> Array:
-        """The driver at each time, from whichever members have a residual."""
+    def component(self, residuals: Mapping[str, Array]) -> Array:
+        """The principal component at each time, from whichever members have a residual."""
         parts = np.array([weight * residuals[node] for node, weight in self.weights.items()])
         shares = np.array([self.weights[node] * self.loadings[node] for node in self.weights])
         covered = shares @ ~np.isnan(parts)
         return np.nansum(parts, axis=0) / np.where(covered > 0, covered, np.nan)
 
+    def values(self, residuals: Mapping[str, Array]) -> Array:
+        """The driver at each time: the component, without the shocks that most members lack."""
+        members = [node for node, loading in self.loadings.items() if loading]
+        implied = np.array([residuals[node] / self.loadings[node] for node in members])
+        common = _agreed(implied)
+        drawn_in = dict(residuals)
+        for node, own in zip(members, implied, strict=True):
+            room = SCATTER * self.scatter[node] + UNEVEN * np.abs(common) + 1e-300
+            trust = np.clip(2 - np.abs(own - common) / room, 0, 1)
+            drawn_in[node] = self.loadings[node] * (common + trust * (own - common))
+        return self.component(drawn_in)
+
+
+def _agreed(values: Array) -> Array:
+    """The median of each column's known values; of two middle ones, that nearer to zero.
+
+    One value alone cannot show that anything was shared.
+    """
+    ordered, count = np.sort(values, axis=0), (~np.isnan(values)).sum(axis=0)
+    low, high = np.take_along_axis(ordered, np.array([(count - 1) // 2, count // 2]), axis=0)
+    return np.where(count > 1, np.clip(0, low, high), 0.0)
+
 
 def fit_driver(name: str, residuals: pd.DataFrame) -> Driver:
     """Fit a driver to its members' residuals in training."""
-    _, directions = np.linalg.eigh(residuals.corr().fillna(0))
+    sizes, directions = np.linalg.eigh(residuals.corr().fillna(0))
     direction = directions[:, -1] * (1 if directions[:, -1].sum() >= 0 else -1)
-    sd = residuals.std()
-    return Driver(name, (sd * direction).to_dict(), (direction / sd).to_dict())
+    sd, count = residuals.std(), len(direction)
+    left = np.sqrt(np.maximum(1 - sizes[-1] * direction**2, 0))  # each member's own, in its sd
+    scatter = left / np.maximum(np.abs(direction), 1e-9) * count / (count - 1)
+    return Driver(
+        name,
+        (sd * direction).to_dict(),
+        (direction / sd).to_dict(),
+        dict(zip(residuals, scatter, strict=True)),
+    )
 
 
 def correlated_groups(residuals: pd.DataFrame) -> list[list[str]]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import log_ndtr, logsumexp, ndtr, ndtri, ndtri_exp
+from scipy.special import log_ndtr, logsumexp, ndtr, ndtri, ndtri_exp, softmax
 
 from rca_core.arrays import Array
 from rca_core.equations.noise import Law
@@ -50,15 +50,58 @@ class _Tail:
         return self.log_beyond(x) - np.log(self.scale + self.shape * (x - self.start))
 
 
-class Empirical(Law):
-    """The sample's own quantiles out to its tenth largest and smallest, then Pareto tails."""
+class _UnsureTail:
+    """A Pareto tail averaged over the shapes that so many `independent` values leave possible.
 
-    def __init__(self, sample: Array) -> None:
+    Near the data it is the fitted tail. Far beyond, the heaviest shape still credible takes over,
+    so no reading is called impossible on the word of a short or quiet record.
+    """
+
+    SHAPES = np.linspace(0, HEAVIEST_SHAPE, 21) + 1e-9
+    REACH = np.concatenate([np.linspace(0, 12, 97), np.linspace(13, 60, 48)])
+    """Tabulated at these logarithms of 1 + distance / scale. Further out it is a straight line."""
+
+    def __init__(self, tail: _Tail, independent: float) -> None:
+        self.start, self._scale = tail.start, tail.scale
+        # An estimate of the shape from k values has a variance of (1 + shape)² / k.
+        error = (1 + tail.shape) / np.sqrt(2 * np.sqrt(independent))
+        belief = softmax(-0.5 * ((self.SHAPES - tail.shape) / error) ** 2)
+        beyond = np.exp(-np.log1p(np.outer(np.expm1(self.REACH), self.SHAPES)) / self.SHAPES)
+        self._nats = -tail.log_mass - np.log(beyond @ belief)
+
+    def log_beyond(self, x: Array) -> Array:
+        return -_continued(np.log1p((x - self.start) / self._scale), self.REACH, self._nats)
+
+    def value_at(self, log_beyond: Array) -> Array:
+        reach = np.interp(-log_beyond, self._nats, self.REACH)
+        return np.asarray(self.start + self._scale * np.expm1(reach))
+
+    def log_density(self, x: Array) -> Array:
+        reach = np.log1p((x - self.start) / self._scale)
+        slope = np.interp(reach, self.REACH, np.gradient(self._nats, self.REACH))
+        return np.asarray(self.log_beyond(x) + np.log(slope / self._scale) - reach)
+
+
+def _continued(x: Array, knots: Array, values: Array) -> Array:
+    slope = (values[-1] - values[-2]) / (knots[-1] - knots[-2])
+    return np.asarray(np.interp(x, knots, values) + slope * np.maximum(x - knots[-1], 0))
+
+
+class Empirical(Law):
+    """The sample's own quantiles out to its tenth largest and smallest, then Pareto tails.
+
+    Given how many `independent` values the sample is worth, the tails allow for their own error.
+    """
+
+    def __init__(self, sample: Array, independent: float | None = None) -> None:
         self.mean, self.sd = float(sample.mean()), float(sample.std(ddof=1))
         ordered = _untied(np.sort(sample))
         n = len(ordered)
         rank = int(np.clip(n // 20, 1, 10))
-        self._upper, self._lower = _Tail.fit(ordered, rank), _Tail.fit(-ordered[::-1], rank)
+        tails = _Tail.fit(ordered, rank), _Tail.fit(-ordered[::-1], rank)
+        self._upper, self._lower = (
+            _UnsureTail(t, independent) if independent else t for t in tails
+        )
         # Knots evenly spread in probability, and in value: those find a gap between two humps.
         edge = ndtri(rank / (n + 1))
         even = np.searchsorted(ordered, np.linspace(ordered[rank - 1], ordered[-rank], 60))
@@ -136,9 +179,10 @@ class Empirical(Law):
 
 def _untied(ordered: Array) -> Array:
     """Spread equal values evenly over the resolution they were rounded to."""
-    values, first, counts = np.unique(ordered, return_index=True, return_counts=True)
-    if len(values) == len(ordered):
+    first = np.flatnonzero(np.append(True, ordered[1:] > ordered[:-1]))
+    if len(first) == len(ordered):
         return ordered
+    values, counts = ordered[first], np.diff(first, append=len(ordered))
     gaps = np.diff(values)
     room = np.minimum(np.append(gaps, np.inf), np.append(np.inf, gaps))
     room = np.maximum(room, 1e-7 * np.ptp(values))  # ties that rounding error has split

@@ -12,6 +12,7 @@ import statsmodels.formula.api as smf
 
 import rca_core as rca
 from rca_core.attribution import gaussian
+from rca_core.attribution.parts import Parts
 from rca_core.attribution.shapley import AllCoalitions, Permutations, Strata
 from rca_core.equations.noise import z_to_nats
 from tests.brute_force import shapley_values, simulated_shapley
@@ -61,10 +62,10 @@ def test_plans_solve_a_game_that_is_not_gaussian():
 
 def test_a_bars_sign_is_not_the_direction_of_its_push():
     game = gaussian.GaussianGame(np.ones(2), seed=0)
-    assert game.solve(np.array([[6.0, -3.0]]), "two-sided")[0][0, 1] == pytest.approx(
+    assert game.solve(Parts(np.array([[6.0, -3.0]])), "two-sided")[0][0, 1] == pytest.approx(
         1.35, abs=5e-3
     )
-    assert game.solve(np.array([[6.0, -3.0]]), "observed")[0][0, 1] < 0
+    assert game.solve(Parts(np.array([[6.0, -3.0]])), "observed")[0][0, 1] < 0
 
 
 @pytest.mark.parametrize("nodes", [2, 7, 16, 24])
