@@ -1,48 +1,127 @@
-"""Charts of the readings around one event."""
+"""Charts of one event: its readings, who it is put down to, and how it lay on the network."""
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from rca_app.charts.base import axis, band, figure, line, time_axis
-from rca_app.charts.palette import GREY, colours_of
+from rca_app.charts.base import axis, band, figure, line, name_axis, panels
+from rca_app.charts.network import NodeStyle
+from rca_app.charts.palette import CALM, GREY, colours_of, shade
 from rca_app.results.analysis import Analysis, Period
+from rca_app.text import number, plain
+from rca_core.diagnosis.events.normal import normal_of, usual_readings
 
-MOST_NEIGHBOURS = 4
-
-
-def event_chart(analysis: Analysis, event: Any) -> go.Figure:
-    """The origin's readings among its neighbours', with the event shaded."""
-    origin, graph, unit = event.origin, analysis.graph, analysis.unit(event.origin)
-    near = [*graph.succ[origin], *graph.pred[origin]] if origin in graph else []
-    near = [
-        n for n in dict.fromkeys([event.target, *near]) if n != origin and analysis.unit(n) == unit
-    ]
-    frame = analysis.within(analysis.around(event.start, event.end, 12))
-    sizes = frame[[origin, *near]].abs().max()
-    # A far larger river would flatten the origin's line.
-    near = [n for n in near if not sizes[n] > 4 * sizes[origin]]
-    traces = [
-        line(frame[n], n, colours_of(analysis)[n], 3 if n == origin else 1.3)
-        for n in (origin, *near[:MOST_NEIGHBOURS])
-    ]
-    return _around(traces, frame.index, (event.start, event.end), unit, 210)
+MOST_SHARES = 5
+STIRRED = 0.25
+"""A node is coloured from this share of the way to its own extreme."""
 
 
-def what_if_chart(
-    actual: pd.Series, otherwise: pd.Series, during: Period, colour: str, unit: str
-) -> go.Figure:
-    """What happened, and the counterfactual."""
-    dashed = line(otherwise, "What if", GREY, 2.5)
-    dashed["line"]["dash"] = "dash"
-    return _around(
-        [line(actual, "What happened", colour, 2.5), dashed], actual.index, during, unit, 280
+def surroundings(analysis: Analysis, event: Any) -> Period:
+    """An event with enough on each side to show what it stood out from."""
+    rows = len(analysis.within((event.start, event.end)))
+    blocks = 12 if event.side > 0 and event.basis == "record" else 6
+    steps = max(12, rows // 3, min(blocks * normal_of(analysis.model).pace.rows, 4 * rows))
+    return analysis.around(event.start, event.end, steps)
+
+
+def event_chart(analysis: Analysis, event: Any, height: int = 125) -> go.Figure:
+    """A panel where it began and one where it was felt, against what is usual, `height` each."""
+    graph, colours = analysis.graph, colours_of(analysis)
+    nodes = list(dict.fromkeys([event.node, event.target] if event.alone else [event.target]))
+    if not event.alone:  # where it was rarest, or else largest
+        nodes = [n for n in (*(event.record_nodes or ()), event.node) if n != event.target][
+            :1
+        ] + nodes
+    elif len(nodes) == 1:  # a neighbour shows whether it was passed on
+        nodes += [
+            *event.nodes[1:] * (event.basis == "fault"),
+            *graph.succ.get(event.node, ()),
+            *graph.pred.get(event.node, ()),
+        ][:1]
+    frame, traces = analysis.within(surroundings(analysis, event)), []
+    for row, node in enumerate(nodes):
+        on = {"yaxis": f"y{row + 1}" if row else "y"}
+        if event.basis in ("record", "season", "sustained"):
+            usual = line(
+                usual_readings(analysis.model, frame.index, node), "Usual", GREY, 1.2, **on
+            )
+            traces.append(usual | {"line": usual["line"] | {"dash": "dot"}, "showlegend": not row})
+        traces.append(line(frame[node], node, colours[node], 2, showlegend=False, **on))
+    layout = panels(nodes, [analysis.unit(node) for node in nodes], frame.index)
+    layout |= {"shapes": [band(event.start, event.end)], "hovermode": "x", "showlegend": True}
+    layout["legend"] = {
+        "orientation": "h",
+        "x": 1,
+        "xanchor": "right",
+        "y": 1,
+        "yanchor": "top",
+        "bgcolor": "rgba(0,0,0,0)",
+    }
+    layout["margin"] = {"l": 10, "r": 10, "t": 8, "b": 10}
+    return figure(traces, 35 + height * len(nodes), **layout)
+
+
+def share_bars(analysis: Analysis, event: Any) -> go.Figure:
+    """The shares from which the event's origin is named."""
+    shares = dict(event.shares[:MOST_SHARES])
+    if (rest := 1 - sum(shares.values())) >= 0.005:
+        shares["All the others"] = rest
+    colours = colours_of(analysis)
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "x": [100 * share for share in shares.values()],
+        "y": list(range(len(shares))),
+        "marker": {"color": [colours.get(name, GREY) for name in shares]},
+        "text": [f"{share:.0%}" for share in shares.values()],
+        "textposition": "outside",
+        "hovertext": [plain(name) for name in shares],
+        "hoverinfo": "text",
+    }
+    what = (
+        "the surprise" if event.basis == "upstream" else f"what moved {event.target} over the event"
+    )
+    layout = {
+        "xaxis": axis(f"Share of {what} (%)", range=[0, 110]),
+        "yaxis": name_axis(list(shares)),
+    }
+    return figure(
+        [bars], 70 + 24 * max(len(shares), 2), margin={"l": 10, "r": 10, "t": 8, "b": 10}, **layout
     )
 
 
-def _around(
-    traces: list[Any], index: pd.Index, shaded: Period, unit: str, height: int
-) -> go.Figure:
-    layout = {"xaxis": time_axis(index), "yaxis": axis(unit), "shapes": [band(*shaded)]}
-    return figure(traces, height, hovermode="x unified", showlegend=True, **layout)
+def by_event(analysis: Analysis, event: Any) -> dict[str, NodeStyle]:
+    """Every node that it touched, deeper where it set a record. An only origin is ringed."""
+    styles = {
+        node: NodeStyle(CALM, tooltip=f"{node}: not in this event") for node in analysis.nodes
+    }
+    for node in {*event.nodes, *event.record_nodes}:
+        origin, record = event.alone and node == event.node, node in event.record_nodes
+        said = ("sensor" if event.basis == "fault" else "origin") if origin else ""
+        styles[node] = NodeStyle(
+            shade(event.side * (0.85 if origin or (record and not event.alone) else 0.45)),
+            note=said,
+            tooltip=f"{node}: {said or 'in this event'}",
+            emphasis=origin,
+        )
+    return styles
+
+
+def by_progress(analysis: Analysis, event: Any, frame: pd.DataFrame) -> list[dict[str, NodeStyle]]:
+    """For each row, how far each of its nodes is from usual, as a share of the furthest it goes."""
+    frames = [{n: NodeStyle(CALM, tooltip=str(n)) for n in analysis.nodes} for _ in frame.index]
+    for node in event.nodes:
+        away = event.side * (frame[node] - usual_readings(analysis.model, frame.index, node))
+        if event.basis in ("upstream", "fault"):  # these stand out from the moment, not the season
+            away = event.side * (frame[node] - frame[node].iloc[:1].sum(min_count=1))
+        levels = np.nan_to_num(away / away.max()) if away.max() > 0 else np.zeros(len(away))
+        for styles, level, reading in zip(frames, levels, frame[node], strict=True):
+            styles[node] = NodeStyle(
+                shade(event.side * 0.9 * level) if level >= STIRRED else CALM,
+                tooltip=f"{node}: {number(reading, analysis.unit(node))}",
+                emphasis=event.alone and node == event.node,
+                faded=bool(np.isnan(reading)),
+            )
+    return frames

@@ -37,7 +37,7 @@ def build_report(
     if events is None:
         events = default_events(workspace, analysis)
     entries = []
-    for event in events.sort_values(["start", "origin"], kind="stable").itertuples():
+    for event in events.sort_values(["start", "node"], kind="stable").itertuples():
         entries.append(describe(analysis, event, workspace.threshold))
         if progress:
             progress(len(entries) / len(events))
@@ -51,7 +51,7 @@ def build_report(
         trust=trust(model_checks),
         diagram=draw(workspace.drawing, WIDTH),
         colours=colours_of(analysis),
-        origins={entry.origin for entry in entries if not entry.gone},
+        origins={entry.origin for entry in entries if entry.origin},
         period=analysis.clock.span(*period),
         outlet=analysis.outlet,
         panels=score_panels(analysis, analysis.outlet, period, threshold, "z", narrow=True),

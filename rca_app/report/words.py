@@ -3,12 +3,12 @@
 import math
 from collections import Counter
 
+from rca_app.results import event_list
 from rca_app.results.analysis import Analysis
-from rca_app.words import reading_words
+from rca_app.words import event_words, reading_words
 from rca_app.work.reviews import VERDICTS, standing
 from rca_app.work.settings import NodeSettings
 from rca_app.work.workspace import Workspace
-from rca_core.diagnosis.events.old import MOST_EVENTS
 from rca_core.equations.noise import z_to_nats
 from rca_core.errors import counted, listed
 
@@ -24,23 +24,16 @@ OVERRIDES = {
 
 def summary(workspace: Workspace, analysis: Analysis) -> list[str]:
     """Paragraphs on what was found, and on what the reviewers made of it."""
-    return [_findings(analysis, workspace.threshold), _verdicts(workspace)]
+    return [_findings(workspace, analysis), _verdicts(workspace)]
 
 
-def _findings(analysis: Analysis, threshold: float) -> str:
-    clock, period = analysis.clock, analysis.unseen
-    events = analysis.events(threshold, period)
-    where = f"From {clock.span(*period)}, across {counted(len(analysis.nodes), 'node')},"
-    seen = " The model was trained on this period too." * (period == analysis.whole)
-    if events.empty:
-        return f"{where} nothing passed the threshold.{seen}"
-    top = next(events.itertuples())
-    count = "at least " * (len(events) == MOST_EVENTS) + counted(len(events), "event")
-    return (
-        f"{where} {count} passed the threshold. "
-        f"The strongest {reading_words.course(analysis, top)}. "
-        f"{reading_words.explain_event(analysis, top, threshold)}{seen}"
-    )
+def _findings(workspace: Workspace, analysis: Analysis) -> str:
+    events = event_list.events(analysis, workspace, analysis.unseen)
+    parts = [event_words.headline(analysis, events, analysis.unseen)]
+    parts += [event_words.explain(analysis, top) for top in events.head(1).itertuples()]
+    if analysis.unseen == analysis.whole:
+        parts.append("The model was trained on this period too.")
+    return " ".join(parts)
 
 
 def _verdicts(workspace: Workspace) -> str:
@@ -62,7 +55,6 @@ def settings(workspace: Workspace, analysis: Analysis) -> list[tuple[str, str]]:
         ("Method", "Automatic" if chosen.method == "auto" else "The paper's"),
         ("Outlier score", chosen.family.capitalize()),
         ("Threshold", f"|z| ≥ {threshold:g}. {alarms}"),
-        ("Shapley tail", "The side that each reading fell on"),
         ("Shared drivers", "Added where found" if chosen.shared_drivers else "Not added"),
         ("Faults left out of training", faults or "None"),
     ]

@@ -1,102 +1,186 @@
-"""Events beside their verdicts, for the Review page and the report."""
+"""The events of a period, beside their verdicts, for every page and the report."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from rca_app.results import fault_list
 from rca_app.results.analysis import Analysis, Period
-from rca_app.text import fixed
-from rca_app.work.reviews import Review, standing
-from rca_core.diagnosis.events.old import COLUMNS
+from rca_app.work.decisions import ACCEPTED
+from rca_app.work.reviews import FAULT, Review, standing
+from rca_app.work.workspace import Workspace
+from rca_core.diagnosis.events import COLUMNS, find_events
 from rca_core.time.steps import nearest
 
 UNREVIEWED = "not reviewed"
+GONE = "gone"
+"""The basis of a row that stands for a verdict whose event is no longer found."""
+HERE, UPSTREAM, SHARED = ORIGINS = "Began here", "Came from upstream", "No single origin"
+DWARFED = 5
+"""A drought does not take the verdict on something this many times shorter within it."""
+
+
+def events(
+    analysis: Analysis, workspace: Workspace, period: Period, threshold: float | None = None
+) -> pd.DataFrame:
+    """The main events, with the faults as the reviewers left them; with a `threshold`, all."""
+    faults = fault_list.standing_faults(analysis, workspace)
+
+    def find() -> pd.DataFrame:
+        more: dict[str, Any] = {}
+        if threshold is not None:
+            more = {"lesser": True, "threshold": threshold, "scores": analysis.scores}
+        return find_events(analysis.model, analysis.frame, slice(*period), faults=faults, **more)
+
+    key = "events", period, threshold, fault_list.key(faults)
+    return with_findings(analysis.remember(key, find), faults)
+
+
+def with_findings(found: pd.DataFrame, faults: pd.DataFrame) -> pd.DataFrame:
+    """Events with a `finding`: for a fault, its row of the table of faults; else None."""
+    at_node: dict[str, list[dict[str, Any]]] = {}
+    for row in faults.to_dict("records"):
+        at_node.setdefault(row["node"], []).append(row)
+    findings: list[Any] = [None] * len(found)
+    for place in np.flatnonzero(found["basis"] == "fault"):
+        node, start, end, kind = found.iloc[place][["node", "start", "end", "fault"]]
+        holding = [f for f in at_node.get(node, ()) if f["start"] <= start and end <= f["end"]]
+        findings[place] = min(
+            holding, key=lambda f: (f.get("kind") != kind, f["end"]), default=None
+        )
+    return found.assign(finding=pd.Series(findings, found.index, object))
+
+
+def event_at(listing: pd.DataFrame, target: str, time: Any) -> int | None:
+    """The place of the event that peaks at this node and time, or else that best holds them."""
+    if time is None:
+        return None
+    during = np.flatnonzero((listing["start"] <= time) & (time <= listing["end"]))
+
+    def fit(place: int) -> tuple[bool, ...]:
+        event = listing.iloc[place]
+        at_peak = event["peak"] == time and event["target"] == target
+        return at_peak, target in event["nodes"], event["basis"] != "sustained"
+
+    return max(map(int, during), key=fit, default=None)
 
 
 def with_reviews(
-    analysis: Analysis, reviews: Sequence[Review], threshold: float, period: Period
+    analysis: Analysis,
+    workspace: Workspace,
+    period: Period,
+    threshold: float,
+    *,
+    lesser: bool = False,
 ) -> pd.DataFrame:
-    """`Analysis.events`, with each event's `history` of reviews, oldest first, and its `verdict`.
+    """`events`, with each one's `history` of reviews, oldest first, and its latest `verdict`.
 
-    An event takes one standing verdict. One whose event has gone, or has merged with another under
-    this model and threshold, keeps a row of its own with `z` NaN.
+    A lesser event that has a verdict is always listed. An event holds every verdict that was given
+    on a part of it, and a verdict whose event has gone keeps a row of its own.
     """
-    events, current = analysis.events(threshold, period), standing(reviews)
-    taken = _verdict_by_row(events, current)
-
-    def history(review: Review | None) -> tuple[Review, ...]:
-        return tuple(earlier for earlier in reviews if review.follows(earlier)) if review else ()
-
-    rows = [
-        (*event, history(taken.get(row)))
-        for row, event in enumerate(events.itertuples(index=False))
-    ]
+    reviews = workspace.reviews
+    current = [r for r in standing(reviews) if r.start <= period[1] and r.end >= period[0]]
+    listing = events(analysis, workspace, period)
+    spans = set(zip(listing["start"], listing["end"], listing["nodes"], strict=True))
+    if lesser or any((r.start, r.end, r.nodes) not in spans for r in current):
+        listing = events(analysis, workspace, period, threshold)
+    held: dict[int, list[Review]] = {}
+    gone: list[dict[str, Any]] = []
     for review in current:
-        if review not in taken.values() and review.start <= period[1] and review.end >= period[0]:
-            node, peak = review.node, nearest(analysis.frame.index, review.peak)
-            event = review.start, review.end, peak, node, np.nan, node, peak, review.nodes
-            rows.append((*event, history(review)))
-    listing = pd.DataFrame(rows, columns=[*COLUMNS, "history"])
-    return listing.assign(verdict=[h[-1].verdict if h else UNREVIEWED for h in listing["history"]])
+        place = _holder(listing, review, analysis.frame.index)
+        if place is None:
+            place = len(listing) + len(gone)
+            gone.append(_gone(analysis, review))
+        held.setdefault(place, []).append(review)
+    if gone:
+        left = pd.DataFrame(gone).reindex(columns=listing.columns)
+        listing = pd.concat([listing, left], ignore_index=True) if len(listing) else left
+    history = [
+        tuple(r for r in reviews if any(last.follows(r) for last in held[place]))
+        if place in held
+        else ()
+        for place in range(len(listing))
+    ]
+    accepted = [bool(f) and f.get("status") == ACCEPTED for f in listing["finding"]]
+    verdicts = [
+        FAULT if sure else past[-1].verdict if past else UNREVIEWED
+        for past, sure in zip(history, accepted, strict=True)
+    ]
+    listing = listing.assign(history=pd.Series(history, listing.index, object), verdict=verdicts)
+    listing["origin"] = listing["node"]
+    shown = lesser | ~listing["lesser"] | (listing["verdict"] != UNREVIEWED)
+    return listing[shown].reset_index(drop=True)
 
 
-def _verdict_by_row(events: pd.DataFrame, reviews: Sequence[Review]) -> dict[int, Review]:
-    """Pair verdicts with events at their node and dates: by their peaks, then by their extent."""
-    start, end, peak = events["start"], events["end"], events["peak"]
+def _holder(listing: pd.DataFrame, review: Review, index: pd.Index) -> int | None:
+    """The event that now holds what a verdict was given on."""
+    overlapping = listing[(listing["start"] <= review.end) & (listing["end"] >= review.start)]
+    rows = fault_list.count_rows(index, review.start, review.end)
 
-    def mismatch(row: int, review: Review) -> tuple[bool, bool, Any]:
+    def misfit(event: Any) -> tuple[Any, ...]:
+        same = (event.start, event.end) == (review.start, review.end) and review.node in event.nodes
+        is_fault = event.basis == "fault" and review.node in event.nodes
+        own = fault_list.count_rows(index, event.start, event.end)
         return (
-            not start[row] <= review.peak <= end[row],
-            not review.start <= peak[row] <= review.end,
-            abs(start[row] - review.start) + abs(end[row] - review.end),
+            review.verdict == FAULT and not is_fault,
+            not same,
+            event.basis == "fault" and not is_fault,
+            event.side < 0 and own > DWARFED * rows,
+            event.lesser,
+            review.node not in event.nodes,
+            not event.start <= review.peak <= event.end,
+            abs(own - rows),
         )
 
-    taken: dict[int, Review] = {}
-    for review in reviews if len(events) else ():
-        overlapping = np.flatnonzero((start <= review.end) & (end >= review.start)).tolist()
-        fits = [(mismatch(r, review), r) for r in overlapping if review.node in events["nodes"][r]]
-        if fits:
-            fit, row = min(fits)
-            if row not in taken or fit <= mismatch(row, taken[row]):
-                taken[row] = review
-    return taken
+    touched = {review.node, *review.nodes}
+    fits = [event for event in overlapping.itertuples() if not touched.isdisjoint(event.nodes)]
+    return int(min(fits, key=misfit).Index) if fits else None
 
 
-def in_brief(event: Any, threshold: float) -> str:
-    """An event in one short sentence, from its scores alone."""
-    if np.isnan(event.z):
-        return "No longer among the events, or now part of another, for this model and threshold."
-    if abs(event.z) < threshold:
-        return f"{event.origin} was unusual in itself, but close to what the model expected."
-    side = "above" if event.z > 0 else "below"
-    reached = f" It reached {event.target}." if event.target != event.origin else ""
-    return f"{event.origin} was far {side} what was expected (z = {fixed(event.z, 1)}).{reached}"
+def _gone(analysis: Analysis, review: Review) -> dict[str, Any]:
+    row = dict.fromkeys([*COLUMNS, "finding"]) | {"start": review.start, "end": review.end}
+    row |= {"peak": nearest(analysis.frame.index, review.peak), "kind": "unclear", "basis": GONE}
+    row |= {"node": review.node, "target": review.node, "nodes": review.nodes, "shares": ()}
+    return row | {"alone": True, "lesser": False, "side": 1, "importance": 0.0}
 
 
-def as_table(events: pd.DataFrame, threshold: float) -> pd.DataFrame:
-    """Rows of `with_reviews`, as people read and export them."""
-    latest = [history[-1] if history else None for history in events["history"]]
-    table = {
-        "Start": events["start"],
-        "Peak": events["peak"],
-        "End": events["end"],
-        "Likely origin": events["origin"],
-        "Conditional z": events["z"],
-        "Verdict": events["verdict"],
-        "Explanation": [in_brief(event, threshold) for event in events.itertuples()],
-        "Nodes": [", ".join(nodes) for nodes in events["nodes"]],
-    }
-    for title, name in (
-        ("Judged at", "node"),
-        ("Cause", "cause"),
-        ("Note", "note"),
-        ("Reviewer", "reviewer"),
-    ):
-        table[title] = [getattr(review, name, "") for review in latest]
-    table["Recorded (UTC)"] = _recorded(latest)
-    return pd.DataFrame(table).reset_index(drop=True)
+def narrowed(
+    analysis: Analysis,
+    listing: pd.DataFrame,
+    *,
+    kinds: Collection[str] = (),
+    nodes: Collection[str] = (),
+    origins: Collection[str] = (),
+    verdicts: Collection[str] = (),
+) -> pd.DataFrame:
+    """The events that match every filter given. "Here" is `nodes`, or else where each was felt."""
+    keep = np.ones(len(listing), dtype=bool)
+    for column, wanted in (("kind", kinds), ("verdict", verdicts)):
+        if wanted:
+            keep &= listing[column].isin(wanted).to_numpy()
+    listing = listing[keep]
+
+    def matches(event: Any) -> bool:
+        here = set(event.nodes) & set(nodes) if nodes else {event.target}
+        if not here or not origins:
+            return bool(here)
+        above = not event.alone and any(_fed(analysis, node, event) for node in here)
+        return (
+            (HERE in origins and event.alone and event.node in here)
+            or (UPSTREAM in origins and (above or (event.alone and here != {event.node})))
+            or (SHARED in origins and not event.alone)
+        )
+
+    if nodes or origins:
+        listing = listing[np.array([matches(e) for e in listing.itertuples()], dtype=bool)]
+    return listing
+
+
+def _fed(analysis: Analysis, node: str, event: Any) -> bool:
+    """Whether an event was also at one of a node's parents."""
+    return not set(analysis.graph.pred.get(node, ())).isdisjoint(event.nodes)
 
 
 def history_table(reviews: Sequence[Review]) -> pd.DataFrame:
@@ -109,11 +193,12 @@ def history_table(reviews: Sequence[Review]) -> pd.DataFrame:
     table = pd.DataFrame(
         rows, columns=["Start", "End", "Node", "Verdict", "Cause", "Note", "Reviewer", "Stands"]
     )
-    table.insert(0, "Recorded (UTC)", _recorded(reviews))
+    table.insert(0, "Recorded (UTC)", recorded(reviews))
     return table[::-1].reset_index(drop=True)
 
 
-def _recorded(reviews: Sequence[Review | None]) -> pd.DatetimeIndex:
+def recorded(reviews: Sequence[Review | None]) -> pd.DatetimeIndex:
+    """When each verdict was given, in UTC and without a zone, as spreadsheets need."""
     return (
         pd.to_datetime([review and review.recorded for review in reviews], utc=True)
         .tz_localize(None)

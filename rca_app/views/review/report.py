@@ -7,9 +7,10 @@ from rca_app.report import build_report
 from rca_app.report.events import STRONGEST, default_events
 from rca_app.results.analysis import Analysis
 from rca_app.session import state
+from rca_app.words import event_words
 from rca_core.errors import counted
 
-USUAL = f"All reviewed events, and the {STRONGEST} strongest after training"
+USUAL = f"All reviewed events, and the {STRONGEST} most important after training"
 PICKED = "Events that I pick from those in view"
 
 
@@ -34,18 +35,12 @@ def render(analysis: Analysis, events: pd.DataFrame) -> None:
         type="primary",
         on_click="ignore",
     )
-    slow = any(
-        analysis.is_slow(node) for node in set(chosen["target"]) & set(analysis.model.equations)
-    )
-    st.caption(
-        f"The report will hold {counted(len(chosen), 'event')}."
-        + " With a non-linear model, each takes a few seconds." * slow
-    )
+    st.caption(f"The report will hold {counted(len(chosen), 'event')}.")
 
 
 def _pick(analysis: Analysis, events: pd.DataFrame) -> pd.DataFrame:
     """Options are names, not row numbers, so that a choice outlives sorting and new verdicts."""
-    names = [f"{analysis.clock(event.peak)} · {event.origin}" for event in events.itertuples()]
+    names = [event_words.label(analysis, event) for event in events.itertuples()]
     picked = st.multiselect(
         "Events",
         list(dict.fromkeys(names)),

@@ -145,9 +145,7 @@ def _with_readings(record: Record, events: pd.DataFrame) -> pd.DataFrame:
         seasonal = np.isin(bases, ["record", "season", "sustained"])
         if seasonal.any():
             seasons = record.normal.usual[target].seasons
-            usual[which[seasonal]] = seasons.scale.undo(
-                seasons.usual(record.calendar, rows[seasonal])
-            )
+            usual[which[seasonal]] = seasons.readings(record.calendar, rows[seasonal])
         given = np.isin(bases, ["upstream", "threshold"])
         if given.any() and (equation := record.network.equations.get(target)):
             inputs = equation.structure.inputs(record.grid)[record.grid.place_of(rows[given])]

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.special import ndtri, stdtr
 
 from rca_core.arrays import Array
-from rca_core.diagnosis.events.pace import Blocks, Pace, in_order, pace_of
+from rca_core.diagnosis.events.pace import Blocks, Pace, in_order, order_of, pace_of
 from rca_core.diagnosis.events.seasons import Calendar, Seasons, fit_seasons
 from rca_core.equations.empirical import Empirical
 from rca_core.equations.network import Network
@@ -82,7 +82,8 @@ class Normal:
     """Every node's ordinary behaviour. Nodes are numbered as in `names`.
 
     `near` ties each to its parents and children, and `related` also to those that share a child or
-    its weather: unusual readings at related nodes at one time are one event.
+    its weather: unusual readings at related nodes at one time are one event. `river` says that the
+    readings behave as flows do.
     """
 
     names: list[str]
@@ -90,6 +91,7 @@ class Normal:
     usual: dict[str, Usual]
     near: list[list[int]]
     related: list[list[int]]
+    river: bool
 
 
 def normal_of(network: Network) -> Normal:
@@ -147,7 +149,30 @@ def _learn(network: Network) -> Normal:
     for basin in nx.connected_components(near):
         related.add_edges_from(_in_step(changes, sorted(basin)))
     ties = ([sorted(g[j]) for j in range(len(names))] for g in (near, related))
-    return Normal(names, pace, usual, *ties)
+    return Normal(names, pace, usual, *ties, _is_river(network))
+
+
+def _is_river(network: Network) -> bool:
+    """Whether the graph only joins, its readings add up where it does, and they mostly recede."""
+    graph, values = network.graph, readings(network.training, list(network.equations))
+    if any(degree > 1 for _, degree in graph.out_degree):
+        return False
+    means = {node: np.nanmean(column) for node, column in values.items()}
+    sums = [
+        means[node] / sum(means[parent] for parent in graph.pred[node])
+        for node in means
+        if len(graph.pred[node]) > 1 and all(means.get(p, 0) > 0 for p in graph.pred[node])
+    ]
+    order = order_of(network.training.index)
+    signs = (np.sign(_known(np.diff(column[order]))).astype(int) for column in values.values())
+    falls, _, rises = sum(np.bincount(sign + 1, minlength=3) for sign in signs)
+    return bool(sums and 0.85 <= np.median(sums) <= 2 and falls > 1.25 * rises)
+
+
+def usual_readings(network: Network, index: pd.Index, node: str) -> pd.Series:
+    """What a node usually reads at these times of the year, the week and the day."""
+    usual = normal_of(network).usual.get(node)
+    return pd.Series(usual.seasons.readings(Calendar(index)) if usual else np.nan, index)
 
 
 def _known(values: Array) -> Array:

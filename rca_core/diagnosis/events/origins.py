@@ -13,6 +13,8 @@ from rca_core.diagnosis.faults import correct
 
 MOST_ROWS = 60
 """A long event is traced at this many of its rows."""
+CARRIED = 0.4
+"""The share of the water in excess, or lacking, that an only origin must have seen itself."""
 SMALLEST_SHARE = 0.005
 
 Origin = tuple[str, bool, tuple[tuple[str, float], ...]]
@@ -40,13 +42,9 @@ def trace(record: Record, events: pd.DataFrame, faults: pd.DataFrame) -> pd.Data
 
 def _rows(record: Record, event: Any) -> Array:
     """The peak, then rows spread over the time that the target was at least half-way to it."""
-    span = slice(event.first, event.last + 1)
-    values = record.sound(event.target, span)
-    seasons = record.normal.usual[event.target].seasons
-    size = event.side * (values - seasons.scale.undo(seasons.usual(record.calendar, span)))
-    rows = event.first + np.flatnonzero(
-        record.wanted[span] & (size >= size[event.top - event.first] / 2)
-    )
+    size = _departures(record, event.target, event)
+    high = record.wanted[event.first : event.last + 1] & (size >= size[event.top - event.first] / 2)
+    rows = event.first + np.flatnonzero(high)
     return np.append(event.top, rows[:: len(rows) // MOST_ROWS + 1])
 
 
@@ -63,7 +61,7 @@ def _by_effect(record: Record, event: Any, pushes: Array, players: pd.Index) -> 
         return None
     (leader, share), rival = shares[0], shares[1][1] if shares[1:] else 0.0
     ahead = leader == node == players[known[0].argmax()] and share >= max(0.5, 2 * rival)
-    return node, ahead and _reach(record, node, event.weights) >= LEADS, shares
+    return node, ahead and _accounts_for(record, node, event), shares
 
 
 def _by_weight(record: Record, event: Any) -> Origin:
@@ -75,7 +73,27 @@ def _by_weight(record: Record, event: Any) -> Origin:
     most = max(event.weights[n] for n in heads)
     reach = {n: _reach(record, n, event.weights) for n in heads if event.weights[n] >= most / 3}
     node = max(reach, key=reach.__getitem__)
-    return node, reach[node] >= LEADS, ()
+    return node, _accounts_for(record, node, event), ()
+
+
+def _accounts_for(record: Record, node: str, event: Any) -> bool:
+    """Whether most of an event lies below a node and, in a river, came through it.
+
+    A small headwater's equation also stands for rain on the ungauged land beside it.
+    """
+    if _reach(record, node, event.weights) < LEADS:
+        return False
+    if not record.normal.river or node not in record.normal.usual:
+        return True
+    own, felt = (np.fmax.reduce(_departures(record, n, event)) for n in (node, event.target))
+    return not own < CARRIED * felt
+
+
+def _departures(record: Record, node: str, event: Any) -> Array:
+    """How far a node was from usual in each row of an event, on its side and in units."""
+    span = slice(event.first, event.last + 1)
+    usual = record.normal.usual[node].seasons.readings(record.calendar, span)
+    return np.asarray(event.side * (record.sound(node, span) - usual))
 
 
 def _reach(record: Record, node: str, weights: dict[str, float]) -> float:

@@ -57,6 +57,10 @@ class Seasons:
             total += self.profiles[cycle][calendar.places[cycle][rows]]
         return total
 
+    def readings(self, calendar: Calendar, rows: Array | slice = slice(None)) -> Array:
+        """The usual level at some rows, in the series' units."""
+        return self.scale.undo(self.usual(calendar, rows))
+
     def anomalies(self, values: Array, calendar: Calendar, rows: slice = slice(None)) -> Array:
         """How far the readings of some rows are from usual, for the spread of its time of year."""
         left = self.scale.apply(values) - self.usual(calendar, rows)

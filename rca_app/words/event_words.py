@@ -1,0 +1,275 @@
+"""An event in words. Every function takes a row of `find_events`, and returns plain text."""
+
+import math
+import re
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from rca_app.results.analysis import Analysis, Period
+from rca_app.results.event_list import GONE
+from rca_app.text import Clock, number
+from rca_app.words.fault_words import fault_sentence, verdict_sentence
+from rca_core.diagnosis.events.normal import normal_of
+from rca_core.diagnosis.events.records import YEAR
+from rca_core.diagnosis.faults import Verdict
+from rca_core.equations.network import Network
+from rca_core.errors import counted, listed
+from rca_core.time.steps import describe_duration
+
+FLOW = re.compile(r"m[³3] ?(/s|s-1)|cumec|cfs|ft[³3]/s|\bm?l/[sd]", re.IGNORECASE)
+LONG = pd.Timedelta(days=30)
+"""Low flow for this long, across a basin, is called a drought."""
+
+
+class Subject(NamedTuple):
+    """What the words need of an analysis, for callers that have none."""
+
+    model: Network
+    clock: Clock
+    units: Mapping[str, str]
+
+
+About = Analysis | Subject
+
+
+def headline(about: About, events: pd.DataFrame, period: Period) -> str:
+    """A period's main events in a sentence or two."""
+    span = about.clock.span(*period)
+    if events.empty:
+        return f"No event stands out from {span}."
+    top = next(events.itertuples())
+    name = title(about, top)
+    count = f"{len(events):,} events stand" if len(events) > 1 else "one event stands"
+    first = " First" if len(events) > 1 else ""
+    opening = f"From {span}, {count} out{'.' * bool(first)}{first}"
+    return f"{opening}: {name[0].lower()}{name[1:]}, {when(about, top)}."
+
+
+def label(about: About, event: Any) -> str:
+    """An event's name in a list to choose from."""
+    return f"{when(about, event)} · {title(about, event)}"
+
+
+def title(about: About, event: Any) -> str:
+    """A few words, such as "Flood across the basin" or "High flow from Stillmere Dam"."""
+    if event.basis == GONE:
+        return f"An earlier verdict at {event.node}"
+    if event.basis == "fault":
+        return f"{'Sensor' if event.kind == 'fault' else 'Possible'} fault at {listed(event.nodes)}"
+    if event.basis == "threshold":
+        return f"Past the threshold at {event.node}{_and_more(about, event)}"
+    if event.basis == "upstream":
+        more = _and_more(about, event) * (not event.alone)
+        return f"{_by_side(event, 'Higher', 'Lower')} than expected at {event.node}{more}"
+    flows, wide = _flows(about, event), len(event.nodes) >= max(len(about.model.graph) / 2, 3)
+    what = f"{_by_side(event, 'High', 'Low')} {'flow' if flows else 'readings'}"
+    if event.basis != "record":
+        what += _cycle(about, event.target)
+    if event.alone:
+        return f"{what} {'at' if event.node == event.target else 'from'} {event.node}"
+    if flows and not event.lesser and len(event.nodes) > 2:
+        if event.basis == "record":
+            what = "Flood"
+        elif event.side < 0 and about.clock.dated and event.end - event.start >= LONG:
+            what = "Drought" if "ever" in event.record_basis or event.record else what
+    if wide:
+        return f"{what} across the {'basin' if flows else 'network'}"
+    return f"{what} at {event.target}{_and_more(about, event)}"
+
+
+def when(about: About, event: Any) -> str:
+    """Its dates, without saying a month or a year twice."""
+    clock, start, end = about.clock, event.start, event.end
+    if clock.daily and start != end and start.year == end.year:
+        return f"{start.day}{f' {start.month_name()}' * (start.month != end.month)} to {clock(end)}"
+    return clock.span(start, end)
+
+
+def extent(about: About, event: Any) -> str:
+    """How long and how wide: "about 3 weeks · 21 of 31 gauges"."""
+    step = about.model.step
+    if step is None or not (about.clock.dated or isinstance(event.end - event.start, int)):
+        return _some(about, event.nodes)
+    length = describe_duration(step, (event.end - event.start) / step + 1)
+    return f"{length} · {_some(about, event.nodes)}"
+
+
+def explain(about: About, event: Any) -> str:
+    """How rare it was, what was read, where it began, and any doubt that it happened."""
+    if event.basis == GONE:
+        return "No longer among the events, for this model and threshold. Its verdict is kept."
+    if event.basis == "fault":
+        fault = getattr(event, "finding", None) or event._asdict() | {"kind": event.fault}
+        return fault_sentence(fault, about.clock, about.units.get(event.node, ""), about.model.step)
+    parts = [rarity(about, event), _reading(about, event), origin(about, event)]
+    parts += [_unseen_season(about, event), evidence(about, event) * (event.kind == "unclear")]
+    return " ".join(filter(None, parts))
+
+
+def in_full(about: About, event: Any) -> str:
+    """`explain`, with the reason to believe an event that looks real."""
+    real = evidence(about, event) * (event.kind != "unclear")
+    return f"{explain(about, event)} {real}".strip()
+
+
+def rarity(about: About, event: Any) -> str:
+    """ "The highest in 19 years at 14 of 31 gauges", where such a thing is true."""
+    if not event.record_basis:
+        return ""
+    most, nodes = _by_side(event, "highest", "lowest"), event.record_nodes
+    where = listed(nodes) if len(nodes) < 3 else _some(about, nodes)
+    since = (
+        "in the whole record"
+        if event.record_basis.endswith("ever")
+        else f"in {_length(event.record)}"
+    )
+    if not event.record_basis.startswith("dates"):
+        return f"The {most} {since} at {where}."
+    if event.start == event.end:
+        return f"For that date, the {most} {since} at {where}."
+    return f"The mean for these dates was the {most} {since} at {where}."
+
+
+def _length(record: Any) -> str:
+    if not isinstance(record, pd.Timedelta):
+        return counted(int(record), "row")
+    if not record % YEAR:
+        return counted(record // YEAR, "year") if record > YEAR else "a year"
+    for unit in ("day", "hour", "minute"):
+        if count := record // pd.Timedelta(1, unit):
+            return counted(count, unit)
+    return counted(record.seconds, "second")
+
+
+def _reading(about: About, event: Any) -> str:
+    if not math.isfinite(event.reading):
+        return ""
+    target, on = event.target, about.clock.on(event.peak)
+    reading, usual = _apart(event.reading, event.usual, about.units.get(target, ""))
+    verb = "peaked at" if event.basis == "record" and event.start != event.end else "read"
+    opening = f"{target} {verb} {reading} {on}"
+    if not (event.reading - event.usual) * event.side > 0 or event.usual < 0 <= _least(
+        about, target
+    ):
+        return f"{opening}."
+    if event.basis not in ("upstream", "threshold"):
+        return f"{opening}, against a usual {usual}{_cycle(about, target)}."
+    equation = about.model.equations[target]
+    basis = (
+        " given upstream"
+        if equation.parents
+        else " from its own past" * bool(equation.structure.terms)
+    )
+    return f"{opening}, where about {usual} was expected{basis}."
+
+
+def _least(about: About, node: str) -> float:
+    return float(about.model.keep("least readings", None, about.model.training.min)[node])
+
+
+def _apart(reading: float, usual: float, unit: str) -> tuple[str, str]:
+    """A reading with its unit, and another value, with enough digits to differ."""
+    if number(reading) != number(usual):
+        return number(reading, unit), number(usual)
+    first, second = (f"{value:,.6g}".replace("-", "−") for value in (reading, usual))
+    return f"{first} {unit}".strip(), second
+
+
+def origin(about: About, event: Any) -> str:
+    """Where it began, or that no single node leads."""
+    if event.basis in ("fault", "threshold", GONE):
+        return ""
+    node, target, graph = event.node, event.target, about.model.graph
+    if event.basis == "upstream":
+        if event.alone:
+            return "" if graph.pred[node] else f"Nothing upstream of {node} is measured."
+        others = listed([name for name, _ in event.shares if name != node], 3)
+        return f"No single origin: there were surprises at {others} too."
+    moved = f"what {_by_side(event, 'raised', 'lowered')} {target}"
+    if event.alone:
+        place = (
+            f"at {node}" if graph.pred[node] or not _flows(about, event) else f"at or above {node}"
+        )
+        if not event.shares:
+            return f"The readings point to {node} as its origin."
+        if node == target and not graph.pred[node]:
+            return (
+                f"Nothing upstream of {node} is measured, so it began there or outside the network."
+            )
+        share = f"{event.shares[0][1]:.0%}".replace("100%", "practically all")
+        which = "which itself" if node == target else "which"
+        return f"It began {place}, {which} accounts for {share} of {moved}."
+    opening = "No single origin"
+    if _flows(about, event) and len(event.nodes) >= max(len(graph) / 3, 3):
+        opening += _by_side(
+            event, ", as with widespread rain or melt", ", as in dry or freezing weather"
+        )
+    named = [f"{name} ({share:.0%})" for name, share in event.shares[:3] if share >= 0.05]
+    if not named or (len(named) == 1 and event.shares[0][0] == target):
+        return f"{opening}."
+    largest = "the largest shares are" if named[1:] else "the largest share is"
+    return f"{opening}. Of {moved}, {largest} put down to {listed(named)}."
+
+
+def evidence(about: About, event: Any) -> str:
+    """Whether it really happened: real, or can't tell. A fault's own sentence says so of it."""
+    if event.basis in ("fault", GONE):
+        return ""
+    if event.reason == "together":
+        return f"This looks like a real event: several {_noun(about)}s saw it."
+    if event.reason in ("slight", "fault"):
+        return "Can't tell from this alone whether it is real, a faulty reading or chance."
+    verdict = Verdict(
+        "unclear" if event.kind == "unclear" else "real", event.reason, event.witnesses
+    )
+    return verdict_sentence(verdict, event.target, about.clock)
+
+
+def _unseen_season(about: About, event: Any) -> str:
+    """A warning, where what is called unusual may be just a season that training lacks."""
+    trained = about.model.training.index
+    if not about.clock.dated or event.end - event.start < pd.Timedelta(days=2):
+        return ""
+    months = about.model.keep(
+        "months trained", None, lambda: frozenset(pd.DatetimeIndex(trained).month)
+    )
+    if event.peak.month in months:
+        return ""
+    return f"Training holds no {event.peak.month_name()}, so this may be normal for the season."
+
+
+def _by_side(event: Any, high: str, low: str) -> str:
+    return high if event.side > 0 else low
+
+
+def _flows(about: About, event: Any) -> bool:
+    unit = about.units.get(event.target, "")
+    return bool(FLOW.search(unit)) if unit else normal_of(about.model).river
+
+
+def _noun(about: About) -> str:
+    gauged = normal_of(about.model).river or any(map(FLOW.search, about.units.values()))
+    return "gauge" if gauged else "node"
+
+
+def _some(about: About, nodes: tuple[str, ...]) -> str:
+    every = counted(len(about.model.graph), _noun(about))
+    return (
+        f"all {every}" if len(nodes) == len(about.model.graph) > 2 else f"{len(nodes):,} of {every}"
+    )
+
+
+def _and_more(about: About, event: Any) -> str:
+    others = len(event.nodes) - 1
+    return f" and {counted(others, 'other ' + _noun(about))}" * (others > 0)
+
+
+def _cycle(about: About, node: str) -> str:
+    """What a node's usual level depends on, as words to follow "usual"."""
+    cycles = normal_of(about.model).usual[node].seasons.profiles
+    names = {"week": "the time of week", "weekend": "the time of week", "day": "the time of day"}
+    if "year" in cycles:
+        return " for the time of year"
+    return next((f" for {words}" for cycle, words in names.items() if cycle in cycles), "")
