@@ -32,7 +32,13 @@ KEPT_RESULTS = 128
 class Analysis:
     """A fitted model with its data. Visitors with the same inputs may share one."""
 
-    def __init__(self, workspace: Workspace, progress: Progress | None = None) -> None:
+    def __init__(
+        self,
+        workspace: Workspace,
+        progress: Progress | None = None,
+        earlier: rca.Model | None = None,
+    ) -> None:
+        """What still holds of an `earlier` model is not fitted again."""
         if workspace.data is None or workspace.training is None:
             raise rca.RcaError("There is no data to analyse. Load some on the Data page.")
         self.frame = workspace.data.frame
@@ -47,6 +53,7 @@ class Analysis:
             **self.settings.node_options(graph),
             shared_drivers=self.settings.shared_drivers,
             progress=progress,
+            reuse=earlier,
         )
         self.graph = self.model.graph
         # The user's drawing, with each edge's travel time as its label.

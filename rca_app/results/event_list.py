@@ -109,7 +109,6 @@ def with_reviews(
         for past, sure in zip(history, accepted, strict=True)
     ]
     listing = listing.assign(history=pd.Series(history, listing.index, object), verdict=verdicts)
-    listing["origin"] = listing["node"]
     shown = lesser | ~listing["lesser"] | (listing["verdict"] != UNREVIEWED)
     return listing[shown].reset_index(drop=True)
 

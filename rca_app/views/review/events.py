@@ -115,7 +115,7 @@ def one_by_one(analysis: Analysis, view: state.View, events: pd.DataFrame) -> No
                     on_click=_turn_to,
                     args=[events, other],
                 )
-        verdict.fields(event, event.node, then=partial(_turn_to, events, row + 1))
+        verdict.fields(event, then=partial(_turn_to, events, row + 1))
     with evidence:
         _evidence(analysis, view, event)
 

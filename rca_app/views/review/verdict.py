@@ -14,11 +14,11 @@ from rca_app.work.reviews import VERDICTS, Review
 from rca_core import RcaError
 
 
-def fields(event: Any, suspect: str, then: Callable[[], object]) -> None:
+def fields(event: Any, then: Callable[[], object]) -> None:
     """A form's fields, filled in with the standing verdict. `then` runs once one is saved."""
     last: Review | None = event.history[-1] if event.history else None
-    key = f"verdict_{hash((event.start, event.end, event.origin, event.nodes, last))}"
-    node = next(n for n in (last and last.node, suspect, event.origin) if n in event.nodes)
+    key = f"verdict_{hash((event.start, event.end, event.node, event.nodes, last))}"
+    node = next(n for n in (last and last.node, event.node) if n in event.nodes)
 
     def draft(name: str) -> dict[str, Any]:
         return {"key": f"{key}_{name}", "persist_state": "session"}
