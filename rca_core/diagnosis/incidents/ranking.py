@@ -105,7 +105,7 @@ def rank(scene: Scene, window: Array, constants: Constants = CHOSEN) -> Incident
 
 def plain(series: int, rows: int, constants: Constants) -> float:
     """The surprise from which one is said to have changed. Among many, some are high by chance."""
-    return float(surprise(constants.unusual) + np.log(series) / np.sqrt(rows))
+    return float(surprise(constants.unusual) + np.log(series) / rows)
 
 
 def rows_before(scene: Scene, window: Array, delay: int) -> Array:
