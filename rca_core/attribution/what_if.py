@@ -46,8 +46,6 @@ def what_if(
     watched = {n: network.equations[n] for n in (*nodes, *(n for d in drivers for n in d.loadings))}
     needed = list(dict.fromkeys(n for e in watched.values() for n in (e.node, *e.parents)))
     read, rows = network.grid(frame, needed), rows_at(frame, at)
-    if not len(rows):
-        return pd.Series([], frame.index, float, target)
     shown, reset = read.place_of(rows), np.zeros(read.size, bool)
     reset[slice(None) if during is None else read.place_of(rows_at(frame, during))] = True
 

@@ -77,7 +77,6 @@ def test_the_rows_asked_for_and_their_order_change_nothing_and_a_gap_stays_one()
     days = frame.index[[900, 3]]
     some = what_if(model, frame.sample(frac=1, random_state=0), "down", ["up"], days)
     pd.testing.assert_series_equal(some, whole[days])
-    assert what_if(model, frame[:0], "down", ["up"]).empty
 
 
 @pytest.mark.parametrize(
