@@ -1,72 +1,121 @@
-"""Ranking the causes of an incident over a few rows."""
+"""Ranking the causes of an incident by what changed when it began."""
+
+from typing import Any
 
 import streamlit as st
 
-from rca_app.charts.causes import ranking_bars
+from rca_app.charts.incident import before_and_after
 from rca_app.charts.palette import colours_of
+from rca_app.results import event_list
 from rca_app.results.analysis import Analysis, Period
+from rca_app.results.incident import incident_at, incident_over, ranking_table
 from rca_app.session import state
-from rca_app.text import fixed
+from rca_app.text import fixed, md
 from rca_app.ui import controls
-from rca_app.ui.widgets import answer, chart, decimals, table
-from rca_core.diagnosis.incidents import SLIGHT, needs_ranking
+from rca_app.ui.widgets import answer, clickable_chart, decimals, table
+from rca_app.views.root_causes import incident_series
+from rca_app.words import incident_words
+from rca_core.diagnosis.incidents import Candidate, Incident, needs_ranking
+
+MOST_SHOWN = 3
 
 
 def leads(analysis: Analysis, view: state.View) -> bool:
     """Whether the ranking is the page's answer, because the equations cannot give one."""
+    span = _span(analysis, view, _event(analysis, view))
     return view.target not in analysis.model.equations or analysis.remember(
-        ("needs ranking", view.target, view.time),
-        lambda: needs_ranking(analysis.model, analysis.frame, view.target, view.time),
+        ("needs ranking", view.target, span),
+        lambda: needs_ranking(analysis.model, analysis.frame, view.target, slice(*span)),
     )
 
 
 def render(analysis: Analysis, view: state.View) -> None:
-    """The ranking for a period that the visitor can choose."""
-    index = analysis.frame.index
-    anchor, period = st.session_state.get("incident", (None, None))
-    if anchor != view.time or not all(time in index for time in period):
-        period = _first_period(analysis, view)
-    with st.container(horizontal=True):
-        labels = "Incident from", "Incident until"
+    """The ranking from the onset that is found, or for a period that the visitor chose."""
+    event, chosen = _event(analysis, view), _chosen(analysis, view)
+    if chosen:
+        incident = incident_over(analysis, view.target, chosen)
+    else:
+        incident = incident_at(analysis, view.target, _span(analysis, view, event))
+    # Beside the bars, the event's origin is on the screen too, and it has the last word.
+    beside = event is not None and not leads(analysis, view)
+    beside = beside and incident.start <= event.end and event.start <= incident.end
+    sentence = beside and incident_words.beside_event(incident, event)
+    answer(sentence or incident_words.headline(analysis, incident), "answer_incident")
+    for doubt in incident_words.doubts(incident):
+        st.info(md(doubt), icon=":material/help:")
+    _controls(analysis, view, incident, found=not chosen)
+
+    changed = [candidate for candidate in incident.candidates if candidate.moves][:MOST_SHOWN]
+    for place, candidate in enumerate(changed, 1):
+        title = f"**{place}\\. {md(candidate.node)}** · evidence {fixed(candidate.evidence, 1)}"
+        _candidate(analysis, view, incident, candidate, title)
+    if (target := incident[view.target]) not in changed:
+        _candidate(analysis, view, incident, target, f"**{md(target.node)}** · the target")
+    st.caption(
+        "The incident is shaded, and the level before it dashed. Click a chart to set the onset "
+        "there. A node ranks high when it changed, more than what feeds it can account for, and "
+        "the nodes downstream changed with it. The evidence orders the candidates: it is not a "
+        "probability."
+    )
+    with st.expander(f"All {len(incident.candidates):,} candidates"):
+        formats = decimals(["Evidence"], 1)
+        table(ranking_table(incident), "ranking", column_config=formats)
+
+
+def _event(analysis: Analysis, view: state.View) -> Any:
+    """The event under way at the target, if any."""
+    events = event_list.events(analysis, state.workspace(), view.period)
+    place = event_list.event_at(events, view.target, view.time)
+    if place is None or view.target not in events["nodes"].iloc[place]:
+        return None
+    return next(events.iloc[[place]].itertuples())
+
+
+def _span(analysis: Analysis, view: state.View, event: Any) -> Period:
+    """That of the event, or else the time in view and two steps more."""
+    if event is not None:
+        return event.start, event.end
+    return view.time, analysis.around(view.time, view.time, 2)[1]
+
+
+def _chosen(analysis: Analysis, view: state.View) -> Period | None:
+    """The visitor's own period. It holds until they turn to another time."""
+    anchor, period = st.session_state.get("incident", (None, ()))
+    fits = anchor == view.time and all(time in analysis.frame.index for time in period)
+    return period if fits else None
+
+
+def _choose(view: state.View, period: Period) -> None:
+    st.session_state.incident = view.time, period
+
+
+def _controls(analysis: Analysis, view: state.View, incident: Incident, found: bool) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
         controls.period_inputs(
             "incident",
-            index,
-            period,
-            lambda p: st.session_state.update(incident=(view.time, p)),
-            labels,
+            analysis.frame.index,
+            (incident.start, incident.end),
+            lambda period: _choose(view, period),
+            ("Incident from", "Incident until"),
         )
-    evidence = analysis.ranking(view.target, period)
-    span = analysis.clock.span(*period)
-    if evidence.iloc[0] < SLIGHT:
-        answer(f"No node stands out as a cause at {view.target} over {span}.", "answer_incident")
-    else:
-        runner_up = ""
-        if len(evidence) > 1:
-            lead = "only just ahead" if evidence.iloc[1] > 0.85 * evidence.iloc[0] else "ahead"
-            runner_up = f", {lead} of {evidence.index[1]} ({fixed(evidence.iloc[1], 1)})"
-        answer(
-            f"Over {span}, the likeliest origin is {evidence.index[0]} (evidence "
-            f"{fixed(evidence.iloc[0], 1)}){runner_up}.",
-            "answer_incident",
-        )
-    chart(ranking_bars(evidence, colours_of(analysis)), "ranking")
-    st.caption(
-        "A node ranks high when it is unusual given its parents, more unusual than they are, and "
-        "upstream of the other disturbed nodes. This needs no history and copes with gaps. The "
-        "evidence orders the candidates; unlike Shapley values, it does not add up to a score."
-    )
-    table(
-        evidence.rename_axis("Node").to_frame("Evidence"),
-        "ranking",
-        column_config=decimals(["Evidence"]),
-        height=220,
-    )
+        if not found:
+            st.button("Find the onset", on_click=st.session_state.pop, args=["incident", None])
+        incident_series.render(analysis)
+    if footing := incident_words.footing(analysis, incident, found):
+        st.caption(md(footing))
 
 
-def _first_period(analysis: Analysis, view: state.View) -> Period:
-    """The event under way at the target, or else the time in view and two steps more."""
-    events = analysis.events(view.threshold, view.period)
-    for event in events[(events["start"] <= view.time) & (view.time <= events["end"])].itertuples():
-        if view.target in event.nodes:
-            return event.start, event.end
-    return view.time, analysis.around(view.time, view.time, 2)[1]
+def _candidate(
+    analysis: Analysis, view: state.View, incident: Incident, candidate: Candidate, title: str
+) -> None:
+    key = f"candidate_{incident.candidates.index(candidate)}"
+    words, picture = st.container(border=True, key=key).columns(2, gap="medium")
+    words.markdown(f"{title}  \n{md(incident_words.why(analysis, incident, candidate))}")
+    move = next(iter(candidate.moves), None)
+    name, level = (move.series, move.level) if move else (candidate.node, None)
+    figure = before_and_after(analysis, incident, name, level, colours_of(analysis)[candidate.node])
+    with picture:
+        clicked = clickable_chart(figure, f"{key}_chart", analysis.frame.index)
+    if clicked is not None and clicked != incident.start:
+        _choose(view, (clicked, max(clicked, incident.end)))
+        st.rerun()

@@ -18,6 +18,8 @@ from rca_core.time.frames import readings, rows_at
 
 AHEAD = 3
 """A change is judged on this many rows, so that one odd reading is a weak one."""
+MOST_TRIED = 300
+"""Of more rows than this, only some are tried at first: a lasting change shows for `LOOK_BACK`."""
 FEW_ROWS, MOST_ROWS = 100, 4000
 """An incident's file has few rows, or more of them within a day. A year of a river has neither."""
 
@@ -97,8 +99,13 @@ def origin_of(
 
 def _onset(scene: Scene, rows: Array) -> int | None:
     """The first of these rows at which the system changes at least half as much as it ever does."""
-    sizes = np.array([_jump(scene, row) for row in rows])
-    return int(rows[np.argmax(sizes >= sizes.max() / 2)]) if sizes.any() else None
+    stride = len(rows) // MOST_TRIED + 1
+    sizes = np.array([_jump(scene, row) for row in rows[::stride]])
+    if not sizes.any():
+        return None
+    found = stride * int(np.argmax(sizes >= sizes.max() / 2))
+    between = rows[max(found - stride + 1, 0) : found]
+    return int(next((r for r in between if _jump(scene, r) >= sizes.max() / 2), rows[found]))
 
 
 def _jump(scene: Scene, row: int) -> float:

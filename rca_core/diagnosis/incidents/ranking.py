@@ -160,6 +160,9 @@ def _summed(scene: Scene, j: int, rows: Array, weights: Array, seen: Change) -> 
     support = len(z) / (len(z) + 1) * (len(rows) + 1) / len(rows)
     weights = support * weights[known] / weights[known].sum()
     alone, given = float(weights @ surprise(z)), float(weights @ surprise(given_z))
+    if scene.columns[j] != scene.owners[j]:
+        # The graph was drawn for the nodes' own series. For others it may acquit, but not accuse.
+        given = min(given, alone)
     hidden = given > 2 * alone
     telling = np.argmax(weights * surprise(given_z if hidden else z))
     row = rows[known][telling]

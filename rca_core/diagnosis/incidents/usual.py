@@ -69,14 +69,15 @@ def _usual(values: Array, least: float = 0.0) -> Usual:
     known = values[~np.isnan(values)]
     if len(known) < FEWEST_ROWS:
         return Usual(np.nan, np.nan, np.full(len(HORIZONS), np.nan))
-    centre, spread = float(known.mean()), float(known.std())
-    if spread <= max(ROUNDING * abs(centre), least):
+    centre, plain = float(known.mean()), float(known.std())
+    if plain <= max(ROUNDING * abs(centre), least):
         return Usual(float(np.median(known)), 0.0, np.zeros(len(HORIZONS)))
+    spread = plain * (1 + FEWEST_ROWS / len(known))  # a few readings understate heavy tails
     wander = np.full(len(HORIZONS), spread)
     stride = len(values) // MOST_PAIRS + 1
     for j, horizon in enumerate(HORIZONS[len(values) > HORIZONS]):
         changes = values[horizon::stride] - values[:-horizon:stride]
         changes = changes[~np.isnan(changes)]
         if np.count_nonzero(changes) >= FEWEST_ROWS:
-            wander[j] = min(np.sqrt(np.mean(changes**2) / 2), spread)
+            wander[j] *= min(np.sqrt(np.mean(changes**2) / 2) / plain, 1)
     return Usual(centre, spread, wander)

@@ -1,0 +1,132 @@
+"""An incident's ranking in sentences."""
+
+from typing import Any
+
+from rca_app.results.analysis import Analysis
+from rca_app.text import number
+from rca_core.diagnosis.incidents import Candidate, Incident, Move
+from rca_core.diagnosis.incidents.ownership import metric_of
+from rca_core.errors import counted, listed
+
+
+def headline(analysis: Analysis, incident: Incident) -> str:
+    """One likeliest cause, a near tie, or that nothing changed."""
+    leaders, target = incident.leaders, incident.target
+    span = analysis.clock.span(incident.start, incident.end)
+    if not any(candidate.judged for candidate in incident.candidates):
+        return f"Can't tell: {target} and the nodes upstream have no readings to judge for {span}."
+    if not leaders:
+        what = "changed" if len(incident.before) else "differs from training"
+        return f"Nothing at {target} or upstream {what} beyond everyday variation ({span})."
+    if len(leaders) > 1:
+        return (
+            f"A near tie: {listed(leaders, 4)} fit about equally well as the cause of the incident "
+            f"at {target} ({span}). Check {'both' if len(leaders) == 2 else 'each'}."
+        )
+    leader = incident[leaders[0]]
+    name = f"{target} itself" if leader.node == target else leader.node
+    return (
+        f"The likeliest cause of the incident at {target} ({span}) is {name}. "
+        f"{_moved(analysis, leader.node, leader.moves[0])}."
+    )
+
+
+def beside_event(incident: Incident, event: Any) -> str:
+    """What to say in the headline's place, if that would contradict an event's origin."""
+    leaders = incident.leaders
+    if not leaders:
+        return (
+            "Nothing changed sharply here. This ranking looks for a sudden change, so it adds "
+            "nothing to the event's own account."
+        )
+    if event.alone and event.node in leaders:
+        return ""
+    sharpest = f"The sharpest change of its own is at {listed(leaders, 4)}."
+    if not event.alone:
+        return f"This event has no single origin. {sharpest}"
+    if incident.target != event.target:
+        return f"The event is traced to {event.node}, as felt at {event.target}. {sharpest}"
+    return (
+        f"The event is traced to {event.node}, by how much each node moved {event.target}. "
+        f"{sharpest} That is a different question, and does not make it the origin."
+    )
+
+
+def footing(analysis: Analysis, incident: Incident, found: bool) -> str:
+    """Where the onset came from, and what the incident is compared with."""
+    if not len(incident.before):
+        return ""
+    rows = counted(len(incident.before), "row")
+    if found and incident.leaders:
+        onset = analysis.clock.on(incident.start)
+        return f"The change set in {onset}. Each series is compared with the {rows} before that."
+    return f"Each series is compared with the {rows} before {analysis.clock(incident.start)}."
+
+
+def doubts(incident: Incident) -> list[str]:
+    """What weakens the answer."""
+    said, target = [], incident[incident.target]
+    if not len(incident.before) and any(c.judged for c in incident.candidates):
+        said.append(
+            "There are no rows from just before the incident, so it is compared with training. A "
+            "level that has drifted since then looks like a cause. Add a few earlier rows if you can."
+        )
+    if incident.leaders and not target.moves:
+        state = "shows no clear change" if target.judged else "has no readings to judge"
+        said.append(
+            f"{target.node} itself {state}, so what changed upstream may not have reached it."
+        )
+    return said
+
+
+def why(analysis: Analysis, incident: Incident, candidate: Candidate) -> str:
+    """The reasons for a candidate's place."""
+    node = candidate.node
+    if not candidate.judged:
+        return "It has no readings to judge."
+    if not candidate.moves:
+        return "It stayed within its everyday variation."
+    first, *others = candidate.moves
+    said = [f"{_moved(analysis, node, first)}{_size(first)}."]
+    if others:
+        names = listed((metric_of(node, move.series) or "its own series" for move in others), 4)
+        said.append(f"Also changed: {names}.")
+    said.append(_upstream(analysis, incident, candidate))
+    if candidate.changed_below:
+        said.append(f"Downstream, {listed(candidate.changed_below, 3)} changed too.")
+    elif node != incident.target:
+        said.append("Nothing downstream of it clearly changed.")
+    return " ".join(said)
+
+
+def _upstream(analysis: Analysis, incident: Incident, candidate: Candidate) -> str:
+    parents = [incident[parent] for parent in analysis.graph.pred[candidate.node]]
+    if candidate.follows:
+        return f"It probably only follows {candidate.follows}, which feeds it and changed too."
+    if not parents:
+        return "Nothing in the graph feeds it."
+    if changed := [parent.node for parent in parents if parent.moves]:
+        return f"{listed(changed, 3)}, upstream, changed too little to account for that."
+    if blind := [parent.node for parent in parents if not parent.judged]:
+        return (
+            f"It is also fed by {listed(blind, 3)}, which cannot be ruled out for lack of readings."
+        )
+    return "Nothing that feeds it shows a clear change, though a fault there may not show."
+
+
+def _moved(analysis: Analysis, node: str, move: Move) -> str:
+    metric, unit = metric_of(node, move.series), analysis.unit(move.series)
+    subject = f"Its {metric}" if metric else "It"
+    if move.against_parents:
+        return f"{subject} read {number(move.reading, unit)}, out of step with what feeds it"
+    level, reading = number(move.level), number(move.reading)
+    if level == reading:  # 100 and 99.96
+        level, reading = (f"{value:,.8g}".replace("-", "−") for value in (move.level, move.reading))
+    verb = "rose" if move.reading > move.level else "fell"
+    return f"{subject} {verb} from {level} to {reading} {unit}".strip()
+
+
+def _size(move: Move) -> str:
+    if move.constant:
+        return ", and it never moved in training"
+    return f", by {number(abs(move.z))} times its everyday variation"
