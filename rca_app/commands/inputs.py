@@ -2,28 +2,36 @@
 
 import re
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import fields
 
 import pandas as pd
 
 import rca_core as rca
+from rca_app.commands.reading_flags import flag_for
 from rca_core.errors import AmbiguityError
 from rca_core.io import tidy
 from rca_core.io.series.options import Options
 
 
-def read_series(options: Namespace) -> rca.Dataset:
+def reading_options(options: Namespace) -> Options:
+    return Options(**{field.name: getattr(options, field.name) for field in fields(Options)})
+
+
+@contextmanager
+def questions_as_flags() -> Iterator[None]:
+    """Turn a question from the reader into an error that names the flag for each answer."""
     try:
-        data = rca.read_series(
-            *options.files, **{f.name: getattr(options, f.name) for f in fields(Options)}
-        )
+        yield
     except AmbiguityError as doubt:
-        flags = (
-            "--dayfirst or --monthfirst"
-            if doubt.option == "dayfirst"
-            else "--decimal . or --decimal ,"
-        )
-        raise rca.RcaError(f"{doubt.question} Pass {flags}") from doubt
+        flags = (flag_for(doubt.option, value) for value in doubt.choices.values())
+        raise rca.RcaError(f"{doubt.question} Pass {' or '.join(flags)}") from doubt
+
+
+def read_series(options: Namespace) -> rca.Dataset:
+    with questions_as_flags():
+        data = rca.read_series(*options.files, **vars(reading_options(options)))
     if options.keep:
         data = tidy.keep_matching(data, options.keep)
     return tidy.resample(data, options.resample) if options.resample else data

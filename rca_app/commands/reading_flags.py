@@ -1,6 +1,21 @@
 """The flags that say how to read files. They are the options of `read_series`."""
 
 import argparse
+import shlex
+
+_SWITCHES = {
+    ("dayfirst", True): "--dayfirst",
+    ("dayfirst", False): "--monthfirst",
+    ("yearfirst", True): "--yearfirst",
+    ("yearfirst", False): "--yearlast",
+}
+
+
+def flag_for(option: str, value: object) -> str:
+    """What to type to give an option of `read_series` this value."""
+    if isinstance(value, bool):
+        return _SWITCHES[option, value]
+    return f"--{option.replace('_', '-')} {shlex.quote(str(value))}".replace("'", '"')
 
 
 def add_reading_flags(command: argparse.ArgumentParser) -> None:
@@ -9,6 +24,15 @@ def add_reading_flags(command: argparse.ArgumentParser) -> None:
     flags.add_argument("--dayfirst", action="store_true", default=None, help="01/02 is 1 February")
     flags.add_argument(
         "--monthfirst", action="store_false", dest="dayfirst", help="01/02 is 2 January"
+    )
+    flags.add_argument(
+        "--yearfirst", action="store_true", default=None, help="17/07/26 is 26 July 2017"
+    )
+    flags.add_argument(
+        "--yearlast", action="store_false", dest="yearfirst", help="17/07/26 is in 2026"
+    )
+    flags.add_argument(
+        "--timezone", metavar="ZONE", help="of files that state none: UTC+1, Europe/London"
     )
     flags.add_argument("--decimal", choices=[".", ","], metavar="MARK")
     flags.add_argument("--separator", metavar="CHARACTER")
@@ -19,8 +43,11 @@ def add_reading_flags(command: argparse.ArgumentParser) -> None:
         flags.add_argument(flag, nargs="*", metavar="NAME")
     flags.add_argument("--sentinels", nargs="*", type=float, metavar="VALUE")
     flags.add_argument("--exclude-flags", nargs="+", default=(), metavar="FLAG")
-    flags.add_argument("--repeats", default="mean", choices=["mean", "first", "last"])
+    flags.add_argument("--repeats", choices=["mean", "first", "last"])
     flags.add_argument("--join", choices=["side by side", "end to end"])
+    flags.add_argument(
+        "--hold", action="store_true", help="hold each value until the next, in a log of changes"
+    )
     flags.add_argument("--resample", metavar="STEP", help="average over steps such as 1h or 1D")
     flags.add_argument(
         "--keep", metavar="TEXT", help="keep the series with this in their names, and cut it out"

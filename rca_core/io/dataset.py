@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,13 +15,15 @@ class Dataset:
     """Float columns on a sorted, unique time index (row numbers where there are no times).
 
     `notes` says in words what the reader decided or left out; `units` maps series to units;
-    `found` lists the files' "columns", "sheets" and "flags", which the reader's options can name.
+    `found` lists the files' "columns", "sheets" and "flags", which the reader's options can name;
+    `parts` has the label, first and last time of each table that was joined end to end.
     """
 
     frame: pd.DataFrame
     notes: tuple[str, ...] = ()
     units: Mapping[str, str] = field(default_factory=dict)
     found: Mapping[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
+    parts: tuple[tuple[str, Any, Any], ...] = field(default=(), repr=False)
 
     @cached_property
     def digest(self) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -12,13 +13,17 @@ from rca_app.text import md
 from rca_app.ui.widgets import guarded
 from rca_app.work import project_file
 from rca_core.errors import AmbiguityError, listed
-from rca_core.io.series.options import JOINS, REPEATS
+from rca_core.io.series.options import JOINS, LOG_OF_CHANGES, REPEATS
 from rca_core.io.sources import File
 
 AUTOMATIC = "Automatic"
+MAIN = "upload"
+"""The picker whose data becomes the work. Any other only keeps what it read."""
+LABEL = "CSV, text, Excel, Parquet or a logger's file, as exported. Choose several to join them."
 ENCODINGS = "utf-8 utf-16 cp1252 cp1250 cp1251 cp1253 cp1254 cp850 mac_roman cp932 gb18030 cp949"
 CHOICES: dict[str, tuple[str, dict[str, Any]]] = {
-    "dayfirst": ("Dates", {"Day first": True, "Month first": False}),
+    "dayfirst": ("Day and month", {"Day first": True, "Month first": False}),
+    "yearfirst": ("Two-digit year", {"Year first": True, "Year last": False}),
     "decimal": ("Decimal mark", {"Point": ".", "Comma": ","}),
     "separator": (
         "Separator",
@@ -28,6 +33,12 @@ CHOICES: dict[str, tuple[str, dict[str, Any]]] = {
     "join": ("Join files and sheets", {name.capitalize(): name for name in JOINS}),
     "repeats": ("Of repeated times, keep", {f"The {name}": name for name in REPEATS}),
 }
+TYPED = {
+    "timezone": ("Time zone", "Of files that state none, such as UTC+1 or Europe/London."),
+    "header_rows": ("Header rows", "Numbers, such as 1 2, or the word none."),
+    "sentinels": ("Codes for missing", "Numbers, such as -999 -1, or the word none."),
+}
+HOLD = "Hold each value until the next"
 LISTS = {
     "value_columns": ("Columns of readings", "columns"),
     "name_columns": ("Columns that name the series (long tables)", "columns"),
@@ -46,65 +57,78 @@ class Upload:
     problem: rca.RcaError | None = None
 
 
-def uploader() -> None:
+def uploader(slot: str = MAIN, label: str = LABEL) -> Upload | None:
     """The file picker, and the question or error from the last attempt."""
     st.file_uploader(
-        "CSV, text, Excel or Parquet, as exported. Choose several files to join them.",
+        label,
         accept_multiple_files=True,
-        key=f"series_files_{st.session_state.get('uploads', 0)}",
-        on_change=guarded(_take_files),
+        key=_picker(slot),
+        on_change=guarded(partial(_take_files, slot)),
     )
-    upload: Upload | None = st.session_state.get("upload")
+    upload: Upload | None = st.session_state.get(slot)
     if upload is None or upload.problem is None:
-        return
+        return upload
     if isinstance(upload.problem, AmbiguityError):
-        st.warning(md(f"{upload.problem.question} Which is it?"))
+        ask = "Which should be kept?" if upload.problem.option == "repeats" else "Which is it?"
+        st.warning(md(f"{upload.problem.question} {ask}"))
         with st.container(horizontal=True):
             for words, value in upload.problem.choices.items():
                 options = {**upload.options, upload.problem.option: value}
-                st.button(words.capitalize(), on_click=_read, args=[upload, options])
+                key = f"{slot}_answer_{value}"
+                st.button(words.capitalize(), key, on_click=_read, args=[slot, upload, options])
     else:
         st.error(md(f"{upload.problem} Your current work is unchanged."))
         with st.expander("Say how to read it"):
-            _corrections(upload)
+            _corrections(slot, upload)
+    return upload
 
 
-def _take_files() -> None:
-    count = st.session_state.get("uploads", 0)
-    chosen = st.session_state[f"series_files_{count}"]
-    st.session_state.uploads = count + 1  # an empty picker, so that the next files start afresh
-    if len(chosen or ()) == 1 and chosen[0].name.endswith(project_file.SUFFIX):
-        st.session_state.pop("upload", None)
+def _picker(slot: str) -> str:
+    name = "series" if slot == MAIN else slot
+    return f"{name}_files_{st.session_state.get(f'{slot}s', 0)}"
+
+
+def _take_files(slot: str) -> None:
+    chosen = st.session_state[_picker(slot)]
+    # An empty picker, so that the next files start afresh.
+    st.session_state[f"{slot}s"] = st.session_state.get(f"{slot}s", 0) + 1
+    if slot == MAIN and len(chosen or ()) == 1 and chosen[0].name.endswith(project_file.SUFFIX):
+        st.session_state.pop(slot, None)
         switching.open_project(chosen[0])
     elif chosen:
-        _read(Upload(tuple(File(file.name, file.getvalue()) for file in chosen)), {})
+        _read(slot, Upload(tuple(File(file.name, file.getvalue()) for file in chosen)), {})
 
 
-def _read(upload: Upload, options: Mapping[str, Any]) -> None:
+def _read(slot: str, upload: Upload, options: Mapping[str, Any]) -> None:
     try:
         data = rca.read_series(*upload.files, **options)
     except rca.RcaError as problem:
-        st.session_state.upload = replace(upload, options=options, problem=problem)
+        st.session_state[slot] = replace(upload, options=options, problem=problem)
         return
-    st.session_state.upload = Upload(upload.files, options, data)
-    switching.adopt(data, listed((file.name for file in upload.files), 3))
+    st.session_state[slot] = Upload(upload.files, options, data)
+    if slot == MAIN:
+        switching.adopt(data, listed((file.name for file in upload.files), 3))
 
 
-def understood(data: rca.Dataset) -> None:
+def understood(data: rca.Dataset, slot: str = MAIN) -> None:
     """The notes on the data, and for uploaded data the means to correct them."""
-    upload: Upload | None = st.session_state.get("upload")
+    upload: Upload | None = st.session_state.get(slot)
+    ours = upload and upload.data and upload.data.found is data.found and upload.problem is None
     with st.expander("What was understood", expanded=len(data.notes) > 1):
         st.markdown("\n".join(f"- {md(note)}" for note in data.notes))
-    if upload and upload.data and upload.data.found is data.found and upload.problem is None:
+        if upload and ours and LOG_OF_CHANGES in data.notes:
+            options = {**upload.options, "hold": True}
+            st.button(HOLD, f"{slot}_hold", on_click=_read, args=[slot, upload, options])
+    if upload and ours:
         with st.expander("Correct how the files were read"):
-            _corrections(upload)
+            _corrections(slot, upload)
 
 
-def _corrections(upload: Upload) -> None:
+def _corrections(slot: str, upload: Upload) -> None:
     found = upload.data.found if upload.data else {}
     times = {"None: number the rows": ""} | {name: name for name in found.get("columns", ())}
     choices = CHOICES | {"time_column": ("Time column", times)}
-    form = f"correct_{st.session_state.get('uploads')}_{hash(repr(upload.options))}"
+    form = f"correct_{_picker(slot)}_{hash(repr(upload.options))}"
     with st.form(form, border=False):
         with st.container(horizontal=True):
             for option, (label, values) in choices.items():
@@ -113,13 +137,8 @@ def _corrections(upload: Upload) -> None:
                 )
                 words = [AUTOMATIC, *values]
                 st.selectbox(label, words, words.index(now), key=f"{form}_{option}", width=200)
-            for option, label, example in (
-                ("header_rows", "Header rows", "1 2"),
-                ("sentinels", "Codes for missing", "-999 -1"),
-            ):
-                stated = upload.options.get(option)
-                text = "" if stated is None else " ".join(f"{n:g}" for n in stated) or "none"
-                hint = f"Numbers, such as {example}, or the word none."
+            for option, (label, hint) in TYPED.items():
+                text = _as_typed(upload.options.get(option))
                 st.text_input(
                     label, text, placeholder=AUTOMATIC, help=hint, key=f"{form}_{option}", width=200
                 )
@@ -128,17 +147,33 @@ def _corrections(upload: Upload) -> None:
                 chosen = [name for name in upload.options.get(option, ()) if name in found[kind]]
                 hint = "None" if kind == "flags" else AUTOMATIC
                 st.multiselect(label, found[kind], chosen, placeholder=hint, key=f"{form}_{option}")
-        st.form_submit_button("Read again", on_click=_read_again, args=[upload, form, choices])
+        st.checkbox(
+            HOLD,
+            upload.options.get("hold", False),
+            key=f"{form}_hold",
+            help="For a log that has a row only when something changes.",
+        )
+        st.form_submit_button(
+            "Read again", on_click=_read_again, args=[slot, upload, form, choices]
+        )
 
 
-def _read_again(upload: Upload, form: str, choices: Mapping[str, Any]) -> None:
+def _as_typed(stated: Any) -> str:
+    if stated is None or isinstance(stated, str):
+        return stated or ""
+    return " ".join(f"{number:g}" for number in stated) or "none"
+
+
+def _read_again(slot: str, upload: Upload, form: str, choices: Mapping[str, Any]) -> None:
     def entered(option: str) -> Any:
         return st.session_state.get(f"{form}_{option}")
 
     options = {
         o: values[entered(o)] for o, (_, values) in choices.items() if entered(o) != AUTOMATIC
     }
-    options |= {option: entered(option) for option in LISTS if entered(option)}
+    options |= {option: entered(option) for option in (*LISTS, "hold") if entered(option)}
+    if zone := entered("timezone").strip():
+        options["timezone"] = zone
     for option, number in (("header_rows", int), ("sentinels", float)):
         if text := entered(option).strip().lower():
             try:
@@ -149,6 +184,6 @@ def _read_again(upload: Upload, form: str, choices: Mapping[str, Any]) -> None:
                 problem = rca.RcaError(
                     f"'{text}' is not a list of numbers. Separate them with spaces."
                 )
-                st.session_state.upload = replace(upload, options=options, problem=problem)
+                st.session_state[slot] = replace(upload, options=options, problem=problem)
                 return
-    _read(upload, options)
+    _read(slot, upload, options)

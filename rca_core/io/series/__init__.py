@@ -1,9 +1,11 @@
 """One reader for time series, however they were exported.
 
-A file becomes tables of cells (`delimited`, `sections`, `workbooks`), with names on top (`header`)
-and a row a time (`shapes`). Each column gets a role (`times`, `parts`, `columns`, `extras`) and its
-numbers (`numbers`, `units`), which yields series (`extract`). The series of all tables are then put
-on one time index (`join`).
+A file becomes tables of cells: by the module of its format (`formats`), or else in the general way
+(`delimited`, `sections`, `workbooks`), with names on top (`header`) and a row a time (`shapes`).
+Each column gets a role (`roles`, from `times`, `columns` and `extras`) and its numbers (`numbers`,
+`states`, `sentinels`, `units`), which yields series (`extract`). Those of all tables are then put
+on one clock (`clocks`), grouped by station (`records`), named (`naming`) and joined (`join`).
+`catalogue` reads only some of the series.
 """
 
 from collections.abc import Collection, Sequence
@@ -17,6 +19,8 @@ from rca_core.io.series.options import Options
 def read_series(
     *sources: Any,
     dayfirst: bool | None = None,
+    yearfirst: bool | None = None,
+    timezone: str | None = None,
     decimal: str | None = None,
     separator: str | None = None,
     encoding: str | None = None,
@@ -27,10 +31,11 @@ def read_series(
     value_columns: Sequence[str] | None = None,
     sentinels: Collection[float] | None = None,
     exclude_flags: Collection[str] = (),
-    repeats: str = "mean",
+    repeats: str | None = None,
     join: str | None = None,
+    hold: bool = False,
 ) -> Dataset:
-    """Read paths or binary files: delimited text, Excel or Parquet, packed or not.
+    """Read paths or binary files: text, a logger's export, Excel or Parquet, packed or not.
 
     An option left at None is worked out from the files, and `Dataset.notes` says how. Where a file
     does not settle it, the error names the option to pass. docs/series.md describes each.
@@ -42,6 +47,8 @@ def read_series(
         raise RcaError("No file was given. Pass at least one path or open file.")
     options = Options(
         dayfirst=dayfirst,
+        yearfirst=yearfirst,
+        timezone=timezone,
         decimal=decimal,
         separator=separator,
         encoding=encoding,
@@ -54,6 +61,7 @@ def read_series(
         exclude_flags=_several(exclude_flags),
         repeats=repeats,
         join=join,
+        hold=hold,
     )
     return read(files, options)
 

@@ -23,6 +23,7 @@ DATE_WORDS = vocabulary(
     "date datetime timestamp datum dato fecha data дата 日期 日付 epoch unix unixtime yyyymmdd"
 )
 TIME_WORDS = DATE_WORDS | vocabulary("time t ts zeit heure hora tijd время 时间 day step row index")
+MEANINGLESS = vocabulary("value values val wert valeur valor reading result obs observation column")
 SPACES = " \u00a0\u202f\u2009"
 # In the syntax that RE2 and Python share.
 NUMBER = (
@@ -62,3 +63,8 @@ def kind_of(cell: str) -> Kind:
 def words_of(name: str) -> list[str]:
     """A column name as lower-case words, without any unit in brackets."""
     return heading_words(re.sub(r"[(\[].*?[)\]]", " ", name))
+
+
+def says_only(name: str, words: set[str]) -> bool:
+    """Whether a column's name has none but these words, or is only its place."""
+    return set(words_of(name)) <= words or bool(re.fullmatch(r"column \d+", name))

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,14 +12,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from rca_core.arrays import Array
-from rca_core.io.series.cells import Kind, kind_of, vocabulary, words_of
+from rca_core.io.series import states
+from rca_core.io.series.cells import MEANINGLESS, Kind, kind_of, vocabulary, words_of
 from rca_core.io.series.numbers import Cells
 from rca_core.io.series.table import JOINER, Table
 
 _PLACE = "station site gauge gage sensor device host service node location messstelle pegel"
 _PLACE += " stations stn estacao estação estacion estación stazione poste meetpunt"
 _PLACE += " river well pod container server hostname endpoint entity"
-_QUANTITY = "series name metric param parameter variable measure channel tag instance"
+_QUANTITY = "series name metric param parameter variable measure channel tag instance signal"
 PLACES, NAMING = set(_PLACE.split()), set(f"{_PLACE} {_QUANTITY}".split())
 _ID = vocabulary(
     "id ids no nr num number code cd ref reference uuid key nummer codigo código identificatie"
@@ -40,6 +41,8 @@ _FLAG |= {
 _FLAG |= {"kwaliteit", "qualité", "calidad", "kontrollert", "korrigert"}
 _FLAG_VALUES = vocabulary("good suspect unchecked estimated missing valid invalid bad ok fair poor")
 _FLAG_VALUES |= {"provisional", "approved", "geprueft", "geprüft", "rohdaten", "checked"}
+_QUALIFYING = vocabulary("estimated provisional approved checked valid validated verified suspect")
+_QUALIFYING |= vocabulary("interpolated filled imputed corrected missing")
 _FIXED = vocabulary("lat latitude lon long lng longitude easting northing elevation altitude")
 
 
@@ -51,10 +54,13 @@ class Column:
     cells: Any
     unit: str
     unnamed: bool
+    title: str = ""
+    """The name of its series, if the file's format says that it holds readings."""
+    declared_flag: bool = False
 
     def replace_cells(self, cells: Any) -> None:
         """Take other cells, and forget whatever was worked out from the old."""
-        self.__dict__ = vars(Column(self.name, cells, self.unit, self.unnamed))
+        self.__dict__ = vars(replace(self, cells=cells))
 
     @cached_property
     def sample(self) -> list[str]:
@@ -81,6 +87,10 @@ class Column:
             and any(re.search(r"\d[A-Za-z]$", c) for c in self.sample)
         ):
             return Kind.TEXT  # station codes like 39001A
+        if self.words and set(self.words) <= MEANINGLESS | {"state", "new"}:
+            switched = sum(cell.casefold() in states.STATES for cell in self.sample)
+            if switched and 3 * (switched + counts[Kind.NUMBER]) >= len(self.sample):
+                return Kind.NUMBER  # of a log in which switches and gauges take turns
         words = {"<" if c[0] in "<>" else c for c in self.sample if kind_of(c) is Kind.TEXT}
         measured = {cell for cell in self.sample if re.fullmatch(r"-?\d*[.,]\d+", cell)}
         if len(measured) > max(counts[Kind.TIME], 2) and len(words) <= 6:
@@ -138,8 +148,22 @@ class Column:
         )
 
     @cached_property
+    def is_switch(self) -> bool:
+        """Whether it holds two states in words, such as on and off."""
+        return self.kind is Kind.TEXT and states.are_states(self.sample)
+
+    @property
+    def is_answer(self) -> bool:
+        """Whether those states are true and false, which may as well qualify a reading."""
+        return self.is_switch and not any(c.casefold() in states.SWITCHES for c in self.sample)
+
+    @cached_property
     def is_flag(self) -> bool:
         """Whether it holds quality flags, going by its name or by its words."""
+        if self.declared_flag:
+            return True
+        if self.is_switch:
+            return self.is_answer and bool((_FLAG - {"status"} | _QUALIFYING) & set(self.words))
         if self.kind is Kind.TEXT and all(cell.casefold() in _FLAG_VALUES for cell in self.sample):
             return True
         coded = self.words[-1:] == ["cd"] and any(word.isdigit() for word in self.words)
@@ -196,9 +220,9 @@ def columns_of(table: Table) -> list[Column]:
         unnamed = not given or bool(re.fullmatch(r"Unnamed: \d+", given))
         name = f"column {place}" if unnamed else given
         seen[name] += 1
-        columns.append(
-            Column(name if seen[name] == 1 else f"{name} ({seen[name]})", cells, unit, unnamed)
-        )
+        name = name if seen[name] == 1 else f"{name} ({seen[name]})"
+        title = table.declared.readings.get(place - 1, "")
+        columns.append(Column(name, cells, unit, unnamed, title, place - 1 in table.declared.flags))
     return columns
 
 
@@ -219,11 +243,14 @@ def naming_columns(columns: list[Column], times: Array | None) -> list[Column]:
         c for c in columns if (c.kind is Kind.TEXT or c.is_id) and not c.is_flag and not c.is_unit
     ]
     numbers = [c for c in columns if c.kind is Kind.NUMBER and c not in labels and not c.is_flag]
+    if not numbers:
+        numbers = [column for column in labels if column.is_switch]
+        labels = [column for column in labels if column not in numbers]
     chosen: list[Column] = []
     if times is not None and not (times[1:] > times[:-1]).all():
         chosen = _telling_apart(times, labels, numbers)[0]
     if not chosen and times is not None and (rounds := _rounds(times)) is not None:
-        found, distinct = _telling_apart(rounds, labels, numbers)
+        found, distinct = _telling_apart(rounds, [c for c in labels if not c.is_switch], numbers)
         chosen = found if len(found) == 1 and distinct >= 0.98 * len(times) else []
     if not chosen and len(numbers) >= 1:
         rows = len(numbers[0].cells)

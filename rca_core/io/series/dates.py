@@ -9,8 +9,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from rca_core.arrays import Array
-from rca_core.errors import AmbiguityError, RcaError
-from rca_core.io.series.options import Log
+from rca_core.io.series.date_order import order_of
+from rca_core.io.series.options import Log, Options
 
 _MONTH_NAMES = (
     "january januar jänner janvier enero gennaio januari janeiro",
@@ -70,10 +70,13 @@ PATTERNS = tuple(
 CLOCK_ONLY = re.compile(rf"^(?=\d{{1,2}}(?::\d\d| ?[ap]\.?m)){_CLOCK}{_ZONE}$")
 _COMPILED = [*map(re.compile, PATTERNS), CLOCK_ONLY]
 DATE = r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}"
+GO_UPTIME = r" m=[-+]\d+(?:\.\d+)?$"
+"""Go prints the seconds since the program began after a time."""
 _REWRITES = (
     (rf"^(\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?),? ({DATE})$", r"\2 \1"),  # the clock first
     (rf"^({DATE}[ t\d:]*?)(?: - | to |/){DATE}[ t\d:]*$", r"\1"),  # a period, by its start
-    (r"(:\d\d(?:\.\d+)? [-+]\d{4}) [a-z]{3,5}$", r"\1"),  # an offset, then its name
+    (GO_UPTIME, ""),
+    (r"(:\d\d(?:\.\d+)? [-+]\d{4}) (?:[a-z]{3,5}|[-+]\d{2,4})$", r"\1"),  # an offset, its name
     *((rf"^(\d{{4}})[- ]?q{q + 1}$", rf"\1-{3 * q + 1:02}") for q in range(4)),
 )
 _FIELDS = ("year", "month", "day", "first", "middle", "hour", "minute", "second", "half", "offset")
@@ -82,7 +85,7 @@ CENTURY_PIVOT = 40
 
 def looks_like_time(cell: str) -> bool:
     """Whether a cell has the form of a date, a time of day, or both."""
-    cell = cell.lower()
+    cell = " ".join(cell.lower().split())
     if any(pattern.match(cell) for pattern in _COMPILED):
         return True
     for pattern, plain in _REWRITES:
@@ -92,7 +95,7 @@ def looks_like_time(cell: str) -> bool:
 
 def has_zone(cell: str) -> bool:
     """Whether a written time ends in a zone or an offset."""
-    return bool(re.search(r":\d\d[\d.,]* ?([ap]m ?)?([-+]\d|z|[a-z]{3})", cell.lower()))
+    return bool(re.search(r":\d\d[\d.,]* *([ap]m *)?([-+]\d|z|[a-z]{3})", cell.lower()))
 
 
 def offset_of(cell: str) -> float:
@@ -138,7 +141,7 @@ class _Parts:
         )
 
 
-def parse(cells: Any, dayfirst: bool | None, log: Log) -> Array:
+def parse(cells: Any, options: Options, log: Log) -> Array:
     """A column of text as datetime64, in UTC where offsets are given; NaT where unreadable."""
     try:
         return np.asarray(pc.cast(cells, pa.timestamp("us")).to_numpy(zero_copy_only=False))
@@ -146,11 +149,12 @@ def parse(cells: Any, dayfirst: bool | None, log: Log) -> Array:
         pass
     coded = pc.dictionary_encode(pc.fill_null(cells, ""))
     parts = _split(pc.utf8_lower(pc.utf8_trim_whitespace(coded.dictionary)))
-    times = parts.times(_order(parts, coded.dictionary, dayfirst, log))
+    times = parts.times(_order(parts, coded.dictionary, options, log))
     if (parts.fields["year"] < 100).any():
         years = times[~np.isnat(times)].astype("M8[Y]")
         if len(years):
-            log.note(f"Two-digit years were read as {years.min()} to {years.max()}.")
+            span = " to ".join(dict.fromkeys(map(str, (years.min(), years.max()))))
+            log.note(f"Two-digit years were read as {span}.")
     return np.asarray(to_utc(times, parts.fields["offset"], log)[coded.indices.to_numpy()])
 
 
@@ -173,7 +177,7 @@ def to_utc(local: Array, offset: Array, log: Log) -> Array:
 
 def _split(text: Any) -> _Parts:
     fields = {name: np.full(len(text), np.nan) for name in _FIELDS}
-    text = pc.replace_substring_regex(text, "[ \u00a0\u202f]+", " ")
+    text = pc.replace_substring_regex(text, "[ \t\u00a0\u202f]+", " ")
     left, dotted = np.arange(len(text)), True
     for attempt, pattern in enumerate(PATTERNS * 2):
         if not len(left):
@@ -227,56 +231,13 @@ def full_years(year: Array) -> Array:
     return year
 
 
-def _order(parts: _Parts, cells: Any, dayfirst: bool | None, log: Log) -> str:
-    """Which of an all-numeric date's fields is the day. Only an impossible date settles it."""
+def _order(parts: _Parts, cells: Any, options: Options, log: Log) -> str:
     numeric = ~np.isnan(parts.fields["first"])
     if not numeric.any():
         return "dmy"
-    readings = {order: parts.times(order)[numeric] for order in ("dmy", "mdy")}
-    failed = {order: np.isnat(times) for order, times in readings.items()}
-    examples = cells.filter(numeric)
-    if dayfirst is None and _year_comes_first(parts, numeric, readings):
-        log.note("Dates were read as two-digit year, month, day: no other order runs in sequence.")
-        return "ymd"
-    only = {"dmy": failed["mdy"] & ~failed["dmy"], "mdy": failed["dmy"] & ~failed["mdy"]}
-    if dayfirst is not None:
-        order, other = ("dmy", "mdy") if dayfirst else ("mdy", "dmy")
-    else:
-        order, other = sorted(only, key=lambda order: -only[order].sum())
-        if only[order].any():
-            log.dayfirst.add(order == "dmy")
-        elif (
-            not parts.dotted
-            and (differ := (readings["dmy"] != readings["mdy"]) & ~failed["dmy"]).any()
-        ):
-            raise AmbiguityError(
-                f"In {log.table}, the date '{examples[differ.argmax()]}' could have the day or the "
-                "month first, and no other date settles it.",
-                "dayfirst",
-                {"day first": True, "month first": False},
-            )
-    first = {"dmy": "day", "mdy": "month"}
-    if only[other].any():
-        raise RcaError(
-            f"In {log.table}, '{examples[only[other].argmax()]}' cannot have the {first[order]} "
-            "first, as the other dates were taken to. Write every date the same way, and check "
-            "the dayfirst option."
-        )
-    log.note(f"Dates were read with the {first[order]} first.")
-    return order
-
-
-def _year_comes_first(parts: _Parts, numeric: Array, readings: dict[str, Array]) -> bool:
-    """Whether dates like 19-03-16 only form a compact record with the year in front."""
-    if (parts.fields["year"][numeric] >= 100).any():
-        return False
-    times = parts.times("ymd")[numeric]
-    if np.isnat(times).any():
-        return False
-    others = [other for other in readings.values() if not np.isnat(other).any()]
-    in_steps = [np.median(np.abs(np.diff(other))) for other in (times, *others) if len(other) > 2]
-    yearly = np.timedelta64(360, "D")
-    return not others or (bool(in_steps) and in_steps[0] < yearly <= min(in_steps[1:]))
+    short = (parts.fields["year"][numeric] < 100).all()
+    readings = {order: parts.times(order)[numeric] for order in ("dmy", "mdy", "ymd")[: 2 + short]}
+    return order_of(readings, cells.filter(numeric), parts.dotted, options, log)
 
 
 def span(microseconds: Array) -> Array:

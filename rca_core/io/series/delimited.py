@@ -27,11 +27,12 @@ ONE_COLUMN = "\x1f"
 HEAD_LINES = 3000
 HEAD_CHARACTERS = 3_000_000
 _PLAIN_DIGITS = str.maketrans("０１２３４５６７８９．－", "0123456789.-", "\ufeff")
-_SPACED = re.compile(r'"([^"]*)"|(\S+(?: [AP]M\b)?)')
+_SPACED = re.compile(r'"([^"]*)"|(\S+(?: {1,2}[AP]M\b)?)')
+_MARKUP = re.compile(r'\s*(<(!doctype|!--|html|\?xml|[^<>]*\sxmlns)|\{\s*"|\[\s*\{)', re.I)
 
 
-def text_tables(file: File, options: Options, log: Log) -> Iterator[Table]:
-    """The table in a text file, or each of several that open with comments of their own."""
+def text_of(file: File, options: Options, log: Log) -> str:
+    """A file's text, with plain digits and line ends."""
     text, code_page = decode(file, options.encoding)
     if code_page:
         log.note(f"The text is not valid UTF-8, and was read as {code_page}. Check the names.")
@@ -39,22 +40,28 @@ def text_tables(file: File, options: Options, log: Log) -> Iterator[Table]:
         text = text.translate(_PLAIN_DIGITS)
     if "\n" not in text[:HEAD_CHARACTERS].rstrip():
         text = text.replace("\r", "\n")
-    if re.match(r'\s*(<(!doctype|html|\?xml)|\{\s*"|\[\s*\{)', text[:200], re.I):
-        raise RcaError(f"{file.name} is a web page, XML or JSON, not a table. Export it as CSV.")
-    text = _unwrapped(text)
+    return _unwrapped(text)
+
+
+def text_tables(text: str, name: str, options: Options, log: Log) -> Iterator[Table]:
+    """The table in a text, or each of several that open with comments of their own."""
+    closed = text[:200].lstrip().startswith("<") and re.search(r"</[\w:.-]+>\s*$", text[-200:])
+    if closed or _MARKUP.match(text[:2000]):
+        raise RcaError(f"{name} is a web page, XML or JSON, not a table. Export it as CSV.")
     parts = sections(text) if options.header_rows is None else [text]
     if len(parts) > 1:
         log.note(f"The file holds {len(parts)} tables, each under its own comments.")
     for place, part in enumerate(parts, 1):
         try:
-            yield replace(_table(part, file, options, log), part=place * (len(parts) > 1))
+            yield replace(table_in(part, name, options, log), part=place * (len(parts) > 1))
         except NoTableError:
             if len(parts) == 1:
                 raise
             log.note(f"Table {place} of the file has no readings.")
 
 
-def _table(text: str, file: File, options: Options, log: Log) -> Table:
+def table_in(text: str, name: str, options: Options, log: Log, *, limited: bool = True) -> Table:
+    """The one table in a text. If its width is not `limited`, the text must be short."""
     lines = list(islice(io.StringIO(text[:HEAD_CHARACTERS], newline=""), HEAD_LINES))
     if len(text) > HEAD_CHARACTERS and len(lines) > 1:
         lines.pop()  # it may be cut short
@@ -65,23 +72,21 @@ def _table(text: str, file: File, options: Options, log: Log) -> Table:
     if separator in SEPARATORS and separator != ",":
         log.note(f"Columns are separated by {SEPARATORS[separator]}.")
 
-    head = list(_rows(lines, separator, file.name))
+    head = list(_rows(lines, separator, name))
     if separator == " ":
         widths = Counter(len(row) for row, _ in reversed(head) if row and not is_comment(row))
-        head = list(
-            _rows(lines, separator, file.name, max(widths, key=widths.__getitem__, default=0))
-        )
-    check_shape(text.count("\n"), 1, file.name)
-    check_shape(1, max((len(row) for row, _ in head), default=0) // 3, file.name)
-    header = find_header([row for row, _ in head], options.header_rows, log)
+        head = list(_rows(lines, separator, name, max(widths, key=widths.__getitem__, default=0)))
+    check_shape(text.count("\n"), 1, name)
+    if limited:
+        check_shape(1, max((len(row) for row, _ in head), default=0) // 3, name)
+    between = " " if separator == " " else "\t"
+    header = find_header([row for row, _ in head], options.header_rows, log, between)
     skipped = head[header.start - 1][1] if header.start else 0
     body = text[sum(map(len, lines[:skipped])) :]
-    columns = _fast_columns(body, separator, len(header.names)) or _careful_columns(
-        body, separator, header, skipped, log
-    )
+    columns = columns_in(body, separator, header, skipped, log)
     if not len(columns[0]):
-        raise NoTableError(file.name)
-    return Table(file.name, header.names, columns, header.units, header.preamble, separator)
+        raise NoTableError(name)
+    return Table(name, header.names, columns, header.units, header.preamble, separator)
 
 
 def _rows(
@@ -183,6 +188,19 @@ def _digits(text: str) -> int:
     return sum(map(str.isdigit, text))
 
 
+def columns_in(
+    body: str, separator: str, header: Header, skipped: int, log: Log, *, remarks: bool = False
+) -> list[Any]:
+    """The cells under a header that ends on line `skipped`. Any `remarks` beyond it are cut off."""
+    width = len(header.names)
+    if fast := _fast_columns(body, separator, width):
+        return fast
+    rows = _rows(io.StringIO(body, newline=""), separator, log.table, width)
+    if remarks:
+        rows = (([*row, *[""] * width][:width], line) for row, line in rows)
+    return _careful_columns(rows, separator, header, skipped, log)
+
+
 def _fast_columns(body: str, separator: str, width: int) -> list[Any] | None:
     """The cells of a regular table, or None if it needs care."""
     if separator == " " or re.search(r'[,;\t|] +"|^\s*[#%!/]', body[:20_000], re.M):
@@ -208,13 +226,12 @@ def _fast_columns(body: str, separator: str, width: int) -> list[Any] | None:
 
 
 def _careful_columns(
-    body: str, separator: str, header: Header, skipped: int, log: Log
+    rows: Iterator[tuple[list[str], int]], separator: str, header: Header, skipped: int, log: Log
 ) -> list[Any]:
     """The cells of a table with comments, footers or rows of other lengths."""
     width = len(header.names)
     parts: list[list[Any]] = [[] for _ in range(width)]
     remarks, short, annotated, previous = 0, [], [], 0
-    rows = _rows(io.StringIO(body, newline=""), separator, log.table, width)
     while batch := list(islice(rows, 100_000)):
         kept = []
         for row, line in batch:

@@ -2,85 +2,36 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from rca_core.arrays import Array
-from rca_core.errors import RcaError, counted, listed, suggest
+from rca_core.errors import RcaError, counted, listed
 from rca_core.io.limits import check_shape
-from rca_core.io.series.cells import Kind
-from rca_core.io.series.columns import PLACES, Column, columns_of, group_codes, naming_columns
-from rca_core.io.series.extras import cut_quality_codes, readings_among, row_counters
-from rca_core.io.series.numbers import (
-    Numbers,
-    decimal_mark,
-    doubtful_sentinel,
-    find_sentinels,
-    in_one_unit,
-)
+from rca_core.io.series import dates, states, zones
+from rca_core.io.series.block import KNOWN_GAP, Block
+from rca_core.io.series.columns import PLACES, Column, group_codes
+from rca_core.io.series.numbers import Numbers, decimal_mark, in_one_unit
 from rca_core.io.series.options import Log, Options
-from rca_core.io.series.rows import rows_of_data
-from rca_core.io.series.shapes import carry_down, unfold
+from rca_core.io.series.roles import Roles, assign, note_roles
+from rca_core.io.series.sentinels import doubtful_sentinel, find_sentinels
+from rca_core.io.series.station import station_in
 from rca_core.io.series.table import JOINER, NoTableError, Table
-from rca_core.io.series.times import find_times
 from rca_core.io.series.units import unit_in_name
 
-
-@dataclass
-class Block:
-    """One table's series, by name, with their times as they came: unsorted, perhaps repeated."""
-
-    label: str
-    station: str
-    timed: bool
-    series: dict[str, pd.Series] = field(default_factory=dict)
-    units: dict[str, str] = field(default_factory=dict)
+_STATES_NOTE = "States were read as 1 (on, open, true) and 0 (off, closed, false) in {}."
 
 
-def extract(table: Table, options: Options, log: Log) -> Block:
-    """Give each column its role, and take out the series."""
-    every = columns_of(table)
-    log.saw("columns", [column.name for column in every])
-    columns = [column for column in every if column.kind is not Kind.EMPTY]
-    carry_down(columns, log)
-    times, used = find_times(columns, table.preamble, options, log)
-    columns = [column for column in columns if column not in used]
-    if table.separator == "," and options.decimal != ",":
-        cut_quality_codes(columns, log)
-    keep = rows_of_data(times, used, columns, log)
-    if not keep.all():
-        times = None if times is None else times[keep]
-        for column in every:
-            column.replace_cells(column.cells.filter(keep))
-        columns = [column for column in columns if column.kind is not Kind.EMPTY]
-    rest = [column for column in every if column not in used]
-    if (
-        times is not None
-        and options.value_columns is None
-        and (unfolded := unfold(times, rest, log))
-    ):
-        times, columns = unfolded
-        every = columns
-    counters = row_counters(every, used) if times is not None else []
-    columns = [column for column in columns if column not in counters]
-    if options.name_columns is None:
-        keys = naming_columns(columns, times)
-    else:
-        keys = _pick(every, options.name_columns, table.source)
-    if options.value_columns is None:
-        values = [
-            c
-            for c in columns
-            if c.kind is Kind.NUMBER
-            and not (c in keys or c.is_flag)
-            and (not c.is_id or (not keys and times is not None and c.wanders))
-        ]
-        values = readings_among(values, keys)
-    else:
-        values = _pick(every, options.value_columns, table.source)
+def extract(table: Table, options: Options, log: Log, *, limited: bool = True) -> Block:
+    """Take out the series. If they are not `limited`, the caller must keep only some of them."""
+    declared = table.declared
+    if options.dayfirst is None:
+        options = replace(options, dayfirst=declared.dayfirst)
+    roles = assign(table, options, log)
+    times, keys, values = roles.times.values, roles.keys, roles.values
     if not values:
         raise NoTableError(table.source)
     if keys and times is None:
@@ -88,77 +39,70 @@ def extract(table: Table, options: Options, log: Log) -> Block:
             f"{table.source} stacks series by '{keys[0].name}' but has no times to line them up "
             "by. Add a column of times, or put each series in a column of its own."
         )
-    flags = [column for column in columns if column.is_flag and column not in (*keys, *values)]
-    _note_roles(every, [*used, *keys, *values, *flags], keys, log)
+    note_roles(roles, log)
+    if keys and limited:
+        check_shape(1, (group_codes(keys).max() + 1) * len(values), table.source)
 
-    decimal = options.decimal or decimal_mark(
-        [c.parsed for c in values], table.separator, table.source
-    )
+    decimal = options.decimal or declared.decimal
+    decimal = decimal or decimal_mark([c.parsed for c in values], table.separator, table.source)
     if decimal == ",":
         log.note("Numbers have a decimal comma.")
-    numbers = {column: column.parsed.numbers(decimal) for column in values}
-    _note_words(numbers, log)
-    _apply_flags(flags, numbers, every, options, log)
-    for column in columns:
+    numbers = {column: _numbers(column, decimal) for column in values}
+    _apply_flags(roles.flags, numbers, roles.every, options, log)
+    for column in roles.rest:
         if column.is_unit:
             for found in numbers.values():
                 found.codes, found.suffixes = column.labels
-    places = [
-        c
-        for c in columns
-        if c.is_naming and c not in values and set(c.words) & (PLACES | {"id", "measure"})
-    ]
-    station = " ".join(c.sample[0] for c in places if len(set(c.sample)) == 1)
-    block = Block(table.label, station, times is not None)
+    block = _empty_block(table, roles, options, log)
     index = pd.RangeIndex(len(values[0].cells)) if times is None else pd.Index(times)
-    _fill(block, _groups(keys, index, len(values), table), numbers, options, log)
+    _fill(block, _groups(keys, index, table), numbers, table, options, log)
     if not block.series:
         raise NoTableError(table.source)
-    if table.part and station and not keys:
-        names = {n: f"{station}{JOINER}{n}" for n in block.series}
+    if table.part and block.place and not keys and not declared.readings:
+        names = {n: f"{block.place}{JOINER}{n}" for n in block.series}
         block.series = {names[name]: series for name, series in block.series.items()}
         block.units = {names[name]: unit for name, unit in block.units.items()}
     return block
 
 
-def _pick(columns: list[Column], names: Sequence[str], source: str) -> list[Column]:
-    by_name = {column.name: column for column in columns}
-    for name in names:
-        if name not in by_name:
-            raise RcaError(f"{source} has no column '{name}'. {suggest(name, by_name)}")
-    return [by_name[name] for name in names]
-
-
-def _note_roles(every: list[Column], placed: list[Column], keys: list[Column], log: Log) -> None:
-    if keys:
-        log.note(
-            f"The table is long: {listed(repr(c.name) for c in keys)} says which series a row is "
-            "of."
-        )
-    left = [column for column in every if column not in set(placed)]
-    for what, group in (
-        ("empty", [c for c in left if c.kind is Kind.EMPTY and not c.unnamed]),
-        ("text", [c for c in left if c.kind is Kind.TEXT]),
-        ("not readings", [c for c in left if c.kind is Kind.NUMBER]),
-    ):
-        if group:
-            log.note(f"Left out as {what}: {listed(column.name for column in group)}.")
-    copies = [
-        c.name
-        for c in every
-        if (m := re.fullmatch(r"(.*) \(2\)", c.name)) and any(o.name == m[1] for o in every)
+def _empty_block(table: Table, roles: Roles, options: Options, log: Log) -> Block:
+    """Where and in which zone the table was measured."""
+    declared, times = table.declared, roles.times
+    places = [
+        c
+        for c in roles.rest
+        if c.is_naming and c not in roles.values and set(c.words) & (PLACES | {"id", "measure"})
     ]
-    if copies:
-        log.note(f"Columns with the same name were numbered: {listed(copies)}.")
-
-
-def _note_words(numbers: dict[Column, Numbers], log: Log) -> None:
-    for column, found in numbers.items():
-        if found.words is not None and found.words.any():
+    zone = times.zone or zones.zone_of(declared.zone) or zones.zone_stated(table.preamble)
+    to_utc = bool(times.zone and times.zone.clock) or options.timezone is not None
+    if not zone and options.timezone is not None:
+        zone = zones.zone_of(options.timezone)
+    elif not zone and times.values is not None and times.values.dtype.kind == "M":
+        mention = zones.zone_in(table.preamble)
+        mentioned = declared.zone or (mention.name if mention and mention.clock else "")
+        if mentioned and not dates.whole_days(times.values):
             log.note(
-                f"In '{column.name}', {counted(int(found.words.sum()), 'cell')} with no number, "
-                f"such as '{column.cells[found.words.argmax()]}', count as missing."
+                f"The file mentions the zone {mentioned}. Times were kept as written: to line "
+                "them up with files in other zones, give the time zone."
             )
+    return Block(
+        table.label,
+        times.values is not None,
+        table.source,
+        declared.station or station_in(table.preamble),
+        " ".join(c.sample[0] for c in places if len(set(c.sample)) == 1),
+        declared.variant,
+        declared.for_station,
+        zone,
+        to_utc,
+    )
+
+
+def _numbers(column: Column, decimal: str) -> Numbers:
+    found = column.parsed.numbers(decimal)
+    if found.words is not None and found.words.any():
+        found.states = states.as_numbers(*column.labels)
+    return found
 
 
 def _apply_flags(
@@ -183,20 +127,21 @@ def _apply_flags(
         for column in sorted(own, key=lambda c: len(c.words))[-1:] or (
             before if interleaved and before else numbers
         ):
-            numbers[column].values = np.where(bad, np.nan, numbers[column].values)
+            found = numbers[column]
+            found.values = np.where(bad, np.nan, found.values)
+            found.states = None if found.states is None else np.where(bad, np.nan, found.states)
         log.note(f"Excluded {counted(int(bad.sum()), 'row')} by the flags in '{flag.name}'.")
 
 
 Group = tuple[str, Array, pd.Index]
 
 
-def _groups(keys: list[Column], index: pd.Index, width: int, table: Table) -> Iterator[Group]:
+def _groups(keys: list[Column], index: pd.Index, table: Table) -> Iterator[Group]:
     """The name, rows and times of each station of a long table; one group for a wide table."""
     if not keys:
         yield "", np.arange(len(index)), index
         return
     codes = group_codes(keys)
-    check_shape(1, (codes.max() + 1) * width, table.source)
     for members in np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1]):
         parts = [_key_name(key, key.labels[1][key.labels[0][members[0]]], table) for key in keys]
         yield JOINER.join(parts), members, index[members]
@@ -209,57 +154,93 @@ def _key_name(key: Column, label: str, table: Table) -> str:
         return label
     phrase = r"(?:^|\) and |[,;:] *)((?:[^(),;:\n]|\([^=()]*\))+?)"
     legend = rf"{phrase} *\({re.escape(key.name)} *= *{re.escape(label)}(?=\))"
-    if explained := re.search(legend, table.preamble, re.M | re.I):
+    if explained := re.search(legend, table.preamble.replace("\t", " "), re.M | re.I):
         return explained[1]
     return (
         label if label and set(key.words) & (PLACES | {"id"}) else f"{key.name} {label or 'blank'}"
     )
 
 
+@dataclass
+class _Findings:
+    """What was done to the cells of a table's series, to be said once for all of them."""
+
+    sentinels: Counter[float] = field(default_factory=Counter)
+    names: dict[str, list[str]] = field(default_factory=dict)
+    """The series that each sentence is about. They go in the place of its {}."""
+    words: dict[Column, list[Array]] = field(default_factory=dict)
+    """The rows whose words count as missing."""
+
+    def add(self, sentence: str, name: str) -> None:
+        self.names.setdefault(sentence, []).append(name)
+
+    def report(self, log: Log) -> None:
+        for column, parts in self.words.items():
+            if len(rows := np.concatenate(parts)):
+                log.note(
+                    f"In '{column.name}', {counted(len(rows), 'cell')} with no number, such as "
+                    f"'{column.cells[rows.min()]}', count as missing."
+                )
+        for sentence, names in self.names.items():
+            log.note(sentence.replace("{}", listed(names)))
+        if self.sentinels:
+            taken = (f"{code:g} ({counted(n, 'reading')})" for code, n in self.sentinels.items())
+            log.note(f"Taken as codes for a missing reading: {listed(taken)}.")
+
+
 def _fill(
     block: Block,
     groups: Iterator[Group],
     numbers: dict[Column, Numbers],
+    table: Table,
     options: Options,
     log: Log,
 ) -> None:
-    sentinels, converted = Counter[float](), dict[str, list[str]]()
-    doubts: dict[float, list[str]] = {}
+    findings = _Findings()
     for group, rows, index in groups:
         for column, found in numbers.items():
-            name = (
-                group
-                if group and len(numbers) == 1
-                else JOINER.join(filter(None, [group, column.name]))
-            )
+            own = column.title or column.name
+            name = group if group and len(numbers) == 1 else JOINER.join(filter(None, [group, own]))
             values = found.values if len(rows) == len(found.values) else found.values[rows]
-            codes = find_sentinels(values, options.sentinels)
-            for code in codes:
-                sentinels[code] += int((values == code).sum())
-                values = np.where(values == code, np.nan, values)
-            if options.sentinels is None and (doubt := doubtful_sentinel(values)):
-                doubts.setdefault(doubt, []).append(name)
+            if found.states is not None and found.words is not None:
+                switched = ~np.isnan(found.states[rows]) & states.is_binary(values)
+                findings.words.setdefault(column, []).append(rows[found.words[rows] & ~switched])
+                if switched.any():
+                    values = np.where(switched, found.states[rows], values)
+                    findings.add(_STATES_NOTE, name)
+            values, coded = _without_sentinels(values, name, table, options, findings)
             unit = ""
             if found.codes is not None:
                 values, unit, note = in_one_unit(values, found.codes[rows], found.suffixes, name)
-                converted.setdefault(note, []).append(name)
-            if codes and np.isnan(values).all() and len(numbers) > 1:
-                log.note(f"Left out as empty: {name}.")
-            elif not np.isnan(values).all() or not group:
-                block.series[name] = pd.Series(values, index, copy=False)
-                block.units[name] = unit or column.unit or unit_in_name(name)
-    for note, names in converted.items():
-        if note:
-            log.note(f"{note} in {listed(names)}.")
-    for doubt, names in doubts.items():
-        log.note(
-            f"{doubt:g} recurs apart from the other values of {listed(names)}, and was kept. If it "
-            "means missing, give it as a sentinel."
-        )
+                if note:
+                    findings.add(f"{note} in {{}}.", name)
+            dispensable = group or (coded and (len(numbers) > 1 or table.declared.readings))
+            if dispensable and np.isnan(values).all():
+                findings.add("Left out as empty: {}.", name)
+                continue
+            if options.hold:
+                written = True if group else column.cells.is_valid().to_numpy(False)
+                values = np.where(np.isnan(values) & written, KNOWN_GAP, values)
+            block.series[name] = pd.Series(values, index, copy=False)
+            block.units[name] = unit or column.unit or unit_in_name(name)
     if markers := sorted({marker for found in numbers.values() for marker in found.markers}):
         log.note(f"Cells with {listed(map(repr, markers))} count as missing.")
-    if sentinels:
-        taken = listed(
-            f"{code:g} ({counted(count, 'reading')})" for code, count in sentinels.items()
+    findings.report(log)
+
+
+def _without_sentinels(
+    values: Array, name: str, table: Table, options: Options, findings: _Findings
+) -> tuple[Array, bool]:
+    """The values, and whether any was a code: one that the file declares, or else a usual one."""
+    coded = False
+    for stated in (*filter(None, [table.declared.missing]), options.sentinels):
+        for code in find_sentinels(values, stated):
+            findings.sentinels[code] += int((values == code).sum())
+            values, coded = np.where(values == code, np.nan, values), True
+    if options.sentinels is None and (doubt := doubtful_sentinel(values)):
+        findings.add(
+            f"{doubt:g} recurs apart from the other values of {{}}, and was kept. If it means "
+            "missing, give it as a sentinel.",
+            name,
         )
-        log.note(f"Taken as codes for a missing reading: {taken}.")
+    return values, coded

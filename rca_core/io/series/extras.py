@@ -14,6 +14,7 @@ from rca_core.io.series.options import Log
 
 _COUNTERS = vocabulary("record rec recno index row scan seq sequence")
 _CODES = vocabulary("type method methode méthode continuité epsg srid interpolation")
+_AGAIN = re.compile(r"[ _.]\(?(text|str|string|formatted|display|copy)\)?$| \(\d\)$")
 _CODED = re.compile(r"[-+]?\d{4,},[0-9A-Z]")
 
 
@@ -61,9 +62,10 @@ def row_counters(columns: list[Column], used: list[Column]) -> list[Column]:
 
 
 def readings_among(columns: list[Column], keys: list[Column]) -> list[Column]:
-    """Without codes, and without what merely describes each station of a long table."""
+    """Without codes, copies, and what merely describes each station of a long table."""
     names = {column.name.casefold() for column in columns}
-    kept = [column for column in columns if not _is_code(column, names)]
+    copies = _copies(columns)
+    kept = [column for column in columns if not (column in copies or _is_code(column, names))]
     if {"x", "y"} < names:  # coordinates, if they never change
         kept = [
             c
@@ -75,6 +77,20 @@ def readings_among(columns: list[Column], keys: list[Column]) -> list[Column]:
         if len(group) >= 5 * (group.max() + 1):
             kept = [column for column in kept if not _describes(column, group)]
     return kept or columns
+
+
+def _copies(columns: list[Column]) -> set[Column]:
+    """Columns that repeat another under its name, or give it again as text.
+
+    Equal readings alone prove nothing: two switches may never have moved.
+    """
+    by_name = {column.name.casefold(): column for column in columns}
+    return {
+        column
+        for name, column in by_name.items()
+        if (original := by_name.get(_AGAIN.sub("", name), column)) is not column
+        and np.array_equal(original.floats, column.floats, equal_nan=True)
+    }
 
 
 def _is_code(column: Column, names: set[str]) -> bool:

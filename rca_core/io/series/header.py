@@ -25,8 +25,13 @@ class Header:
     kinds: list[Kind]
 
 
-def find_header(rows: Sequence[Row], stated: Sequence[int] | None, log: Log) -> Header:
-    """Read the top of a table. `stated` are its header rows, counted from 1, if the user knows."""
+def find_header(
+    rows: Sequence[Row], stated: Sequence[int] | None, log: Log, between: str = "\t"
+) -> Header:
+    """Read the top of a table. `stated` are its header rows, counted from 1, if the user knows.
+
+    `between` goes between the cells of the preamble.
+    """
     for row in rows[:20]:
         cells = Counter(kind_of(cell) for cell in row[:50] if not CLOCK_ONLY.match(cell.strip()))
         if cells[Kind.TIME] > max(2, cells.total() / 2) and not cells[Kind.NUMBER]:
@@ -50,7 +55,7 @@ def find_header(rows: Sequence[Row], stated: Sequence[int] | None, log: Log) -> 
     preamble = [row for i, row in enumerate(rows[:start]) if i not in above and is_filled(row)]
     if preamble:
         log.note(f"Skipped {counted(len(preamble), 'line')} of titles or comments above the data.")
-    return Header(start, names, units, "\n".join(" ".join(row) for row in preamble), kinds)
+    return Header(start, names, units, "\n".join(between.join(row) for row in preamble), kinds)
 
 
 def _column_kinds(rows: Sequence[Row]) -> list[Kind]:
@@ -85,6 +90,8 @@ def _is_data(row: Row, kinds: list[Kind]) -> bool:
     # Not a key with its value, nor names that happen to be numbers.
     named = first < len(row) and kind_of(row[first]) is Kind.TEXT
     named |= bool(row) and row[0].strip().lower() in TIME_WORDS
+    if first == 0 and Kind.TEXT in kinds and pairs[Kind.TEXT, Kind.TEXT] and row[0][:1].isdigit():
+        numbers += kind_of(row[0]) is Kind.NUMBER  # in a log of changes, a value may be a word
     return numbers > words and not named and 2 * len(row) > len(kinds)
 
 

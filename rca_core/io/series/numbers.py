@@ -1,7 +1,6 @@
 """Columns of text as numbers: decimal marks, units in cells, and sentinels."""
 
 from collections import Counter
-from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -17,15 +16,6 @@ from rca_core.io.series.cells import MISSING, NUMBER, SPACES
 _POINT = r"^(\d*\.?\d*|[1-9]\d{0,2}(,\d\d)*(,\d{3})+(\.\d*)?)$"
 _COMMA = r"^(\d*,?\d*|[1-9]\d{0,2}(\.\d{3})+(,\d*)?)$"
 _EITHER = r"^(\d+|[1-9]\d{0,2}[.,]\d{3})$"
-SURE_SENTINELS = (-999, -9999, -99999, -999999, -999.9, -999.99, -9999.9, -9999.99, -32768, -32767)
-POSSIBLE_SENTINELS = (
-    -99, -99.9, -99.99, -99.999, -777, -888, -6999, -7777, -7999, -8888, -9998, -9999999, -99999999,
-    -999999999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 99999.9, 99999.999, 999999, 9999999,
-    99999999, 999999999,
-)  # fmt: skip
-DOUBTFUL_SENTINELS = (99, 99.9, 999, -1)
-"""Codes in some files, and the very readings that are sought in others."""
-FILL_VALUES_FROM = 1e30
 
 
 @dataclass
@@ -38,6 +28,8 @@ class Numbers:
     codes: Array | None = None
     suffixes: list[str] = field(default_factory=list)
     markers: list[str] = field(default_factory=list)
+    states: Array | None = None
+    """1 or 0 where those words are a switch's state."""
 
 
 class Cells:
@@ -170,38 +162,3 @@ def in_one_unit(
     notes += [f"The marks {', '.join(marks[:5])} after numbers were ignored"] * bool(marks)
     scale = np.array([factors.get(suffix) or 1.0 for suffix in suffixes])
     return values * scale[codes], unit, "; ".join(notes)
-
-
-def doubtful_sentinel(values: Array) -> float | None:
-    """A value that recurs far from all others and may be a code, but is too ordinary to drop."""
-    low, high = np.fmin.reduce(values, initial=np.inf), np.fmax.reduce(values, initial=-np.inf)
-    for code in {low, high} & set(DOUBTFUL_SENTINELS):
-        rest = values[(values != code) & ~np.isnan(values)]
-        apart = len(rest) and (rest.min() >= 0 if code < 0 else 2 * rest.max() < code)
-        if apart and (values == code).sum() > 1:
-            return float(code)
-    return None
-
-
-def find_sentinels(values: Array, stated: Collection[float] | None) -> list[float]:
-    """The values of a series that stand for "missing": usual codes that lie apart from the rest."""
-    low, high = np.fmin.reduce(values, initial=np.inf), np.fmax.reduce(values, initial=-np.inf)
-    codes = (*SURE_SENTINELS, *POSSIBLE_SENTINELS) if stated is None else stated
-    present = [code for code in codes if low <= code <= high and (values == code).any()]
-    if stated is not None:
-        return present
-    if max(-low, high) >= FILL_VALUES_FROM:
-        present += list(np.unique(values[np.abs(values) >= FILL_VALUES_FROM]))
-    if not present:
-        return []
-    rest = values[~np.isin(values, present) & ~np.isnan(values)]
-    low, high = (rest.min(), rest.max()) if len(rest) else (0, 0)
-    return [
-        code
-        for code in present
-        if (
-            low > 0.8 * code
-            if code in SURE_SENTINELS
-            else not 5 * min(low, 0) <= code <= 5 * max(high, 0)
-        )
-    ]

@@ -7,6 +7,11 @@ from rca_core.errors import RcaError, check_choice
 
 REPEATS = ("mean", "first", "last")
 JOINS = ("side by side", "end to end")
+LOG_OF_CHANGES = (
+    "This looks like a log of changes: each series has values at times of its own, with gaps "
+    "between. To fill them, hold each value until the next."
+)
+"""The note that suggests `hold`."""
 
 
 @dataclass(frozen=True)
@@ -14,6 +19,8 @@ class Options:
     """The keyword arguments of `read_series`."""
 
     dayfirst: bool | None = None
+    yearfirst: bool | None = None
+    timezone: str | None = None
     decimal: str | None = None
     separator: str | None = None
     encoding: str | None = None
@@ -24,11 +31,13 @@ class Options:
     value_columns: Sequence[str] | None = None
     sentinels: Collection[float] | None = None
     exclude_flags: Collection[str] = ()
-    repeats: str = "mean"
+    repeats: str | None = None
     join: str | None = None
+    hold: bool = False
 
     def __post_init__(self) -> None:
-        check_choice("rule for repeats", self.repeats, REPEATS)
+        if self.repeats is not None:
+            check_choice("rule for repeats", self.repeats, REPEATS)
         if self.join is not None:
             check_choice("join", self.join, JOINS)
         if self.decimal is not None:
@@ -46,7 +55,8 @@ class Log:
     notes: dict[str, list[str]] = field(default_factory=dict)
     found: dict[str, dict[str, None]] = field(default_factory=dict)
     table: str = ""
-    dayfirst: set[bool] = field(default_factory=set)
+    orders: set[str] = field(default_factory=set)
+    """The orders of day, month and year that some table's own dates have settled."""
 
     def note(self, sentence: str) -> None:
         """Record a decision about the table being read."""

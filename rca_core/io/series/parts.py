@@ -12,8 +12,9 @@ from rca_core.arrays import Array
 from rca_core.io.series import dates
 from rca_core.io.series.cells import Kind, kind_of, vocabulary
 from rca_core.io.series.columns import Column
-from rca_core.io.series.options import Log
+from rca_core.io.series.options import Log, Options
 from rca_core.io.series.units import is_unit
+from rca_core.io.series.zones import Zone
 
 _PARTS = {
     "year": "year yr yyyy yy jahr année annee año ano anno jaar år rok год 年",
@@ -26,6 +27,8 @@ _PARTS = {
 }
 _CLOCKS = vocabulary(f"time hhmm hrmn zeit uhrzeit heure hora ora tijd tid kl uur {_PARTS['hour']}")
 _QUALIFIERS = vocabulary("utc gmt local lst of day ending beginning start end")
+_FRACTIONS = dict.fromkeys(["ms", "msec", "millis", "millisecond", "milliseconds"], 1e3)
+_FRACTIONS["100 ms"] = 1e5
 _SPREADSHEET_ZERO = r"^(?:1899-12-3[01]|1900-01-0[01])[ T]"
 
 
@@ -34,12 +37,14 @@ class Times(NamedTuple):
 
     values: Array | None
     used: list[Column]
+    zone: Zone | None = None
+    """That of the values, where the columns themselves give one."""
 
 
 def is_clock(column: Column) -> bool:
     """Whether a column holds times of day, which a spreadsheet may have put on its day zero."""
     return column.kind is Kind.TIME and all(
-        dates.CLOCK_ONLY.match(re.sub(_SPREADSHEET_ZERO, "", cell).lower())
+        dates.CLOCK_ONLY.match(" ".join(re.sub(_SPREADSHEET_ZERO, "", cell).lower().split()))
         for cell in column.sample
         if kind_of(cell) is Kind.TIME
     )
@@ -81,6 +86,20 @@ def with_clock(times: Times, columns: list[Column], log: Log) -> Times:
     return times
 
 
+def with_fraction(times: Times, columns: list[Column]) -> Times:
+    """Add a column of milliseconds that follows the time, unless it may be a reading in ms."""
+    last = max(columns.index(column) for column in times.used)
+    for column in columns[last + 1 : last + 2]:
+        size = _FRACTIONS.get(column.name.casefold())
+        if not size or not column.is_whole or not (column.floats * size < 1e6).all():
+            continue
+        seconds = np.asarray(times.values)
+        finer = seconds + dates.span(column.floats * size)
+        if not column.floats.any() or len(pd.unique(finer)) > 1.2 * len(pd.unique(seconds)):
+            return times._replace(values=finer, used=[*times.used, column])
+    return times
+
+
 def _since_midnight(clock: Column, half: list[Column], log: Log) -> Array:
     text = pc.utf8_trim_whitespace(clock.cells.cast(pa.string()).fill_null("0:00"))
     if not all(cell.startswith("1900") for cell in clock.sample):  # a spreadsheet's day one
@@ -89,7 +108,7 @@ def _since_midnight(clock: Column, half: list[Column], log: Log) -> Array:
     stamped = pc.binary_join_element_wise(
         "1970-01-01", text, *(c.cells.fill_null("") for c in half), " "
     )
-    return np.asarray(dates.parse(stamped, None, log) - np.datetime64("1970-01-01"))
+    return np.asarray(dates.parse(stamped, Options(), log) - np.datetime64("1970-01-01"))
 
 
 def _seconds_of_day(column: Column, dated: Array) -> Array | None:

@@ -1,15 +1,19 @@
 """The steps of reading, in order."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
 from rca_core.errors import AmbiguityError, RcaError, listed
 from rca_core.io.dataset import Dataset
-from rca_core.io.series import delimited, workbooks
-from rca_core.io.series.extract import Block, extract
-from rca_core.io.series.join import join
+from rca_core.io.series import clocks, delimited, formats, workbooks, zones
+from rca_core.io.series.block import Block
+from rca_core.io.series.date_order import ANSWERS, SingleDayError
+from rca_core.io.series.extract import extract
+from rca_core.io.series.join import check_dated, join, parts_of
+from rca_core.io.series.naming import names_of
 from rca_core.io.series.options import Log, Options
+from rca_core.io.series.records import records_of
 from rca_core.io.series.shapes import side_by_side
 from rca_core.io.series.table import NoTableError, Table
 from rca_core.io.sources import File, is_zip, unpacked
@@ -17,60 +21,91 @@ from rca_core.io.sources import File, is_zip, unpacked
 
 def read(sources: Sequence[Any], options: Options) -> Dataset:
     """Read every table of every file, and join their series."""
+    check_zone(options)
     log = Log()
-    files = list(unpacked(sources))
-    failures: list[NoTableError] = []
-    tables = [table for file in files for table in _tables(file, options, log, failures)]
-    tables = [part for table in tables for part in side_by_side(table, options, log)]
-    blocks = _blocks(tables, options, log, failures)
-    if not blocks:
-        raise failures[0] if failures else RcaError("There is no table to read. Check the files.")
-    log.table = ""
-    if failures:
-        log.note(f"Skipped, as they hold no readings: {listed((f.source for f in failures), 4)}.")
-    frame, units = join(blocks, options, log)
-    found = {kind: tuple(names) for kind, names in log.found.items()}
-    return Dataset(frame, _sentences(log, len(tables)), units, found)
-
-
-def _tables(
-    file: File, options: Options, log: Log, failures: list[NoTableError]
-) -> Iterator[Table]:
-    log.table = file.name
-    try:
-        if file.content.startswith(b"PAR1"):
-            yield workbooks.parquet_table(file)
-        elif is_zip(file) or file.content.startswith(workbooks.OLD_EXCEL):
-            yield from workbooks.excel_tables(file, options, log)
+    empty: list[NoTableError] = []
+    tables = tables_of(unpacked(sources), options, log, empty)
+    blocks = []
+    for found in blocks_of(tables, options, log):
+        if isinstance(found, NoTableError):
+            empty.append(found)
+        elif isinstance(found, RcaError):
+            raise found
         else:
-            yield from delimited.text_tables(file, options, log)
-    except NoTableError as failure:
-        failures.append(failure)
+            blocks.append(found)
+    if not blocks:
+        raise empty[0] if empty else RcaError("There is no table to read. Check the files.")
+    check_dated(blocks)
+    records = records_of(clocks.on_one_clock(blocks, clocks.needs_utc(blocks), log), options)
+    if empty:
+        log.note(f"Skipped, as they hold no readings: {listed((f.source for f in empty), 4)}.")
+    frame, units = join(records, names_of(records), options, log)
+    seen = {kind: tuple(names) for kind, names in log.found.items()}
+    notes = sentences(log, len({table.source for table in tables}))
+    return Dataset(frame, notes, units, seen, parts_of(records))
 
 
-def _blocks(
-    tables: list[Table], options: Options, log: Log, failures: list[NoTableError]
-) -> list[Block]:
-    """Each table's series. One table whose dates settle day and month settles them for all."""
-    blocks: dict[int, Block] = {}
-    undecided: dict[int, AmbiguityError] = {}
-    for i, table in enumerate(tables):
+def check_zone(options: Options) -> None:
+    """Refuse a time zone that is not known."""
+    if options.timezone is not None and not zones.zone_of(options.timezone):
+        raise RcaError(
+            f"'{options.timezone}' is not a known time zone. Write it like UTC+1, or like "
+            "Europe/London for a clock that changes in summer."
+        )
+
+
+def tables_of(
+    files: Iterable[File], options: Options, log: Log, empty: list[NoTableError]
+) -> list[Table]:
+    """The tables of these files. Those that have none are added to `empty`."""
+    tables: list[Table] = []
+    for file in files:
+        log.table = file.name
+        try:
+            tables += _tables(file, options, log)
+        except NoTableError as failure:
+            empty.append(failure)
+    return [part for table in tables for part in side_by_side(table, options, log)]
+
+
+def _tables(file: File, options: Options, log: Log) -> Iterable[Table]:
+    if file.content.startswith(workbooks.PARQUET):
+        return [workbooks.parquet_table(file)]
+    if is_zip(file) or file.content.startswith(workbooks.OLD_EXCEL):
+        return workbooks.excel_tables(file, options, log)
+    text = delimited.text_of(file, options, log)
+    return formats.tables(text, file.name, options, log) or delimited.text_tables(
+        text, file.name, options, log
+    )
+
+
+def blocks_of(
+    tables: list[Table], options: Options, log: Log, *, limited: bool = True
+) -> list[Block | RcaError]:
+    """Each table's series, or why it has none. Dates that one table settles hold for all."""
+
+    def attempt(table: Table, **answers: Any) -> Block | RcaError:
         log.table = table.source
         try:
-            blocks[i] = extract(table, options, log)
-        except NoTableError as failure:
-            failures.append(failure)
-        except AmbiguityError as doubt:
-            undecided[i] = doubt
-    for i, question in undecided.items():
-        if question.option != "dayfirst" or len(log.dayfirst) != 1:
-            raise question
-        log.table = tables[i].source
-        blocks[i] = extract(tables[i], replace(options, dayfirst=min(log.dayfirst)), log)
-    return [blocks[i] for i in sorted(blocks)]
+            return extract(table, replace(options, **answers), log, limited=limited)
+        except RcaError as error:
+            return error
+
+    outcomes = [attempt(table) for table in tables]
+    settled = set(log.orders)
+    for i, table in enumerate(tables):
+        usual = settled != {"ymd"} and (settled or not table.declared.any_order)
+        if isinstance(outcomes[i], SingleDayError) and usual:
+            outcomes[i] = attempt(table, yearfirst=False)
+    settled = set(log.orders)
+    for i, doubt in enumerate(outcomes):
+        about_dates = isinstance(doubt, AmbiguityError) and doubt.option in ANSWERS["dmy"]
+        if about_dates and len(settled) == 1:
+            outcomes[i] = attempt(tables[i], **ANSWERS[min(settled)])
+    return outcomes
 
 
-def _sentences(log: Log, tables: int) -> tuple[str, ...]:
+def sentences(log: Log, tables: int) -> tuple[str, ...]:
     """The notes, each naming its tables unless it holds for all of them."""
     sentences = []
     for note, about in log.notes.items():

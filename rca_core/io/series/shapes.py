@@ -21,7 +21,8 @@ _DAY = re.compile(r"(\D*)(\d\d?)(?:日)?")
 
 def side_by_side(table: Table, options: Options, log: Log) -> list[Table]:
     """Split a table in which like groups of columns each begin with times of their own."""
-    if options.time_column is not None or options.value_columns is not None or len(table.names) < 4:
+    stated = options.time_column is not None or options.value_columns is not None
+    if stated or table.declared.readings or len(table.names) < 4:
         return [table]
     tops = (cells if cells[:1].null_count == 0 else cells.drop_null() for cells in table.columns)
     if sum(kind_of(str(cells[0])) is Kind.TIME for cells in tops if len(cells)) < 2:

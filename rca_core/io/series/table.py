@@ -1,11 +1,12 @@
 """A table as the formats hand it over: named columns, none of them understood yet."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from rca_core.errors import RcaError
+from rca_core.io.series.station import Station
 
 Row = Sequence[str]
 JOINER = " | "
@@ -21,6 +22,29 @@ class NoTableError(RcaError):
         )
         self.source = source
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.source,)
+
+
+@dataclass(frozen=True)
+class Declared:
+    """What a file's format says of a table. Whatever it leaves open is worked out."""
+
+    readings: Mapping[int, str] = field(default_factory=dict)
+    """The places of the only columns that may be series, each with its series' name."""
+    flags: Collection[int] = ()
+    station: Station | None = None
+    for_station: bool = False
+    """Whether its series go by the station's name, as a database's do, and not by their own."""
+    variant: str = ""
+    """What tells it from other records of the same station and quantity, such as daily means."""
+    zone: str = ""
+    missing: Collection[float] = ()
+    decimal: str | None = None
+    dayfirst: bool | None = None
+    any_order: bool = False
+    """Whether a date may as well have the year first as last."""
+
 
 @dataclass
 class Table:
@@ -35,6 +59,7 @@ class Table:
     sheet: str = ""
     part: int = 0
     """Its place, from 1, in a file of several tables."""
+    declared: Declared = field(default_factory=Declared)
 
     @property
     def label(self) -> str:

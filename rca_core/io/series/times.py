@@ -14,7 +14,16 @@ from rca_core.io.series.cells import DATE_WORDS, TIME_WORDS, Kind, vocabulary, w
 from rca_core.io.series.columns import Column
 from rca_core.io.series.numbers import Cells
 from rca_core.io.series.options import Log, Options
-from rca_core.io.series.parts import Times, from_parts, is_clock, named_parts, with_clock
+from rca_core.io.series.parts import (
+    Times,
+    from_parts,
+    is_clock,
+    named_parts,
+    with_clock,
+    with_fraction,
+)
+from rca_core.io.series.zones import UTC, zone_in
+from rca_core.io.words import heading_words
 
 _FILLERS = vocabulary(
     "utc gmt local s ms sec seconds millis stamp of and observation reading sample excel"
@@ -24,14 +33,16 @@ _INCIDENTAL = vocabulary(
     "modified modification updated update edited loaded ingested published prod max min peak"
 )
 _EPOCHS = {"seconds": 1e6, "milliseconds": 1e3, "microseconds": 1.0, "nanoseconds": 1e-3}
-_NAMED_ZONES = sorted(set(map(str.upper, dates.ZONES)) - {"", "Z", "UTC", "GMT", "WET", "WEST"})
-_STATED_ZONE = re.compile(
-    r"\b(?:(?:UTC|GMT) ?[-+] ?(?!00?(?::?00)?(?![:\d]))\d\d?(?::?\d\d)?"
-    rf"|{'|'.join(_NAMED_ZONES)}|(?:Africa|America|Asia|Australia|Europe|Pacific)/\w+)\b"
-)
+_SECONDS_IN = dict.fromkeys(["s", "sec", "secs", "seconds"], 1.0) | {"ms": 1e-3, "millis": 1e-3}
+_SECONDS_IN |= {"min": 60, "minutes": 60, "h": 3600, "hours": 3600}
+_ELAPSED = vocabulary("time t ts timestamp stamp elapsed relative rel seconds")
 
 
-def find_times(columns: list[Column], preamble: str, options: Options, log: Log) -> Times:
+class UnknownFormError(RcaError):
+    """A column of times cannot be read. Another beside it may."""
+
+
+def find_times(columns: list[Column], options: Options, log: Log) -> Times:
     """Look for written dates, then for dates in parts, then for times as numbers."""
     if options.time_column == "":
         return Times(None, [column for column in columns if column.kind is Kind.TIME])
@@ -42,35 +53,88 @@ def find_times(columns: list[Column], preamble: str, options: Options, log: Log)
             f"{log.table} has no column '{options.time_column}'. "
             f"{suggest(options.time_column, names)}"
         )
-    written = [column for column in columns if column.kind is Kind.TIME]
-    dated = [c for c in stated or written if c in written and not is_clock(c)]
-    if dated:
-        column = max(dated, key=_merit) if dated[1:] else dated[0]
-        times = _written(column, columns, options, log)
-    elif not stated and (parts := from_parts(columns, log)):
-        times = parts
-    elif not stated and (stamps := _stamps(columns, log)):
-        times = stamps
-    else:
-        times = _numeric(stated or columns, bool(stated), log)
-    if times.values is not None and times.values.dtype.kind == "M":
-        times = _in_utc(with_clock(times, columns, log), columns, preamble, log)
+    times = _chosen(columns, stated, options, log) if stated else _readable(columns, options, log)
     if times.values is None:
-        log.note("There is no column of dates, so the rows are numbered from 0 in file order.")
-    else:
-        log.note(f"Times come from {listed(repr(c.name) for c in times.used)}.")
-    calendar = named_parts(columns) if times.values is not None else {}
-    numeric = [
-        c
-        for c in columns
-        if times.values is not None and set(c.words) & DATE_WORDS and set(c.words) <= _OTHER_TIMES
+        return Times(None, [*times.used, *(c for c in columns if c.kind is Kind.TIME)])
+    if times.values.dtype.kind == "M":
+        timed = with_fraction(with_clock(times, columns, log), columns)
+        times = _with_zone(timed._replace(zone=times.zone), columns, log)
+    log.note(f"Times come from {listed(repr(c.name) for c in times.used)}.")
+    others = [
+        *(column for column in columns if column.kind is Kind.TIME),
+        *named_parts(columns).values(),
+        *(c for c in columns if set(c.words) & DATE_WORDS and set(c.words) <= _OTHER_TIMES),
+        *filter(_is_epoch, columns),
     ]
-    beside = [
-        c for c in dict.fromkeys([*written, *calendar.values(), *numeric]) if c not in times.used
-    ]
-    if beside:
+    if beside := [column for column in dict.fromkeys(others) if column not in times.used]:
         log.note(f"Left out as other times: {listed(c.name for c in beside)}.")
-    return Times(times.values, [*times.used, *beside])
+    return times._replace(used=[*times.used, *beside])
+
+
+def _readable(columns: list[Column], options: Options, log: Log) -> Times:
+    """The best column of times, or the next best where that one cannot be read."""
+    try:
+        times = _chosen(columns, [], options, log)
+    except UnknownFormError as error:
+        rest = [column for column in columns if column.kind is not Kind.TEXT]
+        if not _is_complete(times := _chosen(rest, [], options, log)):
+            raise error from None
+    else:
+        if times.values is None or times.values.dtype.kind != "M" or _is_complete(times):
+            return times
+        rest = [column for column in columns if column not in times.used]
+        try:
+            if not _is_complete(_chosen(rest, [], options, Log(table=log.table))):
+                return times
+        except RcaError:
+            return times
+        if _INCIDENTAL & set((second := _chosen(rest, [], options, log)).used[0].words):
+            return times
+        times = second
+    log.note("The first column of times cannot be read, so another was used.")
+    return times
+
+
+def _is_complete(times: Times) -> bool:
+    """Whether at least half of the rows have a real date."""
+    values = times.values
+    return values is not None and values.dtype.kind == "M" and np.isnat(values).mean() <= 0.5
+
+
+def _chosen(columns: list[Column], stated: list[Column], options: Options, log: Log) -> Times:
+    dated = [c for c in stated or columns if c.kind is Kind.TIME and not is_clock(c)]
+    if not dated:
+        found = None if stated else from_parts(columns, log) or _stamps(columns, log)
+        return found or _numeric(stated or columns, bool(stated), log)
+    column = max(dated, key=_merit) if dated[1:] else dated[0]
+    if not stated and re.search(dates.GO_UPTIME, column.sample[0]):
+        # The moment of printing, whose fractions would keep the files of one system apart.
+        for epoch in filter(_is_epoch, columns):
+            if len(epoch.labels[1]) >= len(column.labels[1]):
+                return _numeric([epoch], True, log)
+    return _written(column, options, log)
+
+
+def _is_epoch(column: Column) -> bool:
+    return (
+        column.kind is Kind.NUMBER
+        and _is_named_time(column)
+        and all(re.fullmatch(r"1\d{9}(\d{3}){0,3}(\.\d+)?", cell) for cell in column.sample)
+    )
+
+
+def elapsed(columns: list[Column]) -> Times | None:
+    """Times from a column that counts from the start of the record, in seconds unless it says."""
+    for column in columns:
+        words = set(heading_words(column.name))
+        named = words & _ELAPSED and words <= _ELAPSED | set(_SECONDS_IN)
+        if not named or column.kind is not Kind.NUMBER:
+            continue
+        value = column.parsed.numbers("," if "," in "".join(column.sample) else ".").values
+        size = next((size for unit, size in _SECONDS_IN.items() if unit in words), 1.0)
+        times = np.datetime64("1970-01-01") + dates.span(value * size * 1e6)
+        return None if np.isnat(times).any() else Times(times, [column])
+    return None
 
 
 def _merit(column: Column) -> tuple[bool, int, bool]:
@@ -79,7 +143,7 @@ def _merit(column: Column) -> tuple[bool, int, bool]:
     return not _INCIDENTAL & set(column.words), pc.count_distinct(column.cells).as_py(), days
 
 
-def _written(column: Column, columns: list[Column], options: Options, log: Log) -> Times:
+def _written(column: Column, options: Options, log: Log) -> Times:
     if pa.types.is_timestamp(column.cells.type):
         stamps = pd.DatetimeIndex(column.cells.to_pandas())
         local = stamps.tz_localize(None)
@@ -87,17 +151,14 @@ def _written(column: Column, columns: list[Column], options: Options, log: Log) 
         return Times(
             dates.to_utc(local.to_numpy().astype("M8[us]"), np.asarray(offset), log), [column]
         )
-    return Times(dates.parse(column.cells, options.dayfirst, log), [column])
+    return Times(dates.parse(column.cells, options, log), [column])
 
 
-def _in_utc(times: Times, columns: list[Column], preamble: str, log: Log) -> Times:
-    """Apply a zone that a column of its own gives, or the name of the time column.
-
-    One in the lines above the header is only reported: it may be the station's, or the export's.
-    """
-    local = np.asarray(times.values)
-    if any(dates.has_zone(cell) for c in times.used if c.kind is Kind.TIME for cell in c.sample):
-        return times
+def _with_zone(times: Times, columns: list[Column], log: Log) -> Times:
+    """Find the zone: in the cells, in a column of its own, or in the name of a time column."""
+    written = [cell for c in times.used if c.kind is Kind.TIME for cell in c.sample]
+    if times.zone or any(map(dates.has_zone, written)):
+        return times._replace(zone=UTC)
     for column in columns:
         if column.kind is not Kind.TEXT or column in times.used:
             continue
@@ -107,17 +168,13 @@ def _in_utc(times: Times, columns: list[Column], preamble: str, log: Log) -> Tim
         if np.mean([np.isnan(dates.offset_of(cell)) for cell in column.sample]) < 0.25:
             codes, labels = column.labels
             offsets = np.array([dates.offset_of(label) for label in labels])
-            return Times(dates.to_utc(local, offsets[codes], log), [*times.used, column])
+            moved = dates.to_utc(np.asarray(times.values), offsets[codes], log)
+            return Times(moved, [*times.used, column], UTC)
     for column in times.used:
-        if zone := re.search(r"(?:UTC|GMT) ?[-+]\d\d?(?::?\d\d)?", column.name):
-            return Times(dates.to_utc(local, np.array(dates.offset_of(zone[0])), log), times.used)
-    zone = _STATED_ZONE.search(preamble)
-    if zone and not dates.whole_days(local):
-        log.note(
-            f"The lines above the data mention the zone {zone[0]}. Times were kept as written: to "
-            "line them up with files in UTC, put the offset in the time column's name, as in "
-            "'Time (UTC+01:00)'."
-        )
+        if zone := zone_in(column.name):
+            return times._replace(zone=zone)
+        if unknown := re.search(r"\(([A-Z]{2,4}T)\)", column.name):
+            log.note(f"'{column.name}' names the zone {unknown[1]}, whose offset is not known.")
     return times
 
 
@@ -145,8 +202,8 @@ def _stamps(columns: list[Column], log: Log) -> Times | None:
         evident = set(column.words) & TIME_WORDS or _compact(known, known, False) is not None
         if not (dated or (ticks and evident)):
             continue
-        if (times := _as_dates(column.floats, known, False, False, log)) is not None:
-            return Times(times, [column])
+        if times := _as_dates(column, column.floats, False, False, log):
+            return times
     return None
 
 
@@ -162,7 +219,7 @@ def _numeric(columns: list[Column], stated: bool, log: Log) -> Times:
             or (named and digits)
             or (digits >= 6 and words & (DATE_WORDS | {"time"}) - {"data"})
         ):
-            raise RcaError(
+            raise UnknownFormError(
                 f"The times in '{column.name}' of {log.table}, such as '{column.sample[0]}', are "
                 "in an unknown form. Write them like 2019-03-16 09:00, or state that there is no "
                 "time column."
@@ -175,7 +232,7 @@ def _numeric(columns: list[Column], stated: bool, log: Log) -> Times:
             and any(cell[0] == "0" for cell in column.sample)
         ):
             return Times(
-                dates.parse(pc.replace_substring(column.cells, ".", "/"), None, log), [column]
+                dates.parse(pc.replace_substring(column.cells, ".", "/"), Options(), log), [column]
             )
         value = (
             Cells(column.cells).numbers("," if any("," in s for s in column.sample) else ".").values
@@ -191,8 +248,8 @@ def _numeric(columns: list[Column], stated: bool, log: Log) -> Times:
         if not (named or ticks):
             continue
         dated = stated or bool(words & DATE_WORDS)
-        if (times := _as_dates(value, known, named, dated, log)) is not None:
-            return Times(times, [column])
+        if times := _as_dates(column, value, named, dated, log):
+            return times
         counts = (known % 1 == 0).all() and len(known) == len(value)
         if counts and (
             (named and ordered)
@@ -201,7 +258,6 @@ def _numeric(columns: list[Column], stated: bool, log: Log) -> Times:
         ):
             return Times(value.astype("i8"), [column])
         if named and (ordered or dated):
-            log.note(f"'{column.name}' is not a calendar time, and was left out.")
             return Times(None, [column])
     return Times(None, [])
 
@@ -236,18 +292,20 @@ def _compact(value: Array, known: Array, dated: bool) -> Array | None:
     return None
 
 
-def _as_dates(value: Array, known: Array, named: bool, dated: bool, log: Log) -> Array | None:
+def _as_dates(column: Column, value: Array, named: bool, dated: bool, log: Log) -> Times | None:
+    known = value[~np.isnan(value)]
     if (times := _compact(value, known, dated)) is not None:
-        return times
+        return Times(times, [column])
     low, high = known.min(), known.max()
     for unit, size in _EPOCHS.items():
         furthest = max(high, -low) * size / 1e6
         if 1e8 < furthest < 1e10 if named else 6e8 < furthest < 4.2e9:
             log.note(f"Times were read as Unix {unit}, in UTC.")
-            return np.asarray(np.datetime64("1970-01-01") + dates.span(value * size))
+            return Times(np.datetime64("1970-01-01") + dates.span(value * size), [column], UTC)
     if (61 if dated and high > 3000 else 20_000) <= low and high < 75_000:
         log.note("Times were read as spreadsheet dates: days since 30 December 1899.")
-        return np.asarray(np.datetime64("1899-12-30") + dates.span(np.rint(value * 86400) * 1e6))
+        since = dates.span(np.rint(value * 86400) * 1e6)
+        return Times(np.datetime64("1899-12-30") + since, [column])
     if named and low >= 1500 and high <= 2200 and not (known % 1).any():
-        return dates.assemble(value, np.ones(len(value)), np.ones(len(value)))
+        return Times(dates.assemble(value, np.ones(len(value)), np.ones(len(value))), [column])
     return None

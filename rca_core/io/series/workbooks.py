@@ -1,10 +1,12 @@
 """Excel workbooks and Parquet files as tables."""
 
+import csv
 import datetime as dt
 import io
 import re
 import warnings
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import zip_longest
 from typing import Any
 
@@ -12,11 +14,14 @@ import pyarrow as pa
 
 from rca_core.errors import RcaError, listed
 from rca_core.io.limits import check_bytes, check_shape
+from rca_core.io.series import formats
+from rca_core.io.series.formats.text import HEAD_LINES
 from rca_core.io.series.header import find_header
 from rca_core.io.series.options import Log, Options
 from rca_core.io.series.table import JOINER, NoTableError, Table, is_filled
 from rca_core.io.sources import File
 
+PARQUET = b"PAR1"
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -32,6 +37,10 @@ def excel_tables(file: File, options: Options, log: Log) -> Iterator[Table]:
         rows, several = sheets[name], len(sheets) > 1
         log.table = f"{file.name} [{name}]" if several else file.name
         try:
+            if formats.tables(_as_text(rows[:HEAD_LINES]), log.table, options, Log()):
+                for table in formats.tables(_as_text(rows), log.table, options, log):
+                    yield replace(table, sheet=table.sheet or name * several)
+                continue
             header = find_header(rows[:3000], options.header_rows, log)
         except NoTableError:
             empty.append(name)
@@ -48,6 +57,13 @@ def excel_tables(file: File, options: Options, log: Log) -> Iterator[Table]:
     if empty:
         log.table = ""
         log.note(f"Sheets of {file.name} with no table were skipped: {listed(empty)}.")
+
+
+def _as_text(rows: list[list[str]]) -> str:
+    """A sheet as the text that a logger's software would have exported."""
+    text = io.StringIO()
+    csv.writer(text, delimiter="\t").writerows(rows)
+    return text.getvalue()
 
 
 def _sheets(file: File) -> dict[str, list[list[str]]]:
@@ -117,24 +133,28 @@ def parquet_table(file: File) -> Table:
         check_bytes(
             sum(meta.row_group(i).total_byte_size for i in range(meta.num_row_groups)), file.name
         )
+        keys = flat_columns(parquet.schema_arrow)
         table = parquet.read()
-        named = zip(table.column_names, table.columns, strict=True)
-        pairs = [
-            (name, _plain(column)) for name, column in named if not pa.types.is_nested(column.type)
-        ]
-    except (pa.ArrowException, OSError) as error:
+        columns = [plain(table[key]) for key in keys]
+    except (pa.ArrowException, OSError, KeyError) as error:
         raise RcaError(
             f"{file.name} is a damaged Parquet file ({error}). Export it again."
         ) from error
-    if not pairs or not table.num_rows:
+    if not keys or not table.num_rows:
         raise NoTableError(file.name)
-    pairs.sort(key=lambda pair: not pair[0].startswith("__index_level_"))
-    return Table(file.name, [_name(name) for name, _ in pairs], [column for _, column in pairs])
+    return Table(file.name, list(map(plain_name, keys)), columns)
 
 
-def _plain(column: Any) -> Any:
+def flat_columns(schema: Any) -> list[str]:
+    """The names of the columns that hold one value a row, with a pandas index first."""
+    names = [field.name for field in schema if not pa.types.is_nested(field.type)]
+    return sorted(names, key=lambda name: not name.startswith("__index_level_"))
+
+
+def plain(column: Any) -> Any:
     """As floats, times or text."""
-    column, types = column.combine_chunks(), pa.types
+    types = pa.types
+    column = column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
     if types.is_floating(column.type) or types.is_decimal(column.type):
         return column.cast(pa.float64())
     if types.is_timestamp(column.type):
@@ -142,7 +162,8 @@ def _plain(column: Any) -> Any:
     return column.cast(pa.string())
 
 
-def _name(name: str) -> str:
+def plain_name(name: str) -> str:
+    """A Parquet column's name, as a header would give it."""
     if name.startswith("__index_level_"):
         return ""
     levels = re.fullmatch(r"\('(.*)'\)", name)  # how pandas stores columns with several levels
