@@ -1,6 +1,6 @@
 """Each example's guided story. Its claims hold under its own method; figures are left to the page.
 
-A step on Overview shows the event that holds its time, coloured for each gauge on its own.
+A step on Overview shows the event that holds its time, with the nodes that it touched coloured.
 """
 
 

@@ -19,6 +19,7 @@ from rca_app.charts.base import (
     line,
     peak_rows,
     positions,
+    thinned_rows,
     time_axis,
 )
 from rca_app.charts.palette import BAND, GREY, THRESHOLD, colours_of
@@ -67,11 +68,11 @@ def band_traces(
         middle = line(rows["value"].clip(lower=lowest), "", GREY, 1, showlegend=False)
         traces.append(middle | {"line": middle["line"] | {"dash": "dot"}})
     traces.append(line(rows["reading"], node, colour, 2 if len(rows) <= EVERY_ROW else 1))
-    dots = {"type": "scatter", "mode": "markers", "name": "Outside the band"}
+    dots: Trace = {"type": "scatter", "mode": "markers", "name": "Outside the band"}
     dots |= {"x": positions(outside.index), "y": outside.to_numpy()}
     traces.append(dots | {"marker": {"color": THRESHOLD, "size": 7 if len(outside) < 40 else 4}})
     traces = [trace | {"hoverinfo": "skip"} for trace in traces]
-    peaks = rows.iloc[peak_rows(rows["reading"].to_numpy(), EVERY_ROW)]
+    peaks = rows.iloc[thinned_rows(rows["reading"].to_numpy(), EVERY_ROW // 2)]
     return [*traces, _tooltips(analysis, peaks, unit, lowest)], _range(rows, lowest)
 
 

@@ -14,7 +14,9 @@ from rca_app.text import plain
 LOOKS = {"high": ("▲", "#E4502E"), "low": ("▼", COOL[2]), "fault": ("✕", GREY)}
 UNCLEAR = "?", GREY
 NUMBERED = 10
-MOST_MARKS = 200
+MOST_NAMED = 3
+MOST_SHADED = 0.8
+"""An event that takes up more of the period than this would only tint the whole chart."""
 LABEL_ROOM = 0.035
 """The share of the time axis that a number takes up."""
 
@@ -36,7 +38,7 @@ def mark_events(figure: go.Figure, marks: Sequence[Mark], period: Period, step: 
     domains = [axis.domain or (0, 1) for axis in figure.select_yaxes()]
     top = max(high for _, high in domains)
     shapes, labels, taken = [], [], [-np.inf]
-    for rank, mark in enumerate(marks[:MOST_MARKS], 1):
+    for rank, mark in enumerate(marks, 1):
         sign, colour = LOOKS.get(mark.kind, UNCLEAR)
         start, end = max(position(mark.start) - half, first), min(position(mark.end) + half, last)
         middle, reach = (start + end) / 2, max((end - start) / 2, (last - first) / 600)
@@ -45,8 +47,9 @@ def mark_events(figure: go.Figure, marks: Sequence[Mark], period: Period, step: 
         shapes.append(box | {"ysizemode": "pixel", "yanchor": top, "y0": -5, "y1": 0})
         if rank > NUMBERED:
             continue
-        shade = box | {"opacity": 0.14, "layer": "below"}
-        shapes += [shade | {"y0": low, "y1": high} for low, high in domains]
+        if end - start < MOST_SHADED * (last - first):
+            shade = box | {"opacity": 0.14, "layer": "below"}
+            shapes += [shade | {"y0": low, "y1": high} for low, high in domains]
         # Numbers that would touch stand one below the other.
         row = sum(abs(middle - other) < LABEL_ROOM * (last - first) for other in taken)
         taken.append(middle)
@@ -66,7 +69,6 @@ def _name_in_tooltips(figure: go.Figure, marks: Sequence[Mark]) -> None:
         x, text = np.asarray(trace.x), list(trace.hovertext)
         near = np.median(np.diff(x)) / 2 if len(x) > 1 else 0
         inside = (spans[:, :1] - near <= x) & (x <= spans[:, 1:] + near)
-        for point in np.flatnonzero(inside.any(axis=0)):
-            rank = int(inside[:, point].argmax())
+        for point, rank in np.argwhere((inside & (inside.cumsum(axis=0) <= MOST_NAMED)).T):
             text[point] += f"<br><b>Event {rank + 1}: {plain(marks[rank].words, 80)}</b>"
         trace.hovertext = text

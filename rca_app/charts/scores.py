@@ -256,4 +256,9 @@ def heat_map(analysis: Analysis, period: Period, threshold: float, scale: str) -
     targets = _peak_targets(analysis, z, _largest(z), scale)
     targets["y"] = np.zeros(len(targets["x"]))
     layout = {"xaxis": time_axis(z.index, showgrid=False), "yaxis": name_axis(z.columns)}
-    return figure([heat, targets], 110 + 18 * z.shape[1], **layout, **CLICKABLE)
+    return figure(
+        [heat, targets],
+        110 + max(18 * z.shape[1], min(36 * z.shape[1], 300)),
+        **layout,
+        **CLICKABLE,
+    )

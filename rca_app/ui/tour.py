@@ -80,7 +80,7 @@ def _open(example: Example, number: int) -> None:
     state.look(**view_of(step, data.frame.index))
     st.session_state[KEY] = example.key, number
     st.session_state.update(
-        scores_tab="Timeline", overview_kind="For this gauge", overview_replay=False
+        scores_tab="Timeline", overview_kind="This event", overview_replay=False
     )
     navigation.go(step.page)
 

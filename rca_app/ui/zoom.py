@@ -57,7 +57,11 @@ def out_button(analysis: Analysis, period: Period) -> None:
         state.look(period=steps.pop()[0] if steps else wider)
 
     st.button(
-        "Zoom out", icon=":material/zoom_out:", on_click=out, disabled=period == analysis.whole
+        "Zoom out",
+        icon=":material/zoom_out:",
+        type="tertiary",
+        on_click=out,
+        disabled=period == analysis.whole,
     )
 
 

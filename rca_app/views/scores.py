@@ -5,7 +5,7 @@ import streamlit as st
 
 from rca_app.charts.marks import Mark, mark_events
 from rca_app.charts.scores import heat_map, joint_chart, score_panels
-from rca_app.results import tables
+from rca_app.results import event_list, tables
 from rca_app.results.analysis import Analysis
 from rca_app.results.bands import basis, level_of
 from rca_app.session import current, state
@@ -19,9 +19,10 @@ from rca_app.ui.widgets import (
     lazy_tabs,
     table,
 )
-from rca_core.diagnosis.events import find_events
+from rca_app.words import event_words
 
 MOST_EXCEEDANCES = 100_000
+MOST_MARKS = 200
 MARKS = "The network's events are shaded, by rank: ▲ high, ▼ low, ✕ faulty, ? unclear."
 FAMILIES = {
     "two-sided": "Far from the mean, either way",
@@ -39,7 +40,6 @@ def render() -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         controls.node_picker("Node", analysis, view)
         controls.period_picker(analysis, view.period)
-        zoom.out_button(analysis, view.period)
         _options(view)
 
     tabs = {
@@ -92,42 +92,47 @@ def _summary(analysis: Analysis, view: state.View) -> str:
     )
 
 
-def _hint(analysis: Analysis, view: state.View) -> str:
-    if zoom.is_long(analysis, view.period):
-        return "Click or drag to zoom in."
-    return f"Drag to zoom in, or click a {analysis.clock.noun} to open its root causes."
-
-
 def _timeline(analysis: Analysis, view: state.View) -> None:
-    st.caption(f"{_hint(analysis, view)} {MARKS} Dashes: the threshold.")
+    _guide(analysis, view, f"{MARKS} Dashes: the threshold.")
     figure = score_panels(analysis, view.target, view.period, view.threshold, view.scale)
     _show(analysis, view, _marked(analysis, view, figure), "panels")
 
 
 def _joint(analysis: Analysis, view: state.View) -> None:
-    st.caption(
+    _guide(
+        analysis,
+        view,
         "How unusual the whole network was: the conditional scores of all nodes, added up and "
-        f"corrected for their number. {_hint(analysis, view)}"
+        f"corrected for their number. {MARKS}",
     )
     figure = joint_chart(analysis, view.period, view.threshold)
     _show(analysis, view, _marked(analysis, view, figure), "joint")
 
 
 def _heat_map(analysis: Analysis, view: state.View) -> None:
-    st.caption(
-        "How unusual each node was, given upstream. Colour is past the threshold. "
-        + _hint(analysis, view)
+    _guide(
+        analysis, view, "How unusual each node was, given upstream. Colour is past the threshold."
     )
-    figure = heat_map(analysis, view.period, view.threshold, view.scale)
-    _show(analysis, view, figure, "heat")
+    _show(analysis, view, heat_map(analysis, view.period, view.threshold, view.scale), "heat")
+
+
+def _guide(analysis: Analysis, view: state.View, key_to_chart: str) -> None:
+    """How to use and read a chart, beside the way back from a zoom."""
+    use = f"Drag to zoom in, or click a {analysis.clock.noun} for its root causes."
+    if zoom.is_long(analysis, view.period):
+        use = "Click or drag to zoom in."
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(f"{use} {key_to_chart}", width="stretch")
+        zoom.out_button(analysis, view.period)
 
 
 def _marked(analysis: Analysis, view: state.View, figure: go.Figure) -> go.Figure:
-    events = analysis.remember(
-        ("marks", view.period),
-        lambda: find_events(analysis.model, analysis.frame, slice(*view.period)),
-    )
-    marks = [Mark(e.start, e.end, e.kind, e.node) for e in events.itertuples()]
+    with st.spinner("Finding the events"):
+        events = event_list.events(analysis, state.workspace(), view.period).head(MOST_MARKS)
+    marks = [
+        Mark(event.start, event.end, event.kind, event_words.title(analysis, event))
+        for event in events.itertuples()
+    ]
     mark_events(figure, marks, view.period, analysis.model.step)
     return figure
 

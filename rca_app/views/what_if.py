@@ -13,8 +13,8 @@ from rca_app.ui.widgets import answer, chart, csv_button
 from rca_core.attribution.what_if import candidates, what_if
 from rca_core.errors import listed
 
-LONGEST = 400
-"""The most rows that are run again."""
+MARGIN = 10
+"""The steps shown on each side of the event."""
 
 
 def render(analysis: Analysis, target: str, time: Any, during: Period, suggested: str) -> None:
@@ -29,9 +29,8 @@ def render(analysis: Analysis, target: str, time: Any, during: Period, suggested
     if not normal:
         st.info("Choose one or more nodes, to see the event without them.")
         return
-    close = analysis.around(time, time, LONGEST // 2)
-    start = max(during[0], close[0])
-    shown = analysis.around(start, min(during[1], close[1]), 10)
+    start = min(during[0], time)
+    shown = analysis.around(start, max(during[1], time), MARGIN)
     # To the end of the chart: a surge's ending is a surprise too, and cannot stay without it.
     during = start, shown[1]
     otherwise = analysis.remember(

@@ -70,3 +70,12 @@ def test_missing_inputs_and_bad_data_say_what_to_do():
     assert "Draw an arrow" in text_of(open_page("scores", replace(workspace, drawing=Drawing())))
     flat = replace(workspace, data=rca.Dataset(workspace.data.frame.assign(a=1.0)))
     assert "'a' is constant" in text_of(open_page("overview", flat))
+
+
+@pytest.mark.parametrize("tab", ["Timeline", "Joint score", "Heat map", "Exceedances"])
+@pytest.mark.parametrize("rows", [(170, 170), (180, 185)], ids=["one row", "a gap"])
+def test_scores_open_on_a_period_with_next_to_nothing_in_it(tab, rows):
+    frame, graph = simulate(CHAIN, rows=200)
+    frame.iloc[178:188] = float("nan")
+    view = View(period=tuple(frame.index[list(rows)]))
+    assert not open_page("scores", workspace_of(frame, graph), view=view, scores_tab=tab).error

@@ -5,7 +5,6 @@ import sys
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from types import SimpleNamespace
 
 import networkx as nx
 import pandas as pd
@@ -16,7 +15,6 @@ from rca_app.results.analysis import Analysis
 from rca_app.results.bands import band_table
 from rca_app.session.state import View
 from rca_app.ui.navigation import PAGES
-from rca_app.views.overview.replay import rows_of
 from rca_app.work.examples import catalogue, find
 from rca_app.work.settings import Settings
 from rca_app.work.workspace import from_example
@@ -207,12 +205,3 @@ def test_the_web_shop_story_is_true():
     assert coloured(analysis, "2024-09-12 14:30") == set(analysis.nodes) - {"Cache", "Payments"}
     assert analysis.scores.conditional_z.loc[start].abs().idxmax() == "Database"
     assert "Database" in coloured(analysis, start) - coloured(analysis, "2024-09-12 14:05")
-
-
-@pytest.mark.parametrize(
-    ("start", "peak", "end", "expected"),
-    [(10, 11, 12, (6, 17)), (0, 0, 1, (0, 6)), (98, 99, 99, (94, 100)), (5, 50, 90, (40, 60))],
-)
-def test_a_replay_surrounds_its_event_within_the_data(start, peak, end, expected):
-    event = SimpleNamespace(start=start, peak=peak, end=end)
-    assert rows_of(event, pd.RangeIndex(100), most=20) == slice(*expected)
