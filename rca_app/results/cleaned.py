@@ -50,19 +50,21 @@ class CleanedRecord:
         """Time × "NAME raw", "NAME corrected" and "NAME flag", for every series."""
         standing = self.spans[self.spans["status"] != REJECTED]
         # Faults that are only suspected go in too, so that no estimate rests on them.
-        estimates = correct(self.model, self.raw, standing) if standing["fix"].any() else self.raw
+        known = standing[standing["node"].isin(list(self.model.equations))]
+        estimates = correct(self.model, self.raw, known) if known["fix"].any() else self.raw
         # Where spans overlap, the last has the flag.
         standing = standing.assign(firm=standing["status"] == ACCEPTED).sort_values(["fix", "firm"])
-        columns = {}
+        columns: dict[str, Any] = {}
         for name, raw in self.raw.items():
-            parts = self._series(name, raw, estimates[name], standing[standing["node"] == name])
+            estimate = estimates[name] if name in self.model.equations else np.nan
+            parts = self._series(name, raw, estimate, standing[standing["node"] == name])
             columns |= {f"{name} {part}": values for part, values in zip(PARTS, parts, strict=True)}
         index = self.raw.index
         name = index.name or ("time" if isinstance(index, pd.DatetimeIndex) else "row")
         return pd.DataFrame(columns, index.rename(name)).iloc[self.rows]
 
     def _series(
-        self, name: Any, raw: pd.Series, estimate: pd.Series, spans: pd.DataFrame
+        self, name: Any, raw: pd.Series, estimate: pd.Series | float, spans: pd.DataFrame
     ) -> tuple[Any, Any, Any]:
         flags = {OK if name in self.model.equations else UNCHECKED: 0, MISSING: 1}
         codes, fixed = np.zeros(len(raw), np.int8), np.zeros(len(raw), bool)

@@ -77,7 +77,8 @@ def entries(analysis: Analysis, workspace: Workspace) -> list[Entry]:
 
 def standing_faults(analysis: Analysis, workspace: Workspace) -> pd.DataFrame:
     """The faults as the reviewers left them: less the rejected, changed, and with the missed."""
-    return as_table([entry for entry in entries(analysis, workspace) if entry.status != REJECTED])
+    table = as_table([entry for entry in entries(analysis, workspace) if entry.status != REJECTED])
+    return table[table["node"].isin(analysis.nodes)].reset_index(drop=True)
 
 
 def implied_for(analysis: Analysis, workspace: Workspace, fault: Fault) -> pd.DataFrame:
@@ -155,7 +156,7 @@ def with_decisions(
                 listing[word.subject] = Entry(word.subject, rows, word)
         if not near:
             review = verdict_on(fault, current)
-            listing[fault] = Entry(fault, rows, review and as_decision(review, fault))
+            listing[fault] = Entry(fault, rows, as_decision(review, fault) if review else None)
         elif (seen := max(word.seen for word in near)) < fault.end:
             start = index[index.searchsorted(seen, "right")]
             enter(replace(fault, start=start), tuple({**row, "start": start} for row in rows))
@@ -185,7 +186,7 @@ def _only_in_verdicts(
 
 def _fault_of(row: Row) -> Fault:
     """A row's fault. Both rows of a swap give the same one."""
-    partner, shift = row.get("partner"), row.get("shift")
+    partner, shift = row.get("partner"), row.get("shift", np.nan)
     nodes = sorted([row["node"], partner]) if isinstance(partner, str) else [row["node"], ""]
     steps = 0 if pd.isna(shift) else round(shift)
     return Fault(nodes[0], row["start"], row["end"], row["kind"], nodes[1], steps)

@@ -70,9 +70,12 @@ def _fitted(workspace: Workspace) -> Analysis:
         workspace.excluded,
     )
     slot = _slot(key)
+    # The visitor's last fit by this method, so that changing one edge refits one node.
+    method, earlier = workspace.settings.method, st.session_state.setdefault("models", {})
     if not slot:
         with progress_bar("Learning what is normal") as progress:
-            slot.append(Analysis(workspace, progress))
+            slot.append(Analysis(workspace, progress, earlier.get(method)))
+    earlier[method] = slot[0].model
     return slot[0]
 
 

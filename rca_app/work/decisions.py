@@ -122,9 +122,15 @@ def reconciled(reviews: Sequence[Review], decisions: Sequence[Decision]) -> tupl
             verdict = FAULT
         else:
             continue
-        said = {"note": f"Follows the decision on the fault: {word.verdict} at {fault.node}."}
-        said |= {"verdict": verdict, "cause": "", "reviewer": word.reviewer}
-        later[review] = replace(review, **said, recorded=word.recorded, replaces=(review.recorded,))
+        later[review] = replace(
+            review,
+            verdict=verdict,
+            cause="",
+            note=f"Follows the decision on the fault: {word.verdict} at {fault.node}.",
+            reviewer=word.reviewer,
+            recorded=word.recorded,
+            replaces=(review.recorded,),
+        )
     return (*reviews, *later.values())
 
 

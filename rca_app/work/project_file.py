@@ -214,7 +214,8 @@ def _fault(entry: dict[str, Any], time: Any) -> Fault:
 def _decision(entry: dict[str, Any], time: Any) -> Decision:
     check_choice("decision", entry["verdict"], (ACCEPTED, REJECTED))
     return Decision(
-        **{key: _fault(entry[key], time) for key in ("subject", "fault")},
+        _fault(entry["subject"], time),
+        _fault(entry["fault"], time),
         **{key: _typed(entry[key], str) for key in ("verdict", "note", "reviewer")},
         recorded=_moment(entry["recorded"]),
         seen=time(entry["seen"]),

@@ -66,7 +66,7 @@ class Workspace:
     @property
     def last_reviewer(self) -> str:
         """Who gave the latest verdict or decision."""
-        words = [*self.reviews[-1:], *self.decisions[-1:]]
+        words: list[Review | Decision] = [*self.reviews[-1:], *self.decisions[-1:]]
         return max(((word.recorded, word.reviewer) for word in words), default=(None, ""))[1]
 
     def with_data(

@@ -100,7 +100,7 @@ def match_names(record: Dataset, file: Dataset, aliases: Mapping[str, str]) -> d
     for guess in (aliases.get, str, lambda name: folded.get(name.casefold())):
         free = set(record.frame) - set(names.values())
         for name in file.frame:
-            if name not in names and (own := guess(name)) in free:
+            if name not in names and (own := guess(name) or "") in free:
                 names[name] = own
                 free.remove(own)
     return names

@@ -64,3 +64,10 @@ def load_river(page, server, folder, until):
     set_date(page, "training_end", until)
     goto(page, "Graph")
     upload(page, folder / "edges.csv")
+
+
+def download(page, button, path):
+    with page.expect_download() as started:
+        page.get_by_role("button", name=button).click()
+    started.value.save_as(path)
+    return path

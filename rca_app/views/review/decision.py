@@ -37,7 +37,7 @@ def start_marking() -> None:
 def stop_marking() -> None:
     """Close it again."""
     st.session_state[MARKING] = False
-    _drafts().pop(None, None)
+    _forget(None)
 
 
 def is_marking() -> bool:
@@ -53,6 +53,10 @@ def _drafts() -> dict[Fault | None, Fault]:
     return drafts
 
 
+def _forget(subject: Fault | None) -> None:
+    _drafts().pop(subject, None)
+
+
 def judge(
     analysis: Analysis, entry: Entry, heading: Callable[[], None], then: Callable[[], None]
 ) -> None:
@@ -63,7 +67,7 @@ def judge(
     def decide(verdict: str) -> None:
         chosen = _drafts().get(subject, entry.fault) if verdict == ACCEPTED else entry.fault
         _record(analysis, [(entry, chosen)], verdict, st.session_state[note])
-        _drafts().pop(subject, None)
+        _forget(subject)
         then()
 
     evidence, judgement = st.columns([5, 3], gap="medium")
@@ -78,9 +82,7 @@ def judge(
             st.button(label, type="primary", on_click=guarded(partial(decide, ACCEPTED)))
             st.button("Reject", on_click=guarded(partial(decide, REJECTED)))
             if changed:
-                st.button(
-                    "Undo changes", type="tertiary", on_click=_drafts().pop, args=[subject, None]
-                )
+                st.button("Undo changes", type="tertiary", on_click=_forget, args=[subject])
         for words in decision_words.history(entry, state.workspace().decisions, analysis.clock):
             st.caption(md(words))
     with evidence:

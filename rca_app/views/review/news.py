@@ -1,10 +1,8 @@
 """What is new since the last review."""
 
-from collections.abc import Callable
-
-import pandas as pd
 import streamlit as st
 
+from rca_app.results import event_list
 from rca_app.results.analysis import Analysis, Period
 from rca_app.session import state
 from rca_app.text import md
@@ -13,13 +11,13 @@ from rca_app.work.decisions import UNREVIEWED
 from rca_core.errors import counted
 
 
-def banner(analysis: Analysis, events_of: Callable[[Period], pd.DataFrame]) -> None:
-    """Say what the added readings hold. `events_of` gives a period's events, with verdicts."""
+def banner(analysis: Analysis, view: state.View) -> None:
+    """Say what the added readings hold, and offer to show only them."""
     workspace = state.workspace()
     if (period := workspace.new_period) is None:
         return
-    events = events_of(period)
-    events = events[events["kind"] != "fault"]
+    events = event_list.with_reviews(analysis, workspace, period, view.threshold)
+    events = events[events["basis"] != "fault"]
     found = [entry for entry in faults.listed(analysis) if entry.fault.touches(*period)]
     waiting = sum(e.status == UNREVIEWED for e in found) + sum(events["verdict"] == UNREVIEWED)
     if len(events) + len(found):
@@ -27,7 +25,7 @@ def banner(analysis: Analysis, events_of: Callable[[Period], pd.DataFrame]) -> N
         holds += f", {waiting:,} still to review" if waiting else ", all reviewed"
     else:
         holds = "no event and no fault"
-    only = state.view().period == period and bool(st.session_state.get(faults.ONLY_NEW))
+    only = view.period == period and bool(st.session_state.get(faults.ONLY_NEW))
     with st.container(horizontal=True, vertical_alignment="center", border=True, key="news"):
         words = md(f"{analysis.clock.span(*period)}, with {holds}.")
         st.markdown(f"**New since the last review:** {words}", width="stretch")
