@@ -16,6 +16,10 @@ class AmbiguityError(RcaError):
         super().__init__(f"{question} Pass {ways}.")
         self.question, self.option, self.choices = question, option, choices
 
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        """It may be raised in another process."""
+        return type(self), (self.question, self.option, self.choices)
+
 
 def listed(names: Iterable[object], limit: int = 6) -> str:
     """Join names for a message: "a, b and c", or "a, b and 5 more"."""

@@ -79,5 +79,9 @@ class Structure:
 
 def waves(grid: Grid, cycle: str) -> list[Array]:
     """The smooth curves that make up a season."""
-    angle = 2 * np.pi * np.asarray(grid.days) / CYCLES[cycle]
-    return [wave(k * angle) for k in range(1, HARMONICS + 1) for wave in (np.sin, np.cos)]
+
+    def curves() -> list[Array]:
+        angle = 2 * np.pi * np.asarray(grid.days) / CYCLES[cycle]
+        return [wave(k * angle) for k in range(1, HARMONICS + 1) for wave in (np.sin, np.cos)]
+
+    return grid.keep(cycle, curves)
