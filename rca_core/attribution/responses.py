@@ -74,8 +74,25 @@ def passed_on(noise: Array, response: Array, places: Array) -> Array:
     """The effect at some places of all the noise up to them."""
     if len(response) == 1:
         return np.asarray(response[0] * noise[places])
-    if len(places) * len(response) < 50 * len(noise) and len(places) < 200:
+    start = max(places.min() - len(response) + 1, 0)
+    noise, places = noise[start : places.max() + 1], places - start
+    response = response[: len(noise)].astype(noise.dtype)
+    if len(places) * len(response) < 50 * len(noise) and len(places) < 30:
         return np.array([noise[p::-1][: len(response)] @ response[: p + 1] for p in places])
-    from scipy.signal import convolve
+    if len(response) <= 8:
+        return np.convolve(noise, response)[places]
+    return _overlap_add(noise, response)[places]
 
-    return np.asarray(convolve(noise, response[: len(noise)])[places])
+
+def _overlap_add(noise: Array, response: Array) -> Array:
+    """A convolution by Fourier transforms of pieces, each a few responses long."""
+    from scipy.fft import irfft, next_fast_len, rfft
+
+    reach = len(response) - 1
+    size = next_fast_len(min(max(8 * reach, 1024), len(noise) + reach), real=True)
+    pieces = np.zeros((-(-len(noise) // (size - reach)), size - reach), noise.dtype)
+    pieces.ravel()[: len(noise)] = noise
+    passed = irfft(rfft(pieces, size) * rfft(response, size), size)
+    if len(pieces) > 1:
+        passed[1:, :reach] += passed[:-1, -reach:]
+    return np.asarray(passed[:, :-reach].ravel())

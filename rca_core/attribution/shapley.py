@@ -177,7 +177,7 @@ class Permutations:
         errors = np.sqrt(total / (repeats - 1) / repeats) / places
         # After a large shock a few rare orders carry the variance, and the sample may lack the
         # rarest. Student's t allows for that, with Satterthwaite's degrees of freedom.
-        uneven = np.square(squares / np.maximum(total, 1e-300)[:, None]).sum(axis=1)
+        uneven = np.square(squares / np.maximum(total, 1e-30)[:, None]).sum(axis=1)
         freedom = 2 / np.maximum(uneven - 1 / squares.shape[1], 1e-3)
         return means.mean(axis=(1, 2)), errors * stdtrit(freedom, ndtr(2)) / 2
 

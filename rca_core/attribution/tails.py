@@ -21,6 +21,8 @@ EXTRAPOLATED = 0.02
 BODY, BODY_CELL = 7.0, 0.25
 """Within so many of the whole sum's deviations, where it may be as steep as a normal distribution,
 no cell is wider than this share of one."""
+TICKS = 4096
+"""Values are placed on the grid to one part in this many, by a table instead of a search."""
 NEAR = 4
 """Jumps of up to this many cells have their mean and variance put right."""
 
@@ -39,7 +41,8 @@ class Tails:
         cell: float,
         progress: Progress | None,
     ) -> None:
-        edges = _edges(np.abs(weights) * [law.sd for law in laws], cell)
+        sd = np.abs(weights) * [law.sd for law in laws]
+        edges = _edges(sd, cell)
         jumps = [_Jumps(law, weight, edges[-1]) for law, weight in zip(laws, weights, strict=True)]
         table = _tabulate(plan, jumps, edges, share_of(progress, 0, 0.8))
         coarse = _tabulate(plan, jumps, edges[::2], share_of(progress, 0.8, 1))
@@ -52,7 +55,12 @@ class Tails:
         error[:, :, 1::2] -= coarse[:, :, :-1] + np.diff(coarse) * along.astype(table.dtype)
         error /= 3
         self._table = table + np.clip(error, table / 4, -table / 4)
-        self._error = error
+        self._error, self._core = error, _core(sd)
+        ticks = int(TICKS * np.arcsinh(edges[-1] / self._core))
+        values = self._core * np.sinh(np.arange(-ticks, ticks + 1) / TICKS)
+        places = np.interp(values, self._edges, np.arange(len(self._edges)))
+        places = places.clip(max=len(self._edges) - 1.001)
+        self._cells, self._along = places.astype(np.int32), (places - np.floor(places)).astype(np.float32)
         self._reach, self._end, self._power = self._beyond((table > TRUSTED).sum(axis=2) - 1)
 
     def _beyond(self, last: Array) -> tuple[Array, Array, Array]:
@@ -75,10 +83,10 @@ class Tails:
         `side` is 1 or −1, as a column.
         """
         size, lower = len(self._edges), (side < 0).astype(int)
-        along = np.interp(x, self._edges, np.linspace(0, size - 1 - 1e-9, size))
-        cells = along.astype(int)
-        along -= cells
-        cells += size * np.arange(self._count)
+        ticks = np.arcsinh((x / self._core).clip(-1e30, 1e30).astype(np.float32)) * TICKS
+        ticks = (ticks + len(self._cells) / 2).astype(np.intp)
+        along = self._along.take(ticks, mode="clip")
+        cells = self._cells.take(ticks, mode="clip") + size * np.arange(self._count)
         cells += size * self._count * lower
 
         def look_up(table: Array) -> Array:
@@ -116,14 +124,17 @@ class Tails:
         return total
 
 
+def _core(sd: Array) -> float:
+    """How far from zero the cells are of even width."""
+    return float(max(sd.min(), 1e-3 * np.linalg.norm(sd)))
+
+
 def _edges(sd: Array, cell: float) -> Array:
     """Cell edges, even near zero and growing in proportion further out; coarser past 30 sd.
 
     Every second edge is a grid of the same kind.
     """
-    total = np.linalg.norm(sd)
-    core = max(sd.min(), 1e-3 * total)
-    places = [0.0]
+    total, core, places = np.linalg.norm(sd), _core(sd), [0.0]
     while (x := core * np.sinh(places[-1]) / total) < 30:
         step = min(cell, BODY_CELL / x) if 0 < x < BODY else cell
         places += [places[-1] + step, places[-1] + 2 * step]

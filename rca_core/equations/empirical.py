@@ -60,14 +60,14 @@ class _UnsureTail:
     SHAPES = np.linspace(0, HEAVIEST_SHAPE, 21) + 1e-9
     REACH = np.concatenate([np.linspace(0, 12, 97), np.linspace(13, 60, 48)])
     """Tabulated at these logarithms of 1 + distance / scale. Further out it is a straight line."""
+    BEYOND = np.exp(-np.log1p(np.outer(np.expm1(REACH), SHAPES)) / SHAPES)
 
     def __init__(self, tail: _Tail, independent: float) -> None:
         self.start, self._scale = tail.start, tail.scale
         # An estimate of the shape from k values has a variance of (1 + shape)² / k.
         error = (1 + tail.shape) / np.sqrt(2 * np.sqrt(independent))
         belief = softmax(-0.5 * ((self.SHAPES - tail.shape) / error) ** 2)
-        beyond = np.exp(-np.log1p(np.outer(np.expm1(self.REACH), self.SHAPES)) / self.SHAPES)
-        self._nats = -tail.log_mass - np.log(beyond @ belief)
+        self._nats = -tail.log_mass - np.log(self.BEYOND @ belief)
 
     def log_beyond(self, x: Array) -> Array:
         return -_continued(np.log1p((x - self.start) / self._scale), self.REACH, self._nats)
@@ -106,7 +106,7 @@ class Empirical(Law):
         edge = ndtri(rank / (n + 1))
         even = np.searchsorted(ordered, np.linspace(ordered[rank - 1], ordered[-rank], 60))
         places = np.rint(ndtr(np.linspace(edge, -edge, 120)) * (n + 1) - 1).astype(int)
-        places = np.unique(np.clip([*places, *even, *(even - 1)], rank - 1, n - rank))
+        places = np.unique(np.clip(np.concatenate([places, even, even - 1]), rank - 1, n - rank))
         self._x, self._u = ordered[places], ndtri((places + 1) / (n + 1))
         self._kernels = ordered[np.linspace(0, n - 1, min(n, 1500)).astype(int)]
 

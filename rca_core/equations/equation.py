@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -53,7 +54,7 @@ class Equation:
     def linear(self) -> bool:
         return isinstance(self.mechanism, Linear)
 
-    @property
+    @cached_property
     def slopes(self) -> Array:
         """The coefficient of each term."""
         return self.coefficients["estimate"].to_numpy()[1 : 1 + len(self.structure.terms)]

@@ -1,6 +1,7 @@
 """How unsure a fitted line is at given inputs."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -22,10 +23,13 @@ class Leverage:
     centres: Array
     triangle: Array
 
-    def __call__(self, inputs: Array) -> Array:
+    @cached_property
+    def _inverse(self) -> Array:
         # Columns of any size keep their precision once each is scaled to length one.
         sizes = np.linalg.norm(self.triangle, axis=0)
-        inverse = np.linalg.pinv(self.triangle / sizes) / sizes[:, None]
-        whitened = inverse[1:].T @ (inputs.T[self.fitted] - self.centres[:, None])
-        whitened += inverse[0][:, None]
+        return np.asarray(np.linalg.pinv(self.triangle / sizes) / sizes[:, None])
+
+    def __call__(self, inputs: Array) -> Array:
+        whitened = self._inverse[1:].T @ (inputs.T[self.fitted] - self.centres[:, None])
+        whitened += self._inverse[0][:, None]
         return np.asarray(np.einsum("ij,ij->j", whitened, whitened))
