@@ -28,6 +28,12 @@ def adopt(
         state.tell("The example's edges do not fit the new data. Draw yours on Graph.", "info")
     elif lost:
         state.tell(f"These edges do not fit the new data, and went: {listed(lost, 5)}.", "info")
+    if kept is None and workspace.drawing.edges and _continues(before, data):
+        state.tell(
+            "This has replaced the earlier record. To add it to that record instead, undo the last "
+            "change of data and use Add readings.",
+            "info",
+        )
     judged = [len(work.reviews) + len(work.decisions) for work in (before, workspace)]
     if (left := judged[0] - judged[1]) and workspace.drawing.edges:
         state.tell(
@@ -35,6 +41,14 @@ def adopt(
             "Undo the last change of data to get back to them.",
             "info",
         )
+
+
+def _continues(before: Workspace, data: rca.Dataset) -> bool:
+    """Whether the data both starts and ends later than the visitor's own record."""
+    if before.data is None or before.example:
+        return False
+    old, new = before.data.frame.index, data.frame.index
+    return bool(old.dtype.kind == new.dtype.kind and new[0] > old[0] and new[-1] > old[-1])
 
 
 def replace(workspace: Workspace, *, apart: bool = True) -> None:

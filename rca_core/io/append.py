@@ -18,6 +18,8 @@ from rca_core.time.steps import describe_duration, usual_step
 
 SAME = 1e-9
 """Readings this close, as a share of their size, differ only by arithmetic."""
+FEW = 3
+"""This many differences are a revision, however short the overlap."""
 DAY = np.timedelta64(1, "D")
 
 
@@ -66,6 +68,13 @@ class Merger:
         return pd.DataFrame(
             table | {"old": self._old[rows, columns], "new": file.to_numpy()[rows, columns]}
         )
+
+    @property
+    def at_odds(self) -> list[str]:
+        """The series that differ at most of the times they share, as another variable would."""
+        shared = (self.file.frame.notna().to_numpy() & ~self._fresh).sum(axis=0)
+        differing = self._differs.sum(axis=0)
+        return list(self.file.frame.columns[differing > np.maximum(shared / 2, FEW)])
 
     def period(self, overwrite: bool) -> tuple[Any, Any] | None:
         """The rows that lengthen the record; failing those, the span of whatever changes."""

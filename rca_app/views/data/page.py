@@ -11,7 +11,7 @@ from rca_app.session import state, switching
 from rca_app.text import Clock, md
 from rca_app.ui import controls, navigation
 from rca_app.ui.widgets import answer, chart, guarded, lazy_tabs, table
-from rca_app.views.data import gauges, saved_work, tidying, upload
+from rca_app.views.data import addition, gauges, saved_work, tidying, upload
 from rca_app.work.examples import Example, catalogue
 from rca_app.work.workspace import Workspace, from_example
 from rca_core.errors import counted
@@ -38,13 +38,15 @@ def render() -> None:
 
 
 def _sources() -> None:
-    files, examples, agency, saved = st.tabs(
-        ["Upload", "Examples", "Environment Agency", "Project"]
+    files, later, examples, agency, saved = st.tabs(
+        ["Upload", "Add readings", "Examples", "Environment Agency", "Project"]
     )
     with saved:
         saved_work.render()
     with files:
         upload.uploader()
+    with later:
+        addition.render()
     for column, example in zip(examples.columns(3), catalogue(), strict=True):
         column.button(md(example.title), on_click=_open_example, args=[example], width="stretch")
         column.caption(md(example.summary))

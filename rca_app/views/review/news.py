@@ -20,17 +20,19 @@ def banner(analysis: Analysis, view: state.View) -> None:
     events = events[events["basis"] != "fault"]
     found = [entry for entry in faults.listed(analysis) if entry.fault.touches(*period)]
     waiting = sum(e.status == UNREVIEWED for e in found) + sum(events["verdict"] == UNREVIEWED)
-    if len(events) + len(found):
-        holds = f"{counted(len(events), 'event')} and {counted(len(found), 'fault')}"
-        holds += f", {waiting:,} still to review" if waiting else ", all reviewed"
-    else:
-        holds = "no event and no fault"
+    counts = {"event": len(events), "fault": len(found)}
+    holds = " and ".join(counted(n, noun) if n else f"no {noun}" for noun, n in counts.items())
+    if any(counts.values()):
+        holds += f"; {waiting:,} still to review" if waiting else "; all reviewed"
     only = view.period == period and bool(st.session_state.get(faults.ONLY_NEW))
-    with st.container(horizontal=True, vertical_alignment="center", border=True, key="news"):
-        words = md(f"{analysis.clock.span(*period)}, with {holds}.")
-        st.markdown(f"**New since the last review:** {words}", width="stretch")
+    with st.container(horizontal=True, vertical_alignment="center", key="news"):
+        words = md(f"{analysis.clock.span(*period)}: {holds}.")
+        st.markdown(
+            f":blue-badge[:material/new_releases: New since the last review] {words}",
+            width="stretch",
+        )
         label = "Show everything" if only else "Show only what is new"
-        st.button(label, type="tertiary", on_click=_focus, args=[None if only else period])
+        st.button(label, on_click=_focus, args=[None if only else period])
 
 
 def _focus(period: Period | None) -> None:

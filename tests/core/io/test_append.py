@@ -48,6 +48,11 @@ def test_a_record_cut_anywhere_is_put_together_again():
             assert merger.merged("", overwrite=False).frame[list(whole)].equals(whole)
 
 
+def test_a_series_that_differs_throughout_is_named():
+    assert not lined_up(RECORD, LATER).at_odds
+    assert lined_up(RECORD, Dataset(RECORD.frame.add([0.5, 0]))).at_odds == ["a"]
+
+
 def test_the_same_file_twice_changes_nothing():
     assert lined_up(RECORD, RECORD).period(overwrite=True) is None
 
