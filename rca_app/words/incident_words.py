@@ -69,7 +69,7 @@ def doubts(incident: Incident) -> list[str]:
     if not len(incident.before) and any(c.judged for c in incident.candidates):
         said.append(
             "There are no rows from just before the incident, so it is compared with training. A "
-            "level that has drifted since then looks like a cause. Add a few earlier rows if you can."
+            "level that has drifted since then looks like a cause. Add earlier rows if you can."
         )
     if incident.leaders and not target.moves:
         state = "shows no clear change" if target.judged else "has no readings to judge"
