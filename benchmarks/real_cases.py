@@ -1,6 +1,5 @@
-"""The automatic method beside the paper's, on real rivers and a real service."""
+"""The automatic method beside the paper's, on real rivers."""
 
-import json
 from collections.abc import Iterator
 
 import networkx as nx
@@ -9,7 +8,6 @@ import pandas as pd
 
 import rca_core as rca
 from benchmarks.measure import hardware, print_table, river, shared, timed
-from rca_core.io import tidy
 
 FAULT_EVERY = 12
 """Days between planted faults: far enough apart that no lag links two of them."""
@@ -56,33 +54,6 @@ def danube_rows() -> Iterator[list[str]]:
         ]
 
 
-def petshop_ranks(method: str) -> list[int]:
-    """The true cause's place in the ranking of each incident's rows from the third on."""
-    normal = rca.read_series(shared("petshop/normal.csv"))
-    graph, ranks, models = rca.read_graph(shared("petshop/call_graph.csv"), reverse=True), [], {}
-    for folder in sorted(shared("petshop/incidents").iterdir()):
-        truth = json.loads((folder / "target.json").read_text())
-        target, metric = truth["target"]["node"], "| {metric} | {agg}".format(**truth["target"])
-        if metric not in models:
-            training = tidy.keep_matching(normal, metric).frame.reindex(columns=list(graph))
-            models[metric] = rca.fit(training, graph, method)
-        incident = tidy.keep_matching(rca.read_series(folder / "metrics.csv"), metric).frame
-        ranking = models[metric].rank_causes(incident, target, at=incident.index[2:])
-        ranks.append(list(ranking.index).index(truth["root_cause"]["node"]) + 1)
-    return ranks
-
-
-def petshop_row() -> list[str]:
-    row = ["PetShop, 26 incidents: true cause first / in the top three"]
-    for method in ("paper", "auto"):
-        try:
-            ranks = np.array(petshop_ranks(method))
-            row.append(f"{(ranks == 1).sum()} / {(ranks <= 3).sum()}")
-        except rca.RcaError:
-            row.append("cannot fit")
-    return row
-
-
 def ribble_rows() -> Iterator[list[str]]:
     flows, graph = river("ribble")
     day, outlet = "2019-03-16", "new_jumbles_rock"
@@ -102,9 +73,7 @@ def ribble_rows() -> Iterator[list[str]]:
 
 
 def main() -> None:
-    print_table(
-        ["Case", "Paper's method", "Automatic"], [*danube_rows(), petshop_row(), *ribble_rows()]
-    )
+    print_table(["Case", "Paper's method", "Automatic"], [*danube_rows(), *ribble_rows()])
 
 
 if __name__ == "__main__":

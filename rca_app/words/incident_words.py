@@ -16,8 +16,14 @@ def headline(analysis: Analysis, incident: Incident) -> str:
     if not any(candidate.judged for candidate in incident.candidates):
         return f"Can't tell: {target} and the nodes upstream have no readings to judge for {span}."
     if not leaders:
-        what = "changed" if len(incident.before) else "differs from training"
-        return f"Nothing at {target} or upstream {what} beyond everyday variation ({span})."
+        if not len(incident.before):
+            return (
+                f"Nothing at {target} or upstream clearly changed, or is unlike training ({span})."
+            )
+        return (
+            f"Nothing at {target} or upstream clearly changed ({span}). If the trouble began "
+            "earlier, move the incident's start back."
+        )
     if len(leaders) > 1:
         return (
             f"A near tie: {listed(leaders, 4)} fit about equally well as the cause of the incident "

@@ -1,8 +1,8 @@
 """An incident's causes, ranked by what changed when it began.
 
 `ownership` gives each node its series, `usual` learns how they behave in quiet times, `scene`
-lays out their readings, `change` measures what is new in them, `ranking` weighs that along the
-graph, and `onset` finds when it began.
+lays out their readings, `change` measures what is new in each row, `shown` sums that over the
+incident, `ranking` weighs it along the graph, and `onset` finds when the incident began.
 """
 
 from rca_core.diagnosis.incidents.onset import examine, needs_ranking, origin_of, record_around

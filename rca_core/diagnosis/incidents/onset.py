@@ -8,9 +8,10 @@ import pandas as pd
 from rca_core.arrays import Array
 from rca_core.diagnosis.incidents.change import change, surprise
 from rca_core.diagnosis.incidents.ownership import Ownership
-from rca_core.diagnosis.incidents.ranking import CHOSEN, plain, rank, rows_before
+from rca_core.diagnosis.incidents.ranking import CHOSEN, plain, rank
 from rca_core.diagnosis.incidents.result import Incident
 from rca_core.diagnosis.incidents.scene import LOOK_BACK, Scene, set_scene
+from rca_core.diagnosis.incidents.shown import rows_before
 from rca_core.diagnosis.incidents.timeline import timeline
 from rca_core.equations.network import Network
 from rca_core.graph import lineage
@@ -111,7 +112,7 @@ def _onset(scene: Scene, rows: Array) -> int | None:
 def _jump(scene: Scene, row: int) -> float:
     """The surprise past everyday variation that sets in at a row, summed over the series."""
     rows = np.arange(row, min(row + AHEAD, len(scene.times)))
-    before = rows_before(scene, rows, 0)
+    before = rows_before(scene, rows)
     if not len(before):
         return 0.0
     new, odd = (change(scene, its, rows, CHOSEN) for its in (before, before[:0]))
