@@ -1,9 +1,12 @@
 """Changes that a user makes to series once they are read. Each returns a new dataset."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from rca_core.errors import RcaError, check_choice, listed
@@ -11,6 +14,10 @@ from rca_core.io.dataset import Dataset
 from rca_core.time.steps import usual_step
 
 RULES = ("mean", "sum", "max", "min", "last")
+_NORMAL = re.compile(
+    r"(?<![a-z])(normal|baseline|healthy|no[-_ ]?issue|train(ing)?)(?![a-z])", re.I
+)
+_INCIDENT = re.compile(r"incident|anomal|abnormal|outage|fault(?<!default)|failure", re.I)
 
 
 def resample(data: Dataset, step: str, rule: str = "mean") -> Dataset:
@@ -66,3 +73,22 @@ def keep_matching(data: Dataset, text: str) -> Dataset:
             f"No name contains '{text}'. Copy a part of one, such as '{data.frame.columns[0]}'."
         )
     return select(data, names)
+
+
+def normal_period(data: Dataset) -> tuple[Any, Any] | None:
+    """The rows to train on, if a file of normal times was joined with an incident's.
+
+    File names tell which is which. Of the normal rows, it is the longest run that no incident
+    interrupts.
+    """
+    index = data.frame.index
+    normal, other = np.zeros((2, len(index)), dtype=bool)
+    named = any(_NORMAL.search(label) for label, _, _ in data.parts)
+    for label, first, last in data.parts:
+        quiet = _NORMAL.search(label) if named else not _INCIDENT.search(label)
+        (normal if quiet else other)[index.slice_indexer(first, last)] = True
+    rows = np.flatnonzero(normal & ~other)
+    if not other.any() or not len(rows):
+        return None
+    longest = max(np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1), key=len)
+    return index[longest[0]], index[longest[-1]]
