@@ -11,18 +11,31 @@ from rca_app.charts.network import NodeStyle
 from rca_app.charts.palette import CALM, GREY, colours_of, shade
 from rca_app.results.analysis import Analysis, Period
 from rca_app.text import number, plain
-from rca_core.diagnosis.events.normal import normal_of, usual_readings
+from rca_core.diagnosis.events.normal import Normal, normal_of
+from rca_core.diagnosis.events.cells import SEASONAL
+from rca_core.diagnosis.events.seasons import Calendar
 
 MOST_SHARES = 5
+SHARES_OF = {"surprises": "the surprise given upstream", "ranking": "the evidence, by what changed"}
 STIRRED = 0.25
 """A node is coloured from this share of the way to its own extreme."""
+
+
+def _normal(analysis: Analysis) -> Normal:
+    return analysis.remember("normal", lambda: normal_of(analysis.model, analysis.frame))
+
+
+def _usual(analysis: Analysis, index: pd.Index, node: str) -> pd.Series:
+    """What a node usually reads at these times of the year, the week and the day."""
+    usual = _normal(analysis).usual.get(node)
+    return pd.Series(usual.seasons.readings(Calendar(index)) if usual else np.nan, index)
 
 
 def surroundings(analysis: Analysis, event: Any) -> Period:
     """An event with enough on each side to show what it stood out from."""
     rows = len(analysis.within((event.start, event.end)))
     blocks = 12 if event.side > 0 and event.basis == "record" else 6
-    steps = max(12, rows // 3, min(blocks * normal_of(analysis.model).pace.rows, 4 * rows))
+    steps = max(12, rows // 3, min(blocks * _normal(analysis).pace.rows, 4 * rows))
     return analysis.around(event.start, event.end, steps)
 
 
@@ -43,9 +56,9 @@ def event_chart(analysis: Analysis, event: Any, height: int = 125) -> go.Figure:
     frame, traces = analysis.within(surroundings(analysis, event)), []
     for row, node in enumerate(nodes):
         on = {"yaxis": f"y{row + 1}" if row else "y"}
-        if event.basis in ("record", "season", "sustained"):
+        if event.basis in SEASONAL:
             usual = line(
-                usual_readings(analysis.model, frame.index, node), "Usual", GREY, 1.2, **on
+                _usual(analysis, frame.index, node), "Usual", GREY, 1.2, **on
             )
             traces.append(usual | {"line": usual["line"] | {"dash": "dot"}, "showlegend": not row})
         traces.append(line(frame[node], node, colours[node], 2, showlegend=False, **on))
@@ -80,9 +93,7 @@ def share_bars(analysis: Analysis, event: Any) -> go.Figure:
         "hovertext": [plain(name) for name in shares],
         "hoverinfo": "text",
     }
-    what = (
-        "the surprise" if event.basis == "upstream" else f"what moved {event.target} over the event"
-    )
+    what = SHARES_OF.get(event.traced, f"what moved {event.target} over the event")
     layout = {
         "xaxis": axis(f"Share of {what} (%)", range=[0, 110]),
         "yaxis": name_axis(list(shares)),
@@ -113,8 +124,8 @@ def by_progress(analysis: Analysis, event: Any, frame: pd.DataFrame) -> list[dic
     """For each row, how far each of its nodes is from usual, as a share of the furthest it goes."""
     frames = [{n: NodeStyle(CALM, tooltip=str(n)) for n in analysis.nodes} for _ in frame.index]
     for node in event.nodes:
-        away = event.side * (frame[node] - usual_readings(analysis.model, frame.index, node))
-        if event.basis in ("upstream", "fault"):  # these stand out from the moment, not the season
+        away = event.side * (frame[node] - _usual(analysis, frame.index, node))
+        if event.basis not in SEASONAL:  # these stand out from the moment, not the season
             away = event.side * (frame[node] - frame[node].iloc[:1].sum(min_count=1))
         levels = np.nan_to_num(away / away.max()) if away.max() > 0 else np.zeros(len(away))
         for styles, level, reading in zip(frames, levels, frame[node], strict=True):

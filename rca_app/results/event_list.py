@@ -8,6 +8,7 @@ import pandas as pd
 
 from rca_app.results import fault_list
 from rca_app.results.analysis import Analysis, Period
+from rca_app.results.incident import ownership
 from rca_app.work.decisions import ACCEPTED
 from rca_app.work.reviews import FAULT, Review, standing
 from rca_app.work.workspace import Workspace
@@ -29,9 +30,9 @@ def events(
     faults = fault_list.standing_faults(analysis, workspace)
 
     def find() -> pd.DataFrame:
-        more: dict[str, Any] = {}
+        more: dict[str, Any] = {"series": ownership(analysis)}
         if threshold is not None:
-            more = {"lesser": True, "threshold": threshold, "scores": analysis.scores}
+            more |= {"lesser": True, "threshold": threshold, "scores": analysis.scores}
         return find_events(analysis.model, analysis.frame, slice(*period), faults=faults, **more)
 
     key = "events", period, threshold, fault_list.key(faults)

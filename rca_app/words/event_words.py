@@ -11,16 +11,19 @@ from rca_app.results.analysis import Analysis, Period
 from rca_app.results.event_list import GONE
 from rca_app.text import Clock, number
 from rca_app.words.fault_words import fault_sentence, verdict_sentence
-from rca_core.diagnosis.events.normal import normal_of
+from rca_core.diagnosis.events.normal import is_river
 from rca_core.diagnosis.events.records import YEAR
 from rca_core.diagnosis.faults import Verdict
+from rca_core.diagnosis.incidents.result import NEAR_TIE
 from rca_core.equations.network import Network
 from rca_core.errors import counted, listed
 from rca_core.time.steps import describe_duration
 
 FLOW = re.compile(r"m[³3] ?(/s|s-1)|cumec|cfs|ft[³3]/s|\bm?l/[sd]", re.IGNORECASE)
 LONG = pd.Timedelta(days=30)
-"""Low flow for this long, across a basin, is called a drought."""
+DROUGHT = 4
+"""Low flow that lasts a month, and is the lowest in so many years, is called a drought."""
+CYCLES = {"": ""} | {cycle: f" for the time of {cycle}" for cycle in ("year", "week", "day")}
 
 
 class Subject(NamedTuple):
@@ -65,15 +68,17 @@ def title(about: About, event: Any) -> str:
         return f"{_by_side(event, 'Higher', 'Lower')} than expected at {event.node}{more}"
     flows, wide = _flows(about, event), len(event.nodes) >= max(len(about.model.graph) / 2, 3)
     what = f"{_by_side(event, 'High', 'Low')} {'flow' if flows else 'readings'}"
-    if event.basis != "record":
-        what += _cycle(about, event.target)
+    if event.basis == "change":
+        what = "An incident"
+    elif event.basis != "record":
+        what += CYCLES[event.cycle]
     if event.alone:
         return f"{what} {'at' if event.node == event.target else 'from'} {event.node}"
     if flows and not event.lesser and len(event.nodes) > 2:
-        if event.basis == "record":
+        if event.basis == "record" and event.side > 0:
             what = "Flood"
         elif event.side < 0 and about.clock.dated and event.end - event.start >= LONG:
-            what = "Drought" if "ever" in event.record_basis or event.record else what
+            what = "Drought" if event.record_basis and event.record >= DROUGHT * YEAR else what
     if wide:
         return f"{what} across the {'basin' if flows else 'network'}"
     return f"{what} at {event.target}{_and_more(about, event)}"
@@ -121,7 +126,7 @@ def rarity(about: About, event: Any) -> str:
     most, nodes = _by_side(event, "highest", "lowest"), event.record_nodes
     where = listed(nodes) if len(nodes) < 3 else _some(about, nodes)
     since = (
-        "in the whole record"
+        f"in the whole record ({describe_duration(event.record)})"
         if event.record_basis.endswith("ever")
         else f"in {_length(event.record)}"
     )
@@ -148,14 +153,15 @@ def _reading(about: About, event: Any) -> str:
         return ""
     target, on = event.target, about.clock.on(event.peak)
     reading, usual = _apart(event.reading, event.usual, about.units.get(target, ""))
-    verb = "peaked at" if event.basis == "record" and event.start != event.end else "read"
+    extreme = event.basis == "record" and event.start != event.end
+    verb = _by_side(event, "peaked at", "fell to") if extreme else "read"
     opening = f"{target} {verb} {reading} {on}"
     if not (event.reading - event.usual) * event.side > 0 or event.usual < 0 <= _least(
         about, target
     ):
         return f"{opening}."
     if event.basis not in ("upstream", "threshold"):
-        return f"{opening}, against a usual {usual}{_cycle(about, target)}."
+        return f"{opening}, against a usual {usual}{CYCLES[event.cycle]}."
     equation = about.model.equations[target]
     basis = (
         " given upstream"
@@ -182,6 +188,13 @@ def origin(about: About, event: Any) -> str:
     if event.basis in ("fault", "threshold", GONE):
         return ""
     node, target, graph = event.node, event.target, about.model.graph
+    if event.traced == "ranking":
+        if event.alone:
+            return f"By what changed when it set in, it probably began at {node}."
+        rivals = [name for name, share in event.shares if share >= NEAR_TIE * event.shares[0][1]]
+        return f"No single origin: by what changed, {listed(rivals, 4)} are about as likely."
+    if event.traced == "gap":
+        return f"Can't tell where it began: at {node}, which was not recording, or just below it."
     if event.basis == "upstream":
         if event.alone:
             return "" if graph.pred[node] else f"Nothing upstream of {node} is measured."
@@ -246,11 +259,11 @@ def _by_side(event: Any, high: str, low: str) -> str:
 
 def _flows(about: About, event: Any) -> bool:
     unit = about.units.get(event.target, "")
-    return bool(FLOW.search(unit)) if unit else normal_of(about.model).river
+    return bool(FLOW.search(unit)) if unit else is_river(about.model)
 
 
 def _noun(about: About) -> str:
-    gauged = normal_of(about.model).river or any(map(FLOW.search, about.units.values()))
+    gauged = is_river(about.model) or any(map(FLOW.search, about.units.values()))
     return "gauge" if gauged else "node"
 
 
@@ -264,12 +277,3 @@ def _some(about: About, nodes: tuple[str, ...]) -> str:
 def _and_more(about: About, event: Any) -> str:
     others = len(event.nodes) - 1
     return f" and {counted(others, 'other ' + _noun(about))}" * (others > 0)
-
-
-def _cycle(about: About, node: str) -> str:
-    """What a node's usual level depends on, as words to follow "usual"."""
-    cycles = normal_of(about.model).usual[node].seasons.profiles
-    names = {"week": "the time of week", "weekend": "the time of week", "day": "the time of day"}
-    if "year" in cycles:
-        return " for the time of year"
-    return next((f" for {words}" for cycle, words in names.items() if cycle in cycles), "")

@@ -10,15 +10,18 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from rca_core.arrays import Array
-from rca_core.diagnosis.events.normal import WINDOW, Normal, Tail, Usual, signals, window_means
+from rca_core.diagnosis.events.normal import WINDOW, Normal, Tail, Usual, surprises, window_means
 from rca_core.diagnosis.events.pace import Blocks
 from rca_core.diagnosis.events.seasons import Calendar
+from rca_core.diagnosis.incidents import Ownership
 from rca_core.equations.network import Network
 from rca_core.time.frames import readings
 from rca_core.time.grid import Grid
 
 BASES = ("record", "season", "sustained", "upstream")
 RECORD, SEASON, SUSTAINED, UPSTREAM = range(4)
+SEASONAL = BASES[:UPSTREAM]
+"""The ways in which a reading is unusual in itself."""
 FIELDS = ("node", "basis", "side", "block", "first", "top", "last", "excess", "fault")
 """`first` and `last` are the rows that were unusual and `top` the most; `excess` is in nats.
 `fault` is the row of the faults' table that accounts for the cell, or −1."""
@@ -36,6 +39,7 @@ class Record:
     frame: pd.DataFrame
     wanted: Array
     faults: pd.DataFrame
+    series: Ownership = None
 
     @cached_property
     def blocks(self) -> Blocks:
@@ -111,11 +115,11 @@ def find_cells(record: Record) -> pd.DataFrame:
         if node not in record.normal.usual or node not in record.values:
             continue
         usual, own = record.normal.usual[node], record.faulty(node)
-        seen = signals(
-            network, node, record.values[node], usual.seasons, record.calendar, record.grid
-        )
+        values = record.values[node]
+        seen = {"record": values, "season": usual.seasons.anomalies(values, record.calendar)}
         faulty = {"record": own, "season": own}
-        if "upstream" in seen:
+        if node in network.equations:
+            seen["upstream"] = surprises(network, node, record.grid)
             faulty["upstream"] = record.faulty(node, echoes=True)
         for (basis, side), tail in usual.tails.items():
             found = _beyond(record, side * seen[basis], tail, faulty[basis])

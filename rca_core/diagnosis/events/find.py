@@ -7,16 +7,18 @@ import numpy as np
 import pandas as pd
 
 from rca_core.arrays import Array
-from rca_core.diagnosis.events.cells import Record, find_cells
+from rca_core.diagnosis.events.cells import SEASONAL, Record, find_cells
 from rca_core.diagnosis.events.exceedances import exceedances
 from rca_core.diagnosis.events.fault_events import fault_events, placed, without_fringes
 from rca_core.diagnosis.events.grouping import group, weigh
+from rca_core.diagnosis.events.incident_events import incident_events, incident_files
 from rca_core.diagnosis.events.normal import normal_of
 from rca_core.diagnosis.events.origins import trace
-from rca_core.diagnosis.events.outline import importance, outline
+from rca_core.diagnosis.events.outline import clear, importance, outline
 from rca_core.diagnosis.events.pace import order_of
 from rca_core.diagnosis.events.records import records
 from rca_core.diagnosis.faults import find_faults, judge
+from rca_core.diagnosis.incidents import Ownership
 from rca_core.equations.network import Network
 from rca_core.errors import RcaError
 from rca_core.scores import Scores, score
@@ -27,6 +29,7 @@ KINDS = ("high", "low", "fault", "unclear")
 DEFAULTS = {
     "alone": True,
     "shares": (),
+    "traced": "",
     "record_basis": "",
     "record": None,
     "record_nodes": (),
@@ -36,12 +39,12 @@ DEFAULTS = {
 }
 COLUMNS = [
     *("start", "end", "peak", "kind", "node", "nodes", "alone", "target", "side", "basis"),
-    *("importance", "lesser", "shares", "reading", "usual", "record_basis", "record"),
-    *("record_nodes", "fault", "reason", "witnesses"),
+    *("importance", "lesser", "shares", "traced", "reading", "usual", "cycle"),
+    *("record_basis", "record", "record_nodes", "fault", "reason", "witnesses"),
 ]
 MOST_A_YEAR = 14
 """As many events as a person will go through. The rest are lesser events."""
-SEASON = 90
+SEASON = 80
 """Days. A shorter period has no yearly rate, and its list is as long as it needs to be."""
 
 
@@ -55,11 +58,13 @@ def find_events(
     lesser: bool = False,
     threshold: float = 2.5,
     scores: Scores | None = None,
+    series: Ownership = None,
 ) -> pd.DataFrame:
     """The events in the rows `at`, most important first. docs/events.md describes the columns.
 
     `faults` is a table from `find_faults`, to spare finding them again. With `lesser`, the lesser
-    events follow, down to every reading whose z in `scores` is past `threshold`.
+    events follow, down to every reading whose z in `scores` is past `threshold`. `series` gives
+    the nodes further series, for an incident's file, as in `rank_causes`.
     """
     if not isinstance(threshold, Real) or not threshold > 0:
         raise RcaError(f"The threshold must be a z above zero, such as 2.5, not {threshold!r}.")
@@ -69,12 +74,13 @@ def find_events(
     wanted[rows_at(frame, at)] = True
     order = order_of(frame.index)
     frame, wanted = frame.iloc[order], wanted[order]
-    if not wanted.any():
-        return _table(frame.index, [])
     faults = find_faults(network, frame) if faults is None else faults
-    record = Record(network, normal_of(network), frame, wanted, placed(network, frame, faults))
+    record = Record(network, normal_of(network, frame), frame, wanted, placed(network, frame, faults), series)
 
-    cells = find_cells(record)
+    cells, files = find_cells(record), incident_files(record)
+    incidents = incident_events(record, files, cells).assign(lesser=False)
+    for first, last in files:
+        cells = cells[~cells["top"].between(first, last)]
     wrong = fault_events(record, cells[cells["fault"] >= 0])
     parts = without_fringes(record, weigh(group(cells[cells["fault"] < 0], record.normal)))
     sizes = importance(parts)
@@ -83,7 +89,7 @@ def find_events(
     if not lesser:
         sizes, wrong = sizes[~sizes["lesser"]], wrong[~wrong["lesser"]]
     real = _described(record, outline(record, parts, sizes).assign(lesser=sizes["lesser"]), faults)
-    events = _joined([real, wrong])
+    events = _joined([real, wrong, incidents])
     events = [events.sort_values(["importance", "first"], ascending=[False, True], kind="stable")]
     if lesser:
         scores = score(network, frame) if scores is None else scores
@@ -92,9 +98,10 @@ def find_events(
 
 
 def _main(record: Record, importance: Array) -> Array:
-    """Which events are worth a person's time. The more nodes, the more chance alone throws up."""
-    main = importance >= 0.4 + 0.7 * np.log(len(record.normal.names))
+    """Which events are worth a person's time. More nodes and shorter blocks give more by chance."""
     blocks, pace = record.blocks.of_row[record.wanted], record.normal.pace
+    chances = len(record.normal.names) * np.sqrt(max(pace.blocks_in(1), 1) if pace.dated else 1)
+    main = importance >= 0.4 + 0.7 * np.log(chances)
     if np.ptp(blocks) >= pace.blocks_in(SEASON):
         most = int(MOST_A_YEAR * (np.ptp(blocks) + 1) / pace.blocks_in(365.25))
         main[np.argsort(-importance, kind="stable")[most:]] = False
@@ -107,11 +114,12 @@ def _described(record: Record, events: pd.DataFrame, faults: pd.DataFrame) -> pd
     events = events.join(records(record, events))
     rows, index = [], record.frame.index
     for event in events.itertuples():
-        causes = event.causes if event.basis == "upstream" else ()
+        named = event.traced in ("surprises", "ranking")
+        causes = [name for name, _ in event.shares if named]
         touched = {event.node, event.target, *event.weights, *causes}
         nodes = tuple(sorted(touched, key=record.numbers.__getitem__))
         kind, reason, witnesses = "real", "together", tuple(n for n in nodes if n != event.node)
-        if len(event.weights) < 2:
+        if len(clear(event.weights)) < 2:
             span = index[event.first], index[event.last]
             kind, reason, witnesses, _ = judge(
                 record.network, record.frame, event.target, *span, faults
@@ -137,20 +145,21 @@ def _least(record: Record, events: pd.DataFrame) -> pd.DataFrame:
 
 def _with_readings(record: Record, events: pd.DataFrame) -> pd.DataFrame:
     """What the target read at the peak, and what is usual then, or was expected from upstream."""
-    reading, usual = np.full((2, len(events)), np.nan)
+    (reading, usual), cycle = np.full((2, len(events)), np.nan), np.full(len(events), "", object)
     for target, which in events.groupby("target").indices.items():
         rows, bases = (events[key].to_numpy()[which] for key in ("top", "basis"))
         rows = rows.astype(int)
         reading[which] = record.values[target][rows]
-        seasonal = np.isin(bases, ["record", "season", "sustained"])
+        seasonal = np.isin(bases, SEASONAL)
         if seasonal.any():
             seasons = record.normal.usual[target].seasons
             usual[which[seasonal]] = seasons.readings(record.calendar, rows[seasonal])
+            cycle[which[seasonal]] = seasons.cycle
         given = np.isin(bases, ["upstream", "threshold"])
         if given.any() and (equation := record.network.equations.get(target)):
             inputs = equation.structure.inputs(record.grid)[record.grid.place_of(rows[given])]
             usual[which[given]] = equation.structure.scale.undo(equation.expected(inputs))
-    return events.assign(reading=reading, usual=usual)
+    return events.assign(reading=reading, usual=usual, cycle=cycle)
 
 
 def _joined(parts: list[pd.DataFrame]) -> pd.DataFrame:
@@ -169,7 +178,7 @@ def _joined(parts: list[pd.DataFrame]) -> pd.DataFrame:
 
 
 def _table(index: pd.Index, parts: list[pd.DataFrame]) -> pd.DataFrame:
-    events = _joined(parts or [pd.DataFrame()]).reindex(columns=[*COLUMNS, "first", "last", "top"])
+    events = _joined(parts).reindex(columns=[*COLUMNS, "first", "last", "top"])
     rows = {"start": "first", "end": "last", "peak": "top"}
     times = {name: index[events[row].to_numpy(dtype=int)] for name, row in rows.items()}
     types = {"alone": bool, "lesser": bool, "side": int, "importance": float}

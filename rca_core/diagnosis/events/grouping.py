@@ -21,11 +21,13 @@ WIDTH = 0.75
 FAINT = 0.02
 """An event starts and ends with blocks that have at least this share of its worst one's rarity."""
 
+Ties = Sequence[Sequence[int]]
+"""For each node, those that it may share an event with."""
 Places = tuple[Array, Array]
 """The nodes and the blocks of some cells."""
 
 
-def links(these: Places, those: Places, ties: Sequence[Sequence[int]], gap: int) -> Array:
+def links(these: Places, those: Places, ties: Ties, gap: int) -> Array:
     """2 × pairs: each of `these` with the nearest of `those` at its node and at each tied node.
 
     The nearest on either side in time counts, if it is at most `gap` away.
@@ -48,7 +50,7 @@ def links(these: Places, those: Places, ties: Sequence[Sequence[int]], gap: int)
     return np.concatenate(found, axis=1)
 
 
-def components(places: Places, ties: Sequence[Sequence[int]], gap: int) -> Array:
+def components(places: Places, ties: Ties, gap: int) -> Array:
     """A group number for each cell, shared by those that a chain of links joins."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
@@ -95,7 +97,7 @@ def _places(cells: pd.DataFrame) -> Places:
 
 
 def _grouped(
-    cells: pd.DataFrame, ties: Sequence[Sequence[int]], gap: int, longest: float
+    cells: pd.DataFrame, ties: Ties, gap: int, longest: float
 ) -> pd.DataFrame:
     """Numbered events, of which those that last too long lose their weakest blocks."""
     while True:
@@ -112,29 +114,32 @@ def _grouped(
 
 def _joined(surprises: pd.DataFrame, felt: pd.DataFrame, normal: Normal) -> Array:
     """The event that each surprise is part of, or −1. One in mid-drought is not part of that."""
-    event = np.full(len(surprises), -1)
-    blocks = felt.groupby("event")["block"]
+    blocks, reach = felt.groupby("event")["block"], max(normal.pace.gap // 2, 1)
     first, last = blocks.transform("min"), blocks.transform("max")
-    edge = (felt["block"] - first <= 1) | (last - felt["block"] <= 1)
     brief = (felt["basis"] != SUSTAINED) & (last - first < WINDOW)
-    low = felt["side"] < 0
-    # Later hosts overrule earlier ones.
-    for hosts, ties in (
-        (low & edge, normal.near),
-        (low & brief, normal.near),
-        (~low, normal.related),
-    ):
-        own, theirs = links(
-            _places(surprises), _places(felt[hosts]), ties, max(normal.pace.gap // 2, 1)
-        )
-        event[own] = felt["event"][hosts].to_numpy()[theirs]
+    edge = (felt["block"] - first <= 1) | (last - felt["block"] <= 1)
+    low, alone = felt["side"] < 0, [()] * len(normal.names)
+    event = np.full(len(surprises), -1)
+
+    def join(which: Array, hosts: pd.DataFrame, ties: Ties) -> None:
+        own, theirs = links(_places(surprises[which]), _places(hosts), ties, reach)
+        event[np.flatnonzero(which)[own]] = hosts["event"].to_numpy()[theirs]
+
+    # Later hosts overrule earlier ones. At a headwater, a drought is its own surprise.
+    at_head, every = surprises["node"].isin(normal.heads).to_numpy(), np.ones(len(event), bool)
+    for side in (-1, 1):
+        join(at_head & (surprises["side"] == side).to_numpy(), felt[felt["side"] == side], alone)
+    join(every, felt[edge | (low & brief)], normal.near)
+    join(every, felt[~low & (brief | (last - first < normal.pace.blocks_in(WINDOW)))], normal.related)
+    join(event < 0, surprises.assign(event=event)[event >= 0], alone)  # and their rebounds
     return event
 
 
-def weigh(cells: pd.DataFrame) -> pd.DataFrame:
+def weigh(cells: pd.DataFrame, longest: int = 12) -> pd.DataFrame:
     """A row for each event, node, basis and side: its rows, and its `weight`.
 
-    That is its greatest rarity, times the square root of how long it lasted at about that rarity.
+    That is its greatest rarity, times the square root of how long it lasted at about that rarity:
+    up to `longest` blocks, or windows in the case of a sustained low.
     """
     cells = cells.assign(excess=DOUBTED * np.log1p(cells["excess"] / DOUBTED))
     ways: Any = cells.sort_values("excess", ascending=False, kind="stable").groupby(
@@ -145,6 +150,7 @@ def weigh(cells: pd.DataFrame) -> pd.DataFrame:
         most=("excess", "first"), total=("excess", "sum"),
     )  # fmt: skip
     total = parts["total"] / np.where(parts["basis"] == SUSTAINED, WINDOW, 1)
+    total = np.minimum(total, longest * parts["most"])
     return parts.assign(weight=WEIGHTS[parts["basis"]] * np.sqrt(parts["most"] * total))
 
 

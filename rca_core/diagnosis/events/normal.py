@@ -16,6 +16,7 @@ from rca_core.equations.network import Network
 from rca_core.graph import causal_order
 from rca_core.time.frames import readings
 from rca_core.time.grid import Grid
+from rca_core.time.index import times_of
 
 RARE = 1 / 200
 """A block is unusual if its extreme is passed in no more than this share of blocks."""
@@ -25,6 +26,7 @@ WINDOW = 30
 """The blocks in that window: a month, for a river."""
 FEWEST_WINDOWS = 6
 FEWEST_READINGS = 10
+ENOUGH_YEARS = 8
 IN_STEP, MOST_IN_STEP = 0.5, 6
 """Nodes whose changes correlate this much share their weather; each is tied to so many others."""
 
@@ -82,8 +84,8 @@ class Normal:
     """Every node's ordinary behaviour. Nodes are numbered as in `names`.
 
     `near` ties each to its parents and children, and `related` also to those that share a child or
-    its weather: unusual readings at related nodes at one time are one event. `river` says that the
-    readings behave as flows do.
+    its weather: unusual readings at related nodes at one time are one event. `heads` have no
+    parents.
     """
 
     names: list[str]
@@ -91,22 +93,40 @@ class Normal:
     usual: dict[str, Usual]
     near: list[list[int]]
     related: list[list[int]]
-    river: bool
+    heads: list[int]
 
 
-def normal_of(network: Network) -> Normal:
-    """Learn it from the model's training rows, once."""
-    return network.keep("normal for events", None, lambda: _learn(network))
+def is_river(network: Network) -> bool:
+    """Whether the readings behave as a river's flows do."""
+    return network.keep("is a river", None, lambda: _is_river(network))
 
 
-def signals(
-    network: Network, node: str, values: Array, seasons: Seasons, calendar: Calendar, grid: Grid
-) -> dict[str, Array]:
-    """A node's readings as they are, against the season, and given upstream."""
-    found = {"record": values, "season": seasons.anomalies(values, calendar)}
-    if node in network.equations:
-        found["upstream"] = network.equations[node].noises(grid)[grid.places]
-    return found
+def normal_of(network: Network, frame: pd.DataFrame) -> Normal:
+    """Learn it once: from training, or from a sorted frame if only that has years enough.
+
+    With two Junes to go by, every other June looks like a drought.
+    """
+    trained, held = _years(network.training.index), _years(frame.index)
+    if trained >= ENOUGH_YEARS or held < max(2 * trained, 3):
+        return network.keep("normal for events", None, lambda: _learn(network, network.training), 2)
+    frame = frame[[node for node in causal_order(network.graph) if node in frame]]
+    sums = np.array([np.nansum(column) for column in readings(frame, list(frame)).values()])
+    key = frame.index[0], frame.index[-1], len(frame), sums.tobytes()
+    return network.keep("normal for events", key, lambda: _learn(network, frame), 2)
+
+
+def _years(index: pd.Index) -> float:
+    """How many years' worth of months have a row."""
+    times = times_of(index)
+    if times.dtype.kind != "M" or not len(times):
+        return 0.0
+    months = np.bincount((times - times.min()).astype("timedelta64[D]").astype(int) // 30)
+    return np.count_nonzero(months) * 30 / 365.25
+
+
+def surprises(network: Network, node: str, grid: Grid) -> Array:
+    """What a node's equation leaves unexplained in each row, for the spread expected there."""
+    return network.equations[node].noises(grid)[grid.places]
 
 
 def window_means(means: Array) -> Array:
@@ -114,33 +134,22 @@ def window_means(means: Array) -> Array:
     return np.asarray(pd.Series(means).rolling(WINDOW, min_periods=WINDOW * 2 // 3).mean())
 
 
-def _learn(network: Network) -> Normal:
-    training, pace, names = (
-        in_order(network.training),
-        pace_of(network),
-        causal_order(network.graph),
-    )
-    blocks, calendar, grid = (
-        Blocks(training.index, pace),
-        Calendar(training.index),
-        network.grid(training),
-    )
+def _learn(network: Network, reference: pd.DataFrame) -> Normal:
+    reference, names = in_order(reference), causal_order(network.graph)
+    pace = pace_of(network, reference)
+    blocks, calendar = Blocks(reference.index, pace), Calendar(reference.index)
     usual, changes = {}, np.zeros((len(names), blocks.count - 1), dtype=np.float32)
-    for j, (node, values) in enumerate(readings(training, names).items()):
-        if node not in network.equations and np.count_nonzero(~np.isnan(values)) < FEWEST_READINGS:
-            continue
-        seasons = fit_seasons(values, calendar)
-        seen = signals(network, node, values, seasons, calendar, grid)
-        # The more nodes, the more surprises by chance alone.
-        chances = {"record": RARE, "season": RARE, "upstream": RARE / 2}
-        ways = [("record", 1), ("season", -1), ("upstream", 1), ("upstream", -1)]
-        tails = {}
-        for basis, side in ways + [("season", 1)] * bool(seasons.profiles):
-            if basis in seen and len(sample := _known(blocks.highest(side * seen[basis]))) >= 3:
-                tails[basis, side] = Tail(sample, chances[basis])
-        means = blocks.mean(seen["season"])
-        usual[node] = Usual(seasons, tails, _low_spells(means))
-        changes[j] = _standardised(np.diff(means))
+    columns = readings(reference, [node for node in names if node in reference])
+    for j, node in enumerate(names):
+        known = np.count_nonzero(~np.isnan(columns[node])) if node in columns else 0
+        if known >= (1 if node in network.equations else FEWEST_READINGS):
+            usual[node], changes[j] = _usual(columns[node], calendar, blocks)
+    training = in_order(network.training)
+    blocks, grid = Blocks(training.index, pace), network.grid(training)
+    for node in network.equations.keys() & usual.keys():
+        noises = surprises(network, node, grid)
+        for side in (1, -1):  # the two sides share one chance
+            _add_tail(usual[node], ("upstream", side), blocks.highest(side * noises), RARE / 2)
     graph = nx.relabel_nodes(network.graph, {name: j for j, name in enumerate(names)})
     near = nx.Graph(graph)
     related = nx.Graph(near)
@@ -149,7 +158,28 @@ def _learn(network: Network) -> Normal:
     for basin in nx.connected_components(near):
         related.add_edges_from(_in_step(changes, sorted(basin)))
     ties = ([sorted(g[j]) for j in range(len(names))] for g in (near, related))
-    return Normal(names, pace, usual, *ties, _is_river(network))
+    return Normal(names, pace, usual, *ties, [j for j in graph if not graph.pred[j]])
+
+
+def _usual(values: Array, calendar: Calendar, blocks: Blocks) -> tuple[Usual, Array]:
+    """A node's ordinary behaviour by itself, and its standardised changes from block to block."""
+    seasons = fit_seasons(values, calendar)
+    anomalies = seasons.anomalies(values, calendar)
+    means = blocks.mean(anomalies)
+    usual = Usual(seasons, {}, _low_spells(means))
+    ways = {("record", 1): values, ("season", -1): anomalies}
+    if seasons.profiles:
+        ways["season", 1] = anomalies
+    if not seasons.skewed:  # a river's lowest days are not far from its ordinary ones
+        ways["record", -1] = values
+    for (basis, side), signal in ways.items():
+        _add_tail(usual, (basis, side), blocks.highest(side * signal), RARE)
+    return usual, _standardised(np.diff(means))
+
+
+def _add_tail(usual: Usual, signal: Signal, extremes: Array, chance: float) -> None:
+    if len(sample := _known(extremes)) >= 3:
+        usual.tails[signal] = Tail(sample, chance)
 
 
 def _is_river(network: Network) -> bool:
@@ -167,12 +197,6 @@ def _is_river(network: Network) -> bool:
     signs = (np.sign(_known(np.diff(column[order]))).astype(int) for column in values.values())
     falls, _, rises = sum(np.bincount(sign + 1, minlength=3) for sign in signs)
     return bool(sums and 0.85 <= np.median(sums) <= 2 and falls > 1.25 * rises)
-
-
-def usual_readings(network: Network, index: pd.Index, node: str) -> pd.Series:
-    """What a node usually reads at these times of the year, the week and the day."""
-    usual = normal_of(network).usual.get(node)
-    return pd.Series(usual.seasons.readings(Calendar(index)) if usual else np.nan, index)
 
 
 def _known(values: Array) -> Array:

@@ -8,8 +8,10 @@ import pandas as pd
 from rca_core.arrays import Array
 from rca_core.attribution.attribute import effects
 from rca_core.diagnosis.events.cells import Record
+from rca_core.diagnosis.events.normal import is_river
 from rca_core.diagnosis.events.outline import LEADS
 from rca_core.diagnosis.faults import correct
+from rca_core.diagnosis.incidents import Incident, examine, needs_ranking
 
 MOST_ROWS = 60
 """A long event is traced at this many of its rows."""
@@ -17,27 +19,41 @@ CARRIED = 0.4
 """The share of the water in excess, or lacking, that an only origin must have seen itself."""
 SMALLEST_SHARE = 0.005
 
-Origin = tuple[str, bool, tuple[tuple[str, float], ...]]
-"""The leading node, whether it leads alone, and everyone's shares."""
+FIELDS = ["node", "alone", "shares", "traced"]
+
+Shares = tuple[tuple[str, float], ...]
+Origin = tuple[str, bool, Shares, str]
+"""The leading node, whether it leads alone, everyone's shares, and what they are shares of."""
 
 
 def trace(record: Record, events: pd.DataFrame, faults: pd.DataFrame) -> pd.DataFrame:
-    """Each outlined event's `node`, `alone` and `shares`, in one pass for each target."""
+    """The `FIELDS` of outlined events, in one pass for each target."""
+    network, frame = record.network, record.frame
     found = {e.Index: _by_weight(record, e) for e in events.itertuples()}
-    felt = events[(events["basis"] != "upstream") & events["target"].isin(record.network.equations)]
-    frame = record.frame
+    felt = events[(events["basis"] != "upstream") & events["target"].isin(network.equations)]
     if len(felt) and len(faults):  # a faulty gauge upstream must not take the blame for a flood
-        frame = correct(record.network, frame, faults)
+        frame = correct(network, frame, faults)
     for target, its in felt.groupby("target"):
         rows = {e.Index: _rows(record, e) for e in its.itertuples()}
-        every = np.unique(np.concatenate(list(rows.values())))
-        table = effects(record.network, frame, target, np.isin(np.arange(len(frame)), every))
+        every, at = np.unique(np.concatenate(list(rows.values()))), np.zeros(len(frame), bool)
+        at[every] = True
+        table = effects(network, frame, target, at)
         for event in its.itertuples():
             pushes = event.side * table.to_numpy()[np.searchsorted(every, rows[event.Index])]
-            found[event.Index] = (
-                _by_effect(record, event, pushes, table.columns) or found[event.Index]
-            )
-    return pd.DataFrame(list(found.values()), events.index, ["node", "alone", "shares"])
+            if origin := _by_effect(record, event, pushes, table.columns):
+                found[event.Index] = origin
+    if len(network.equations) < len(network.graph):  # a node with no equation may have moved
+        for event in events[~events["lesser"]].itertuples():
+            about = network, frame, event.target, slice(*frame.index[[event.first, event.last]])
+            if needs_ranking(*about) and (ranking := examine(*about, series=record.series)).leaders:
+                found[event.Index] = ranked(ranking)
+    return pd.DataFrame(list(found.values()), events.index, FIELDS)
+
+
+def ranked(incident: Incident) -> Origin:
+    """The origin that the ranking of an incident's causes gives."""
+    evidence = {c.node: max(c.evidence, 1e-9) for c in incident.candidates if c.moves}
+    return incident.leaders[0], len(incident.leaders) == 1, _shares(evidence), "ranking"
 
 
 def _rows(record: Record, event: Any) -> Array:
@@ -61,19 +77,22 @@ def _by_effect(record: Record, event: Any, pushes: Array, players: pd.Index) -> 
         return None
     (leader, share), rival = shares[0], shares[1][1] if shares[1:] else 0.0
     ahead = leader == node == players[known[0].argmax()] and share >= max(0.5, 2 * rival)
-    return node, ahead and _accounts_for(record, node, event), shares
+    span = slice(event.first, event.last + 1)
+    if ahead and np.isnan(record.values[node][span]).mean() > 0.5:
+        return node, False, shares, "gap"  # its share stands for the nodes just below it too
+    return node, ahead and _accounts_for(record, node, event), shares, "effects"
 
 
 def _by_weight(record: Record, event: Any) -> Origin:
     """From the surprises given upstream, or else from how far up the event was seen."""
     if event.basis == "upstream":
         shares = _shares(event.causes)
-        return shares[0][0], shares[0][1] >= LEADS, shares
+        return shares[0][0], shares[0][1] >= LEADS, shares, "surprises"
     heads = [n for n in event.weights if n == event.target or event.target in record.below(n)]
     most = max(event.weights[n] for n in heads)
     reach = {n: _reach(record, n, event.weights) for n in heads if event.weights[n] >= most / 3}
     node = max(reach, key=reach.__getitem__)
-    return node, _accounts_for(record, node, event), ()
+    return node, _accounts_for(record, node, event), (), "readings"
 
 
 def _accounts_for(record: Record, node: str, event: Any) -> bool:
@@ -83,7 +102,7 @@ def _accounts_for(record: Record, node: str, event: Any) -> bool:
     """
     if _reach(record, node, event.weights) < LEADS:
         return False
-    if not record.normal.river or node not in record.normal.usual:
+    if not is_river(record.network) or node not in record.normal.usual:
         return True
     own, felt = (np.fmax.reduce(_departures(record, n, event)) for n in (node, event.target))
     return not own < CARRIED * felt
@@ -104,7 +123,7 @@ def _reach(record: Record, node: str, weights: dict[str, float]) -> float:
     return reached / sum(weights.values())
 
 
-def _shares(sizes: dict[str, float]) -> tuple[tuple[str, float], ...]:
+def _shares(sizes: dict[str, float]) -> Shares:
     total = sum(sizes.values())
     shares = sorted(
         ((name, float(size / total)) for name, size in sizes.items()), key=lambda s: -s[1]

@@ -13,6 +13,7 @@ ECHO = 1 / 3
 """A surprise below one at least this share of its size is taken to follow from that one."""
 LEADS = 2 / 3
 """The share of an event that a node must account for, to be called its only origin."""
+FAINT = 0.05
 FIELDS = ["first", "last", "top", "side", "basis", "target", "weights", "causes"]
 """`weights` are those of the nodes that were unusual in themselves, and `causes` those of the
 surprises given upstream that no other accounts for. Both map names to weights, largest first."""
@@ -40,7 +41,7 @@ def outline(record: Record, parts: pd.DataFrame, sizes: pd.DataFrame) -> pd.Data
     for part in parts[parts["event"].isin(by_event)].itertuples():
         by_event[part.event].append(part)
     rows = [
-        _outline(record, own, surprise > 2 * felt)
+        _outline(record, own, surprise > felt * (2 if any(p.basis == RECORD for p in own) else 1))
         for own, felt, surprise in zip(
             by_event.values(), sizes["felt"], sizes["surprise"], strict=True
         )
@@ -61,7 +62,7 @@ def _outline(record: Record, parts: list, only_surprise: bool) -> tuple:
         return first, last, lead.top, lead.side, "upstream", node, weights, causes
     totals = np.bincount([p.basis for p in felt], [p.weight for p in felt])
     basis = RECORD if totals[RECORD] >= totals.max() / 2 else int(totals.argmax())
-    side, target = felt[0].side, _furthest(record, _weights([p for p in felt if p.basis == basis]))
+    side, target = felt[0].side, _furthest(record, clear(_weights([p for p in felt if p.basis == basis])))
     rows = slice(first, last + 1)
     values = record.sound(target, rows)
     if basis != RECORD:
@@ -75,6 +76,12 @@ def _weights(parts: list) -> dict[str, float]:
     for part in parts:
         weights.setdefault(part.node, part.weight)
     return weights
+
+
+def clear(weights: dict[str, float]) -> dict[str, float]:
+    """Without the nodes that may be in an event by chance, being so faint beside its strongest."""
+    least = FAINT * max(weights.values(), default=0)
+    return {node: weight for node, weight in weights.items() if weight >= least}
 
 
 def _causes(graph: nx.DiGraph, local: list) -> dict[str, float]:

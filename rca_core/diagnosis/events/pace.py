@@ -12,7 +12,7 @@ from rca_core.time.frames import readings
 from rca_core.time.index import as_times, times_of
 
 DAY = np.timedelta64(1, "D")
-BLOCKS_IN_TRAINING = 1000
+BLOCKS_TO_LEARN = 1000
 """Blocks are shorter than a day where that is needed to have about this many to learn from."""
 JOINED_DAYS = 4
 """Two peaks up to this far apart are one flood."""
@@ -42,15 +42,14 @@ class Pace:
         return float(days * (DAY / self.step) / self.rows) if self.dated else np.inf
 
 
-def pace_of(network: Network) -> Pace:
-    """The pace that suits a model's step, and the length and memory of its training period."""
-    training = in_order(network.training)
-    memory = _memory(readings(training, list(network.equations)))
+def pace_of(network: Network, reference: pd.DataFrame) -> Pace:
+    """The pace that suits a model's step, and the length and memory of some sorted rows."""
+    memory = _memory(readings(reference, list(network.equations)))
     day = DAY / network.step if isinstance(network.step, np.timedelta64) else np.inf
-    rows = max(round(min(day, len(training) / BLOCKS_IN_TRAINING, memory / 4)), 1)
-    if len(training) >= 365 * day and memory >= day:
+    rows = max(round(min(day, len(reference) / BLOCKS_TO_LEARN, memory / 4)), 1)
+    if len(reference) >= 365 * day and memory >= day:
         rows = max(round(day), 1)
-    gap = min(JOINED_DAYS * day, memory / 2, len(training) / 50)
+    gap = min(JOINED_DAYS * day, memory / 2, len(reference) / 50)
     return Pace(1 if network.step is None else network.step, rows, max(round(gap / rows), 1))
 
 

@@ -49,6 +49,14 @@ class Seasons:
     level: float
     profiles: dict[str, Array]
     spread: Array | None
+    skewed: bool
+    """Its high readings lie much further from the usual than its low ones."""
+
+    @property
+    def cycle(self) -> str:
+        """The longest cycle that the usual level follows: "year", "week", "day" or none."""
+        found = {cycle.removesuffix("end") for cycle in self.profiles}
+        return next((cycle for cycle in ("year", "week", "day") if cycle in found), "")
 
     def usual(self, calendar: Calendar, rows: Array | slice = slice(None)) -> Array:
         """The usual level at some rows, on the series' scale."""
@@ -101,7 +109,7 @@ def fit_seasons(values: Array, calendar: Calendar) -> Seasons:
             if _repeats(left, places, PLACES[cycle], odd):
                 profiles[cycle] = _means(left, places, PLACES[cycle])
                 left = left - profiles[cycle][places]
-    return Seasons(scale, level, profiles, spread)
+    return Seasons(scale, level, profiles, spread, high - middle > 2 * (middle - low))
 
 
 def _means(values: Array, places: Array, size: int) -> Array:
