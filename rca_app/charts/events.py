@@ -11,8 +11,8 @@ from rca_app.charts.network import NodeStyle
 from rca_app.charts.palette import CALM, GREY, colours_of, shade
 from rca_app.results.analysis import Analysis, Period
 from rca_app.text import number, plain
-from rca_core.diagnosis.events.normal import Normal, normal_of
 from rca_core.diagnosis.events.cells import SEASONAL
+from rca_core.diagnosis.events.normal import Normal, normal_of
 from rca_core.diagnosis.events.seasons import Calendar
 
 MOST_SHARES = 5
@@ -57,9 +57,7 @@ def event_chart(analysis: Analysis, event: Any, height: int = 125) -> go.Figure:
     for row, node in enumerate(nodes):
         on = {"yaxis": f"y{row + 1}" if row else "y"}
         if event.basis in SEASONAL:
-            usual = line(
-                _usual(analysis, frame.index, node), "Usual", GREY, 1.2, **on
-            )
+            usual = line(_usual(analysis, frame.index, node), "Usual", GREY, 1.2, **on)
             traces.append(usual | {"line": usual["line"] | {"dash": "dot"}, "showlegend": not row})
         traces.append(line(frame[node], node, colours[node], 2, showlegend=False, **on))
     layout = panels(nodes, [analysis.unit(node) for node in nodes], frame.index)

@@ -9,7 +9,9 @@ from rca_app.charts.events import by_event
 from rca_app.charts.network import by_score
 from rca_app.results import event_list
 from rca_app.results.analysis import Analysis
+from rca_app.results.faults import found_faults
 from rca_app.session import current, state
+from rca_app.session.progress import progress_bar
 from rca_app.text import md
 from rca_app.ui import controls, navigation, tour
 from rca_app.ui.network.view import show_network
@@ -33,10 +35,19 @@ def render() -> None:
     analysis = current.analysis()
     view = current.view(analysis)
     controls.threshold_slider(view)
+    with progress_bar("Looking for sensor faults") as progress:
+        found_faults(analysis, progress)
     with st.spinner("Finding the events"):
         events = event_list.events(analysis, state.workspace(), view.period)
     with st.container(horizontal=True, vertical_alignment="center"):
         answer(event_words.headline(analysis, events, view.period))
+        if view.period != analysis.unseen and view.period != analysis.whole:
+            st.button(
+                "Whole period",
+                icon=":material/zoom_out:",
+                on_click=state.look,
+                kwargs={"period": None},
+            )
         tour.start_button()
     _method_advice(analysis)
 

@@ -16,7 +16,7 @@ from rca_app.text import md
 from rca_app.ui import controls
 from rca_app.ui.widgets import answer, chart, csv_button, excel_button, lazy_tabs, table
 from rca_app.views import what_if
-from rca_app.views.review import verdict
+from rca_app.views.review import faults, verdict
 from rca_app.words import event_words
 from rca_app.words.event_table import as_table
 from rca_app.work.reviews import VERDICTS
@@ -147,8 +147,17 @@ def _evidence(analysis: Analysis, view: state.View, event: Any) -> None:
         )
     if tabs:
         lazy_tabs(tabs, f"evidence_tab_{len(tabs)}")
-    if st.button("Open in Root causes", type="tertiary", icon=":material/arrow_forward:"):
-        controls.open_causes(event.peak, event.target)
+    with st.container(horizontal=True):
+        if st.button("Open in Root causes", type="tertiary", icon=":material/arrow_forward:"):
+            controls.open_causes(event.peak, event.target)
+        if event.basis == "fault":
+            st.button(
+                "Accept, change or reject this fault",
+                type="tertiary",
+                icon=":material/build:",
+                on_click=faults.open_at,
+                args=[analysis, event.node, *during],
+            )
 
 
 def listing(analysis: Analysis, events: pd.DataFrame) -> None:

@@ -75,7 +75,9 @@ def find_events(
     order = order_of(frame.index)
     frame, wanted = frame.iloc[order], wanted[order]
     faults = find_faults(network, frame) if faults is None else faults
-    record = Record(network, normal_of(network, frame), frame, wanted, placed(network, frame, faults), series)
+    record = Record(
+        network, normal_of(network, frame), frame, wanted, placed(network, frame, faults), series
+    )
 
     cells, files = find_cells(record), incident_files(record)
     incidents = incident_events(record, files, cells).assign(lesser=False)

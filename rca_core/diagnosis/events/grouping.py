@@ -12,7 +12,7 @@ from rca_core.diagnosis.events.normal import WINDOW, Normal
 
 LONGEST_HIGH = 100
 """Days. A rise that lasts longer is a season that training did not see: its height is the event."""
-WEIGHTS = np.array([1.0, 0.3, 0.7, 1.0])
+WEIGHTS = np.array([1.0, 0.3, 0.8, 1.0])
 """By basis. To be high for the season is less than to be high by any standard."""
 DOUBTED = 5.0
 """Nats. Far beyond what training saw, rarity is extrapolated, and counts by its logarithm."""
@@ -96,9 +96,7 @@ def _places(cells: pd.DataFrame) -> Places:
     return cells["node"].to_numpy(), cells["block"].to_numpy()
 
 
-def _grouped(
-    cells: pd.DataFrame, ties: Ties, gap: int, longest: float
-) -> pd.DataFrame:
+def _grouped(cells: pd.DataFrame, ties: Ties, gap: int, longest: float) -> pd.DataFrame:
     """Numbered events, of which those that last too long lose their weakest blocks."""
     while True:
         cells = cells.assign(event=components(_places(cells), ties, gap))
@@ -130,7 +128,9 @@ def _joined(surprises: pd.DataFrame, felt: pd.DataFrame, normal: Normal) -> Arra
     for side in (-1, 1):
         join(at_head & (surprises["side"] == side).to_numpy(), felt[felt["side"] == side], alone)
     join(every, felt[edge | (low & brief)], normal.near)
-    join(every, felt[~low & (brief | (last - first < normal.pace.blocks_in(WINDOW)))], normal.related)
+    join(
+        every, felt[~low & (brief | (last - first < normal.pace.blocks_in(WINDOW)))], normal.related
+    )
     join(event < 0, surprises.assign(event=event)[event >= 0], alone)  # and their rebounds
     return event
 

@@ -29,7 +29,9 @@ def incident_files(record: Record) -> list[tuple[int, int]]:
     return list(dict.fromkeys(files))
 
 
-def incident_events(record: Record, files: list[tuple[int, int]], cells: pd.DataFrame) -> pd.DataFrame:
+def incident_events(
+    record: Record, files: list[tuple[int, int]], cells: pd.DataFrame
+) -> pd.DataFrame:
     """A row for each file in which something changed."""
     found = (_event(record, *file, cells[cells["top"].between(*file)]) for file in files)
     events = pd.DataFrame([event for event in found if event], columns=FIELDS)

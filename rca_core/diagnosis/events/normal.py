@@ -20,6 +20,8 @@ from rca_core.time.index import times_of
 
 RARE = 1 / 200
 """A block is unusual if its extreme is passed in no more than this share of blocks."""
+RARE_SURPRISE = 1 / 800
+"""The same for a surprise given upstream, which has two sides and comes by chance at each node."""
 RARE_SPELL = 1 / 30
 """The same for the mean over a window, of which a record holds far fewer."""
 WINDOW = 30
@@ -148,8 +150,8 @@ def _learn(network: Network, reference: pd.DataFrame) -> Normal:
     blocks, grid = Blocks(training.index, pace), network.grid(training)
     for node in network.equations.keys() & usual.keys():
         noises = surprises(network, node, grid)
-        for side in (1, -1):  # the two sides share one chance
-            _add_tail(usual[node], ("upstream", side), blocks.highest(side * noises), RARE / 2)
+        for side in (1, -1):
+            _add_tail(usual[node], ("upstream", side), blocks.highest(side * noises), RARE_SURPRISE)
     graph = nx.relabel_nodes(network.graph, {name: j for j, name in enumerate(names)})
     near = nx.Graph(graph)
     related = nx.Graph(near)

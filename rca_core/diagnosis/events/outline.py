@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from rca_core.diagnosis.events.cells import BASES, RECORD, UPSTREAM, Record
+from rca_core.diagnosis.events.cells import BASES, RECORD, SUSTAINED, UPSTREAM, Record
 from rca_core.diagnosis.events.grouping import over_nodes
 
 SURPRISE = 1.5
@@ -41,7 +41,7 @@ def outline(record: Record, parts: pd.DataFrame, sizes: pd.DataFrame) -> pd.Data
     for part in parts[parts["event"].isin(by_event)].itertuples():
         by_event[part.event].append(part)
     rows = [
-        _outline(record, own, surprise > felt * (2 if any(p.basis == RECORD for p in own) else 1))
+        _outline(record, own, felt, surprise)
         for own, felt, surprise in zip(
             by_event.values(), sizes["felt"], sizes["surprise"], strict=True
         )
@@ -49,12 +49,15 @@ def outline(record: Record, parts: pd.DataFrame, sizes: pd.DataFrame) -> pd.Data
     return pd.DataFrame(rows, sizes.index, FIELDS).assign(importance=sizes["importance"])
 
 
-def _outline(record: Record, parts: list, only_surprise: bool) -> tuple:
+def _outline(record: Record, parts: list, felt_size: float, surprise: float) -> tuple:
     felt, local = ([p for p in parts if (p.basis == UPSTREAM) == kind] for kind in (False, True))
     first, last = min(p.first for p in parts), max(p.last for p in parts)
     causes = _causes(record.network.graph, local)
-    if only_surprise:
-        node = next(iter(causes))
+    node = next(iter(causes), "")
+    # It is chiefly a surprise given upstream, unless it is part of a drought in other branches.
+    chiefly = surprise > felt_size * (2 if any(p.basis == RECORD for p in felt) else 1)
+    dry = {p.node for p in felt if p.basis == SUSTAINED}
+    if chiefly and dry <= {node, *record.below(node)}:
         own = [p for p in local if p.node == node]
         # A series that remembers is surprised twice, by a rise and by its end: the first counts.
         lead = min((p for p in own if p.weight >= own[0].weight / 2), key=lambda p: p.first)
@@ -62,7 +65,9 @@ def _outline(record: Record, parts: list, only_surprise: bool) -> tuple:
         return first, last, lead.top, lead.side, "upstream", node, weights, causes
     totals = np.bincount([p.basis for p in felt], [p.weight for p in felt])
     basis = RECORD if totals[RECORD] >= totals.max() / 2 else int(totals.argmax())
-    side, target = felt[0].side, _furthest(record, clear(_weights([p for p in felt if p.basis == basis])))
+    weights = _weights([p for p in felt if p.basis == basis])
+    side = felt[0].side
+    target = _furthest(record, weights) if len(clear(weights)) > 1 else next(iter(weights))
     rows = slice(first, last + 1)
     values = record.sound(target, rows)
     if basis != RECORD:

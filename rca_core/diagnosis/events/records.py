@@ -1,7 +1,7 @@
 """How rare an event was, as a fact about the readings at hand: "the highest in 19 years"."""
 
 from itertools import compress
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -41,7 +41,9 @@ def records(record: Record, events: pd.DataFrame) -> pd.DataFrame:
             if dates:
                 found[2:, seasonal, j] = _against_dates(side * values, *dates)
             found[:, ~counts, j] = 0
-        for key, (steps, ever, years, every_year) in zip(its.index, found.swapaxes(0, 1), strict=True):
+        for key, (steps, ever, years, every_year) in zip(
+            its.index, found.swapaxes(0, 1), strict=True
+        ):
             claims[key] = _claim(record, steps, ever > 0, years, every_year > 0) or claims[key]
     return pd.DataFrame(list(claims.values()), events.index, FIELDS, dtype=object)
 
@@ -52,7 +54,9 @@ def _highest(values: Array, starts: Array, stops: Array) -> Array:
     return np.where(stops > starts, found[::2], np.nan)
 
 
-def _against_readings(record: Record, values: Array, first: Array, last: Array) -> tuple[Array, Array]:
+def _against_readings(
+    record: Record, values: Array, first: Array, last: Array
+) -> tuple[Array, Array]:
     """For how many steps with readings each event's peak had not been matched, and if never."""
     blocks, pace, times = record.blocks, record.normal.pace, times_of(record.frame.index)
     opens, closes, highest = blocks.of_row[first], blocks.of_row[last], blocks.highest(values)
@@ -69,12 +73,18 @@ def _against_readings(record: Record, values: Array, first: Array, last: Array) 
     return back * stands, stands & (since == 0) & ~later & covered
 
 
-def _same_dates(index: pd.Index, first: Array, last: Array, which: Array) -> tuple[Array, Array, Array] | None:
+def _same_dates(
+    index: pd.Index, first: Array, last: Array, which: Array
+) -> tuple[Array, Array, Array] | None:
     """Events × years: the rows that each event's dates start and stop at. Then each one's year."""
     if not isinstance(index, pd.DatetimeIndex) or not which.any():
         return None
     index = index.tz_localize(None)
-    starts, ends, years = index[first[which]], index[last[which]], index[-1].year - index[0].year + 1
+    starts, ends, years = (
+        index[first[which]],
+        index[last[which]],
+        index[-1].year - index[0].year + 1,
+    )
     own = np.asarray(starts.year) - index[0].year
 
     def rows(times: pd.DatetimeIndex, side: str) -> Array:
@@ -98,10 +108,15 @@ def _against_dates(values: Array, starts: Array, stops: Array, own: Array) -> tu
     return run * (run >= FEWEST_YEARS), enough & (stands.sum(axis=1) == known.sum(axis=1) - 1)
 
 
-def _claim(record: Record, steps: Array, ever: Array, years: Array, every_year: Array) -> Claim | None:
+def _claim(
+    record: Record, steps: Array, ever: Array, years: Array, every_year: Array
+) -> Claim | None:
     """By the time of year if there is such a claim, and else by the readings as they are."""
     times, pace = times_of(record.frame.index), record.normal.pace
-    whole, step = (times[-1] - times[0]) / pace.step + 1, pd.Timedelta(pace.step) if pace.dated else pace.step
+    whole, step = (
+        (times[-1] - times[0]) / pace.step + 1,
+        pd.Timedelta(pace.step) if pace.dated else pace.step,
+    )
     prefix, unit, best = "dates ", YEAR, _strongest(years, every_year)
     if best is None and len(times) >= FEWEST_STEPS:
         units = [YEAR, pd.Timedelta(days=1), pd.Timedelta(hours=1)] * pace.dated
@@ -112,7 +127,11 @@ def _claim(record: Record, steps: Array, ever: Array, years: Array, every_year: 
         return None
     count, which = best
     nodes = tuple(compress(record.values, which))
-    return (prefix + "since", count * unit, nodes) if count else (prefix + "ever", round(whole) * step, nodes)
+    return (
+        (prefix + "since", count * unit, nodes)
+        if count
+        else (prefix + "ever", round(whole) * step, nodes)
+    )
 
 
 def _strongest(back: Array, ever: Array) -> tuple[int, Array] | None:
