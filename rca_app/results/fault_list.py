@@ -77,8 +77,12 @@ def entries(analysis: Analysis, workspace: Workspace) -> list[Entry]:
 
 def standing_faults(analysis: Analysis, workspace: Workspace) -> pd.DataFrame:
     """The faults as the reviewers left them: less the rejected, changed, and with the missed."""
-    table = as_table([entry for entry in entries(analysis, workspace) if entry.status != REJECTED])
-    return table[table["node"].isin(analysis.nodes)].reset_index(drop=True)
+
+    def build() -> pd.DataFrame:
+        table = as_table([e for e in entries(analysis, workspace) if e.status != REJECTED])
+        return table[table["node"].isin(analysis.nodes)].reset_index(drop=True)
+
+    return analysis.remember(("standing faults", workspace.decisions, workspace.reviews), build)
 
 
 def implied_for(analysis: Analysis, workspace: Workspace, fault: Fault) -> pd.DataFrame:

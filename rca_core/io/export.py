@@ -78,16 +78,19 @@ def _rows(table: pd.DataFrame, sheet: Any) -> Iterator[list[Any]]:
     def cell(value: Any) -> Any:
         if isinstance(value, float):
             return value if math.isfinite(value) else None if math.isnan(value) else str(value)
+        if isinstance(value, str):
+            text = ILLEGAL_CHARACTERS_RE.sub("", value)
+            if not text.startswith(("=", "#")):  # which openpyxl takes for formulas and errors
+                return text
+            literal = WriteOnlyCell(sheet, text)
+            literal.data_type = "s"
+            return literal
         if value is pd.NaT or value is pd.NA:
             return None
         # Excel has no time zones, and no dates before 1900.
         if isinstance(value, pd.Timestamp) and (value.year < 1900 or value.tz):
             return str(value)
-        if not isinstance(value, str):
-            return value
-        text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("", value))
-        text.data_type = "s"
-        return text
+        return value
 
     yield [cell(heading) for heading in table.columns]
     for row in table.itertuples(index=False, name=None):

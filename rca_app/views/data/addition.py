@@ -9,6 +9,7 @@ import streamlit as st
 import rca_core as rca
 from rca_app.session import state, switching
 from rca_app.text import Clock, md
+from rca_app.ui import navigation
 from rca_app.ui.widgets import guarded, table
 from rca_app.views.data import upload
 from rca_app.work.additions import Addition
@@ -30,6 +31,10 @@ def render() -> None:
         return
     label = "Newer readings of the same series. The graph, settings and verdicts are kept."
     chosen = upload.uploader(SLOT, label)
+    if chosen is None and workspace.new_period:
+        last = workspace.additions[-1]
+        st.caption(md(f"Last added: {last.source}, {last.recorded:%Y-%m-%d %H:%M} UTC."))
+        navigation.link("review", "Review what is new")
     if chosen is None or chosen.data is None or chosen.problem:
         return
     record, file = workspace.data, chosen.data
@@ -134,7 +139,7 @@ def _add(merger: append.Merger, source: str, names: dict[str, str], overwrite: b
     data = merger.merged(source, overwrite=overwrite)
     switching.replace(workspace.with_addition(data, addition, names), apart=False)
     _close()
-    state.tell(f"{data.notes[-1]} Review shows what is new.")
+    state.tell(data.notes[-1])
 
 
 def _close() -> None:

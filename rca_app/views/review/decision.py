@@ -79,8 +79,10 @@ def judge(
         with st.container(horizontal=True, vertical_alignment="center"):
             changed = fault != entry.fault
             label = "Accept as changed" if changed else "Accept"
-            st.button(label, type="primary", on_click=guarded(partial(decide, ACCEPTED)))
-            st.button("Reject", on_click=guarded(partial(decide, REJECTED)))
+            # Keys of their own, so that a double click cannot decide the next fault unseen.
+            accept, reject = (guarded(partial(decide, word)) for word in (ACCEPTED, REJECTED))
+            st.button(label, f"accept_{hash(subject)}", type="primary", on_click=accept)
+            st.button("Reject", f"reject_{hash(subject)}", on_click=reject)
             if changed:
                 st.button("Undo changes", type="tertiary", on_click=_forget, args=[subject])
         for words in decision_words.history(entry, state.workspace().decisions, analysis.clock):
