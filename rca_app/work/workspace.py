@@ -15,6 +15,7 @@ from rca_app.work.drawing import Drawing, Edge
 from rca_app.work.examples import Example
 from rca_app.work.reviews import Review, confirmed_faults
 from rca_app.work.settings import Settings
+from rca_core.io.tidy import normal_period
 from rca_core.time.steps import usual_step
 
 
@@ -89,38 +90,34 @@ class Workspace:
             self.data is not None
             and self.data.frame.index.dtype.kind == data.frame.index.dtype.kind
         )
-        same_system = same_kind and (kept is not None or bool(drawing.edges))
-        training = _clipped(data.frame.index, self.training) if same_system else None
         tidied = kept is not None
-        judged = {r.node for r in self.reviews} | {d.fault.node for d in self.decisions}
-        gone = judged
-        if same_system:
-            gone = taken if tidied else self._other_series(data, judged)
-        aliases = {old: names.get(now, now) for old, now in self.aliases} | dict(names)
-        settings = self.settings.renamed(names) if same_system else Settings()
-        if self.example and not tidied:  # the method was the example's choice
-            settings = replace(settings, method=Settings.method)
-        changed = replace(
-            self,
-            title=title,
-            data=data,
-            drawing=drawing,
-            training=training or default_training(data.frame.index),
-            settings=settings,
-            reviews=tuple(r.renamed(names) for r in self.reviews if r.node not in gone),
-            decisions=tuple(d.renamed(names) for d in self.decisions if d.fault.node not in gone),
-            additions=self.additions if tidied else (),
-            aliases=tuple(pair for pair in aliases.items() if tidied and pair[0] != pair[1]),
-            example=None,
-            credit=credit,
-        )
-        return changed, lost
+        changed = Workspace(title, data, drawing, threshold=self.threshold, credit=credit)
+        if same_kind and (tidied or drawing.edges):  # the same system
+            gone = taken if tidied else self._other_series(data)
+            changed = replace(
+                changed,
+                training=_clipped(data.frame.index, self.training),
+                settings=self.settings.renamed(names),
+                reviews=tuple(r.renamed(names) for r in self.reviews if r.node not in gone),
+                decisions=tuple(
+                    d.renamed(names) for d in self.decisions if d.fault.node not in gone
+                ),
+            )
+        if tidied:
+            aliases = {old: names.get(now, now) for old, now in self.aliases} | dict(names)
+            renamed = tuple((old, now) for old, now in aliases.items() if old != now)
+            changed = replace(changed, additions=self.additions, aliases=renamed)
+        elif self.example:  # whose method was not the user's choice
+            changed = replace(changed, settings=replace(changed.settings, method=Settings.method))
+        training = (None if tidied else normal_period(data)) or changed.training
+        return replace(changed, training=training or default_training(data.frame.index)), lost
 
-    def _other_series(self, data: rca.Dataset, nodes: set[str]) -> set[str]:
-        """The nodes whose name now holds other readings, such as temperature in place of level."""
+    def _other_series(self, data: rca.Dataset) -> set[str]:
+        """The judged nodes that now hold other readings, such as temperature in place of level."""
         assert self.data is not None
         old, others = self.data.frame, set()
-        for node in nodes & set(old) & set(data.frame):
+        judged = {r.node for r in self.reviews} | {d.fault.node for d in self.decisions}
+        for node in judged & set(old) & set(data.frame):
             before, now = old[node].dropna().align(data.frame[node].dropna(), join="inner")
             if 2 * np.isclose(before, now, rtol=0.01).sum() < len(now):
                 others.add(node)

@@ -13,7 +13,7 @@ from rca_core.errors import RcaError
 SHEET_ROWS, SHEET_COLUMNS = 1_048_576, 16_384
 """Excel's limits, with the heading."""
 MOST_CELLS = 5_000_000
-"""A workbook of this many takes about a minute to write."""
+"""This many take over a minute to write, and a browser waits three for a download."""
 _FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
 
 
