@@ -51,8 +51,7 @@ def change(scene: Scene, before: Array, rows: Array, constants: Constants) -> Ch
     level, spread = _footing(scene.alone, before, horizon)
     moved = scene.alone.values[rows] - level
     floor = RESOLUTION * np.maximum(np.abs(level), np.abs(moved))
-    drift = _ratio(level - scene.alone.centre, scene.alone.spread)
-    widening = np.hypot(1, constants.drift * np.nan_to_num(drift, posinf=0, neginf=0))
+    widening = _widening(scene.alone, before, level, spread, constants)
     alone = _ratio(moved, widening * _with_floor(scene.alone, spread, floor))
 
     # Slopes learnt in quiet times are a poor guide once a parent is far out.
@@ -87,6 +86,19 @@ def _footing(view: View, before: Array, horizon: float) -> tuple[Array, Array]:
     trust = np.maximum(count - 1, 0) / (np.maximum(count, 1) - 1 + FREEDOM)
     spread = np.where(lately > least, least ** (1 - trust) * lately**trust, spread)
     return np.where(count > 0, level, view.centre), np.where(count > 0, spread, view.spread)
+
+
+def _widening(
+    view: View, before: Array, level: Array, spread: Array, constants: Constants
+) -> Array:
+    """What drift since training does to each spread."""
+    unit = np.where(view.spread > 0, view.spread, spread)
+    drift = np.nan_to_num(np.abs(_ratio(level - view.centre, unit)), posinf=0)
+    seen = ~np.isnan(view.values[before]).all(axis=0)
+    # A series with no reading before may have drifted unseen, as far as the others have.
+    others = np.sort(drift[seen & (unit > 0)])
+    unseen = others[len(others) * 3 // 4] if len(others) else 0.0
+    return np.asarray(np.hypot(1, np.where(seen, constants.drift * drift, unseen)))
 
 
 def _with_floor(view: View, spread: Array, floor: Array) -> Array:
