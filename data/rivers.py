@@ -16,7 +16,7 @@ def catchment() -> Scenario:
         Gauge("Heather Gill", "Alder Bridge", 55, 0.38, 54.535, -2.290),
         Gauge("Alder Bridge", "Otter Meet", 12, 0.52, 54.455, -2.350),
         Gauge("Stillmere Dam", "Fern Mill", 150, 0.50, 54.470, -2.560, below_reservoir=True),
-        Gauge("Fern Mill", "Otter Meet", 5, 0.55, 54.415, -2.470),
+        Gauge("Fern Mill", "Otter Meet", 3, 0.55, 54.415, -2.470),
         Gauge("Otter Meet", "Kingfisher Weir", 6, 0.58, 54.365, -2.380),
         Gauge("Raven Scar", "Willow Ford", 170, 0.40, 54.450, -2.090),
         Gauge("Bramble Beck", "Willow Ford", 40, 0.50, 54.375, -2.040),

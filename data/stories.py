@@ -18,8 +18,8 @@ STORIES = {
     "catchment": [
         _step(
             "scores", "Heronmouth", RELEASE, "High water at the outlet",
-            "Look at 17 April, in the middle of the chart: the flow at Heronmouth is unusual for "
-            "this gauge. Did it start here, or come from upstream?",
+            "On 17 April the flow at Heronmouth is unusual for this gauge. Did it start here, or "
+            "come from upstream?",
         ),
         _step(
             "overview", "Heronmouth", RELEASE, "One branch lights up",
@@ -28,8 +28,8 @@ STORIES = {
         ),
         _step(
             "scores", "Fern Mill", RELEASE, "Follow it upstream",
-            "Fern Mill is far above its usual flow, yet inside the grey band: what the gauge above "
-            "it leads one to expect. It only passed on the water that it received.",
+            "Fern Mill is far above its usual flow, yet inside the narrow grey band: what the "
+            "gauge above it leads one to expect. It only passed on the water it received.",
         ),
         _step(
             "root_causes", "Fern Mill", RELEASE, "Share out the blame",
@@ -47,7 +47,7 @@ STORIES = {
     "confluence": [
         _step(
             "scores", "Hazel Beck", FAULT, "A flood in August?",
-            "Look at 14 August, in the middle of the chart: Hazel Beck leaps far out of the grey "
+            "On 14 August Hazel Beck leaps far out of the grey "
             "band in which it was expected. Should the town at Three Waters be warned?",
         ),
         _step(
@@ -58,7 +58,7 @@ STORIES = {
         _step(
             "scores", "Three Waters", FAULT, "The water never arrives",
             "A real flood on Hazel Beck would have had to pass here. On 14 August the grey band "
-            "rises to expect it, but the river stays below.",
+            "rises to expect it, but the reading falls well short.",
         ),
         _step(
             "root_causes", "Hazel Beck", FAULT, "Here is where it began",
@@ -75,13 +75,12 @@ STORIES = {
     "web_service": [
         _step(
             "scores", "Storefront", LOCK, "The shop slows down",
-            "Look at 14:30, in the middle of the chart: Storefront's response time is far past "
-            "the threshold. Which of the eight services is to blame?",
+            "At 14:30 Storefront is far slower than usual. Which of eight services is to blame?",
         ),
         _step(
             "overview", "Storefront", LOCK, "Alarms nearly everywhere",
-            "Judged on its own, every service but Cache and Payments looks unusual. Choose Given "
-            "upstream, and Database has the highest score.",
+            "Every service but Cache and Payments is slow. Choose Given upstream, and Database "
+            "stands out: the others are only as slow as what they wait for.",
         ),
         _step(
             "root_causes", "Storefront", LOCK, "Share out the blame",

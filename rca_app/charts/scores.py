@@ -39,7 +39,7 @@ FEW_ROWS = 150
 """Up to this many rows, several nodes' lines in one panel can be told apart."""
 LEGENDS = ("legend", "legend2", "legend3")
 Y_AXES = ("yaxis", "yaxis2", "yaxis3")
-DOMAINS = ([0.625, 0.94], [0.29, 0.5], [0, 0.21])
+DOMAINS = ([0.65, 0.94], [0.3, 0.52], [0, 0.22])
 LETTERS_IN_A_ROW = 150
 STRETCHES = 130
 """A long period's scores are cut into this many stretches, wide enough to tell apart."""
@@ -99,7 +99,7 @@ def score_panels(
     right = 10 + 6 * max(max(lengths, default=0) for lengths in names) if beside else 10
     margin = fixed_margins(right=right, top=4, bottom=44)
     layout = layout | _legends(layout["annotations"], beside)
-    return figure(traces, 820, **layout, **CLICKABLE, shapes=shapes, margin=margin)
+    return figure(traces, 790, **layout, **CLICKABLE, shapes=shapes, margin=margin)
 
 
 def _legends(titles: list[dict[str, Any]], beside: bool) -> dict[str, Any]:

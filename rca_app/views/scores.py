@@ -80,12 +80,13 @@ def _summary(analysis: Analysis, view: state.View) -> str:
     )
     if alone.isna().all():
         return f"{view.target} has no reading to score in this period. Pick another node or period."
-    peak, unusual = alone.idxmax(), alone >= view.threshold
+    unusual, surprising = alone >= view.threshold, given >= view.threshold
+    peak = (given if surprising.any() and not unusual.any() else alone).idxmax()
     against = basis(analysis, view.target)
     chance = round(given.count() * (1 - level_of(view.threshold)))
     return (
         f"{view.target} was unusual for this gauge in {unusual.sum():,} of {alone.count():,} "
-        f"readings, and unusual {against} in {(given >= view.threshold).sum():,}"
+        f"readings, and unusual {against} in {surprising.sum():,}"
         f"{f' (chance gives about {chance:,})' * bool(chance)}. Its most extreme was "
         f"{analysis.clock.on(peak)}: |z| = {fixed(alone[peak])}, and {fixed(given[peak])} "
         f"{against}."
