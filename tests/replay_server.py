@@ -39,7 +39,7 @@ class ReplayServer:
 
     def __init__(self):
         self.stations, self.measures, self.readings, self.recorded = [], {}, {}, {}
-        self.requests = []
+        self.requests, self.level_only = [], set()
         self.cut_off, self.fault, self.before = 100_000, None, lambda: None
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
         self._server.replay = self
@@ -59,6 +59,8 @@ class ReplayServer:
     def add(self, notation, label, items=None, **fields):
         """A made-up station, which records only level unless it is given readings."""
         self.stations.append({"notation": notation, "label": label, **fields})
+        if items is None:
+            self.level_only.add(notation)
         kinds = [LEVEL] if items is None else [LEVEL, DAILY_FLOW]
         self.measures[notation] = [
             {"notation": f"series-{notation}{kind}", "station": {"label": label}} for kind in kinds
@@ -89,6 +91,8 @@ class ReplayServer:
             case ["id", "stations"]:
                 text = query["search"].lower()
                 items = [s for s in self.stations if text in str(s["label"]).lower()]
+                if query.get("observedProperty") == "waterFlow":
+                    items = [s for s in items if s["notation"] not in self.level_only]
             case ["id", "measures"] if query["station"] in self.recorded:
                 return 200, self.recorded[query["station"]]
             case ["id", "measures"]:

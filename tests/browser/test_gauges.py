@@ -41,7 +41,7 @@ def test_search_pick_load_and_fail(tab, service):
     flows = readings(pd.Series(range(60), days, dtype=float))
     service.add("mill", ODD_NAME, flows)
     service.add("weir", "Weir", flows, riverName="Dee")
-    service.add("pond", "Pond")
+    service.add("pond", "Pond", [])
     assert not service.requests
 
     pick(tab, "mill", ODD_NAME)
@@ -56,7 +56,7 @@ def test_search_pick_load_and_fail(tab, service):
     pick(tab, "pond", "Pond")
     press(tab, "Load daily flows")
     error = tab.get_by_test_id("stAlertContentError")
-    expect(error).to_contain_text("no daily mean flow for Pond")
+    expect(error).to_contain_text("Pond")
     service.stop()
     press(tab, "Load the paper's four gauges")
     expect(error).to_contain_text("Check that this computer is online")

@@ -68,7 +68,7 @@ def _search() -> None:
     with _asking("Searching…"):
         found = st.session_state.gauges_found = _agency().search(text)
         if not found:
-            st.info(md(f"No station matches '{text}'. Try a shorter part of its name."))
+            st.info(md(f"No flow gauge matches '{text}'. Try a shorter part of its name."))
         elif len(found) >= ea.MOST_MATCHES:
             st.caption(f"Only the first {len(found)} matches are listed. Type more of the name.")
         else:

@@ -72,8 +72,8 @@ class EnvironmentAgency:
     cache: ResponseCache | None = None
 
     def search(self, text: str) -> list[Station]:
-        """Up to `MOST_MATCHES` stations that match `text`, by name."""
-        query = {"search": " ".join(text.split())}
+        """Up to `MOST_MATCHES` stations that measure flow and match `text`, by name."""
+        query = {"search": " ".join(text.split()), "observedProperty": "waterFlow"}
         if not query["search"]:
             raise RcaError("Type part of a station's name to search for.")
         found = self._list("/id/stations", query, _station, most=MOST_MATCHES).items

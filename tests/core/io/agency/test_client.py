@@ -69,6 +69,12 @@ def test_a_paper_station_with_another_label_is_refused(service, agency):
         agency.paper_flows()
 
 
+def test_a_search_asks_only_for_stations_that_measure_flow(service, agency):
+    service.add("pond", "Mill Pond")
+    assert agency.search("mill") == [MILL]
+    assert service.requests[0][1]["observedProperty"] == "waterFlow"
+
+
 def test_odd_names_and_ids_survive_the_trip(service, agency):
     for notation in ("a/b?c#d", "e_1 &f"):
         service.add(notation, ["A&B #1", "Other"], readings(FLOWS), riverName="Dee")
