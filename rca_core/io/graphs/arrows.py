@@ -18,6 +18,9 @@ def _masked(line: str) -> str:
 
 def is_arrows(text: str) -> bool:
     """Whether the text is arrows, as against a table with an arrow in a title or a remark."""
+    text = re.sub(
+        r'(?<=[,;\t])"[^"]*"(?=[,;\t\n]|$)', "_", text[:200_000]
+    )  # cells of several lines
     lines = [line for line in map(_masked, text.split("\n")[:500]) if line.strip()]
     tabular = sum(bool(re.search(r"[,;\t]", line)) for line in lines if not ARROW.search(line))
     arrows = [line.rstrip(",; \t") for line in lines if ARROW.search(line)]
@@ -31,7 +34,10 @@ def read(text: str, sketch: Sketch) -> None:
             chain = line[statement.start() : statement.end()].strip()
             try:
                 if chain:
-                    _chain(re.sub(r"^[-*•]\s+", "", chain).rstrip(","), sketch)
+                    _chain(
+                        re.sub(r"^([-*•]|\d+[.)](?!\s+[-–—=<→⟶➔➜⇒←⟵↔]))\s+", "", chain).rstrip(","),
+                        sketch,
+                    )
             except RcaError as error:
                 raise RcaError(f"Line {number}: {error}") from None
 

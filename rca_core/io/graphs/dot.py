@@ -1,37 +1,22 @@
-"""DOT and DAGitty, which share a grammar. No DOT library takes DAGitty's arrows."""
+"""DOT and DAGitty, which share a grammar. pydot parses it; what the statements mean is here."""
 
 import itertools
 import re
-from typing import NamedTuple
+from typing import Any
 
 import networkx as nx
 
-from rca_core.errors import RcaError
-from rca_core.io.graphs.sketch import MOST_EDGES, Sketch, display_names, lags_text
+from rca_core.io.graphs.dot_syntax import COMMENT, Source
+from rca_core.io.graphs.sketch import Sketch, check_size, display_names, lags_text
 
+_GAP = rf"(?:\s|(?>{COMMENT}))*+"
 _START = re.compile(
-    r"""(?:^|["'(])[ \t]*(?:strict\s+)?(digraph|graph|dag|pdag|mag|pag)\b"""
-    r"""\s*(?:(?:"[^"\n]*"|[\w.]+)\s*)?\{""",
-    re.I | re.M,
+    rf"""(?:^|["'(])[ \t]*(?:strict\b{_GAP})?(digraph|graph|dag|pdag|mag|pag)\b"""
+    rf"""{_GAP}(?:(?:"[^"\n]*"|[\w.]+){_GAP})?\{{""",
+    re.I | re.M | re.S,
 )
-_COMMENT = r"/\*.*?(?:\*/|\Z)|//[^\n]*|\#[^\n]*"
-_TOKEN = re.compile(
-    rf"""(?P<blank>\s+|{_COMMENT})
-    |"(?P<quoted>(?:[^"\\]|\\.)*+)"
-    |(?P<arrow><->|<-@|@->|@-@|@--|--@|->|<-|--)
-    |<(?P<html>(?:[^<>]|<[^<>]*>)*+)>
-    |(?P<word>-?[\w.\x80-\U0010ffff]+)
-    |(?P<sign>.)""",
-    re.X | re.S,
-)
-_ESCAPES = {'"': '"', "\\": "\\", "\n": ""}
 Attributes = dict[str, str]
-
-
-class _Token(NamedTuple):
-    kind: str
-    text: str
-    offset: int
+Defaults = dict[str, Attributes]
 
 
 def start(text: str) -> re.Match[str] | None:
@@ -44,118 +29,89 @@ def start(text: str) -> re.Match[str] | None:
     return None if in_a_cell else found
 
 
-class _Parser:
-    """Gathers nodes and edges, with their attributes, from the text after the opening brace."""
+class _Statements:
+    """Nodes and edges with their attributes. pydot leaves defaults and subgraphs unresolved."""
 
-    def __init__(self, text: str, offset: int) -> None:
-        self.text = text
+    def __init__(self, source: Source) -> None:
         self.nodes: dict[str, Attributes] = {}
         self.edges: list[tuple[str, str, str, Attributes]] = []
-        self._matches = (m for m in _TOKEN.finditer(text, offset) if m.lastgroup != "blank")
-        self.token = _Token("start", "", offset)
-        self._advance()
+        self._source = source
+        self._subgraphs: dict[str, tuple[dict[str, None], Defaults]] = {}
+        self._block(source.graph, {"node": {}, "edge": {}, "graph": {}})
 
-    def _advance(self) -> str:
-        passed, self.token = self.token.text, _Token("end", "the end", len(self.text))
-        if (match := next(self._matches, None)) and (kind := match.lastgroup):
-            text = match[kind]
-            if kind == "quoted":
-                text = re.sub(r"\\(.)", lambda m: _ESCAPES.get(m[1], m[0]), text, flags=re.S)
-            elif kind == "html":
-                text = re.sub(r"<[^<>]*>", "", text)
-            self.token = _Token(kind, text, match.start())
-        return passed
+    def _block(self, block: dict[str, Any], inherited: Defaults) -> list[str]:
+        """Read a graph or a subgraph, and return its nodes, with those it had if it is reopened."""
+        named: dict[str, None] = {}
+        defaults = {kind: dict(attributes) for kind, attributes in inherited.items()}
+        if re.fullmatch(r"n\d+", block["name"]):
+            name = self._source.word(block["name"])
+            named, defaults = self._subgraphs.setdefault(name, (named, defaults))
+        parts = [p for kind in ("nodes", "edges") for same in block[kind].values() for p in same]
+        lefts: list[str] = []
+        last, arrow = None, "->"
+        for part in sorted(parts, key=lambda part: part["sequence"]):
+            attributes, name = self._attributes(part), part.get("name", "")
+            if name in defaults:
+                defaults[name] |= attributes
+                continue
+            if name.startswith("r"):
+                ends = [self._node(end, defaults) for end in self._source.runs[int(name[1:])]]
+                pairs = zip(ends[::2], ends[1::2], strict=True)
+                self.edges += [(a, "->", b, dict(defaults["edge"])) for a, b in pairs]
+                named |= dict.fromkeys(ends)
+                continue
+            left, right = part.get("points") or (name, "stop")
+            if opens := left != last:  # pydot cuts a chain into edges
+                lefts = self._group(left, defaults)
+                named |= dict.fromkeys(lefts)
+            last = right
+            if right == "stop":
+                for node in lefts if opens else []:
+                    self.nodes[node] |= attributes
+            elif isinstance(right, str) and right.startswith("a"):
+                arrow = self._source.word(right)
+            else:
+                rights = self._group(right, defaults)
+                named |= dict.fromkeys(rights)
+                check_size(edges=len(self.edges) + len(lefts) * len(rights))
+                own = defaults["edge"] | attributes
+                self.edges += [(a, arrow, b, own) for a, b in itertools.product(lefts, rights)]
+                lefts, arrow = rights, "->"
+        return list(named)
 
-    def _take(self, signs: str) -> bool:
-        return self.token.kind == "sign" and self.token.text in signs and bool(self._advance())
+    def _group(self, end: Any, defaults: Defaults) -> list[str]:
+        return [self._node(end, defaults)] if isinstance(end, str) else self._block(end, defaults)
 
-    def _name(self) -> str:
-        if self.token.kind not in ("word", "quoted", "html"):
-            line = self.text.count("\n", 0, self.token.offset) + 1
-            raise RcaError(
-                f"Line {line} has '{self.token.text}' where a name should be. "
-                "Close every bracket, and put names with signs in double quotes."
-            )
-        kind, name = self.token.kind, self._advance()
-        if kind == "word" and self.token.kind == "word" and self.token.text.startswith("-"):
-            raise RcaError(f'Put the name "{name}{self.token.text}" in double quotes.')
-        while kind == "quoted" and self._take("+"):
-            name += self._name()
+    def _node(self, token: str, defaults: Defaults) -> str:
+        name = self._source.word(token)
+        self.nodes.setdefault(name, dict(defaults["node"]))
         return name
 
-    def _attributes(self) -> Attributes:
-        found = {}
-        while self._take("["):
-            while not self._take("]"):
-                key = self._name().lower()
-                found[key] = self._name() if self._take("=") else "true"
-                self._take(",;")
-        return found
-
-    def block(self, inherited: dict[str, Attributes]) -> list[str]:
-        """Read up to the closing brace, and return the nodes named on the way."""
-        defaults = {kind: dict(attributes) for kind, attributes in inherited.items()}
-        named: list[str] = []
-        while not self._take("}"):
-            if self._take(";,"):
-                continue
-            if self.token.kind == "word" and self.token.text.lower() in defaults:
-                defaults[self._advance().lower()].update(self._attributes())
-            else:
-                named += self._statement(defaults)
-        return list(dict.fromkeys(named))
-
-    def _statement(self, defaults: dict[str, Attributes]) -> list[str]:
-        groups, arrows = [self._group(defaults)], []
-        while self.token.kind == "arrow":
-            arrows.append(self._advance())
-            groups.append(self._group(defaults))
-        attributes = self._attributes()
-        for node in [] if arrows else groups[0]:
-            self.nodes[node] |= attributes
-        attributes = defaults["edge"] | attributes
-        for lefts, arrow, rights in zip(groups, arrows, groups[1:], strict=False):
-            if len(self.edges) + len(lefts) * len(rights) > MOST_EDGES:
-                raise RcaError(f"It has over {MOST_EDGES:,} edges. Keep the part that you analyse.")
-            self.edges += [(a, arrow, b, attributes) for a, b in itertools.product(lefts, rights)]
-        return [node for group in groups for node in group]
-
-    def _group(self, defaults: dict[str, Attributes]) -> list[str]:
-        if self.token.kind == "word" and self.token.text.lower() == "subgraph":
-            self._advance()
-            if self.token.kind != "sign":
-                self._name()
-        if self._take("{"):
-            return self.block(defaults)
-        name = self._name()
-        if self._take("="):  # an attribute of the graph
-            self._name()
-            return []
-        while self._take(":"):  # a port
-            self._name()
-        self.nodes.setdefault(name, dict(defaults["node"]))
-        return [name, *self._group(defaults)] if self._take(",") else [name]
+    def _attributes(self, part: dict[str, Any]) -> Attributes:
+        word = self._source.word
+        return {word(k).lower(): word(v) if v else "true" for k, v in part["attributes"].items()}
 
 
 def read(text: str, opening: re.Match[str], sketch: Sketch) -> None:
     """Read a graph. Graphviz counts y upward and DAGitty downward."""
     is_dot = opening[1].lower().endswith("graph")
-    parser = _Parser(text, opening.end())
-    parser.block({"node": {}, "edge": {}, "graph": {}} if is_dot else {"node": {}, "edge": {}})
-    if _START.search(text, parser.token.offset):
+    source = Source(text, opening.end(), {"node", "edge", "graph"} if is_dot else {"node", "edge"})
+    found = _Statements(source)
+    if _START.search(text, source.end):
         sketch.note("The file holds several graphs, and only the first was read.")
-    names = {node: node for node in parser.nodes}
-    if all(re.fullmatch(r"(?i)(n|node)?_?\d+", node) for node in names):  # ids made by a program
-        labels = {n: a.get("label", "").replace("\\N", n) for n, a in parser.nodes.items()}
+    labels = {n: a.get("label", "").replace("\\N", n) for n, a in found.nodes.items()}
+    numbered = all(re.fullmatch(r"(?i)(n|node)?_?\d+", node) for node in labels)  # by a program
+    names = {node: node for node in labels}
+    if numbered or sketch.matches(labels.values()) > sketch.matches(labels):
         names = display_names(labels, sketch)
-    for node, attributes in parser.nodes.items():
+    for node, attributes in found.nodes.items():
         flags = {attributes.get(key, "").lower() for key in ("latent", "unobserved")}
         latent = bool(flags & {"true", "yes", "1"}) or attributes.get("observed") == "no"
         sketch.node(names[node], latent=latent)
         if "pos" in attributes:
             x, y, *_ = [*attributes["pos"].rstrip("!").split(","), ""]
             sketch.place(names[node], x, y, y_upward=is_dot)
-    for left, arrow, right, attributes in parser.edges:
+    for left, arrow, right, attributes in found.edges:
         ends, direction = (names[left], names[right]), attributes.get("dir")
         if attributes.get("style") == "invis":
             sketch.note("Invisible edges were left out", " → ".join(ends))
@@ -168,7 +124,7 @@ def read(text: str, opening: re.Match[str], sketch: Sketch) -> None:
         elif (arrow == "->" and direction != "none") or direction == "forward":
             sketch.described_edge(*ends, attributes)
         else:
-            sketch.skip("undirected", *ends)
+            sketch.described_edge(*ends, attributes, heads=(False, False))
 
 
 def _quoted(name: str) -> str:

@@ -9,7 +9,7 @@ import networkx as nx
 from rca_core.errors import RcaError
 from rca_core.io.export import quote_formula
 from rca_core.io.graphs.names import folded
-from rca_core.io.graphs.rows import Row, is_number
+from rca_core.io.graphs.rows import Row, column, is_number
 from rca_core.io.graphs.sketch import Sketch, lags_text, parse_lags
 from rca_core.io.words import heading_words
 
@@ -21,9 +21,10 @@ _ROLES = {
 }
 _FILLERS = "node|id|name|station|gauge|site|series|service|variable|time|steps|flows|drains|next"
 _MISSING = {"", "na", "n/a", "nan", "null", "none", "-"}
+NO_GAUGE = re.compile(r"(?i)|(0|-1|-9{2,})([.,]0+)?|[-–—.]|#?n/?a|<na>|nan|null|none|nil")
 
 
-def _role(cell: str, *, strict: bool) -> str | None:
+def role_of(cell: str, *, strict: bool) -> str | None:
     """What a heading says its column is. A strict heading has no words but the usual ones."""
     words = re.sub(r"node (?=[12])", "node", " ".join(heading_words(cell))).split()
     words = [re.sub(f"(?<=..)({_FILLERS})$", "", word) or word for word in words]
@@ -35,47 +36,65 @@ def _role(cell: str, *, strict: bool) -> str | None:
     return roles[0] if len(roles) == 1 else None
 
 
-def _layout(cells: list[str]) -> dict[str, int]:
-    """The column of each role that the headings name."""
-    found: dict[str, int] = {}
+def _layout(cells: list[str], body: list[Row], sketch: Sketch) -> dict[str, int]:
+    """The column of each role that the headings name: of several, the one with most series."""
+    found: dict[str, list[int]] = {}
     for strict in (True, False):
         for position, cell in enumerate(cells):
-            if role := _role(cell, strict=strict):
-                found.setdefault(role, position)
-    return found
+            role = role_of(cell, strict=strict)
+            # A heading such as "record start" or "distance to sea" has a role's word by chance.
+            if role and (strict or role == "lags" or not is_measured(column(body, position))):
+                found.setdefault(role, []).append(position)
+    return {
+        role: max(positions, key=lambda position: sketch.matches(column(body, position)))
+        for role, positions in found.items()
+    }
 
 
-def _header_row(table: list[Row], columns: list[str]) -> int | None:
+def is_measured(cells: list[str]) -> bool:
+    """Whether most cells are dates or fractions, where names should be."""
+    pattern = r"\d{4}-\d\d-\d\d.*|\d\d?([./])\d\d?\1\d{4}.*|-?\d+[.,]0*[1-9]\d*"
+    filled = [cell for cell in cells if cell]
+    return sum(bool(re.fullmatch(pattern, cell)) for cell in filled) > len(filled) / 2
+
+
+def _header_row(table: list[Row], sketch: Sketch) -> int | None:
     """The row of headings. Words that are also nodes or series are no evidence of one."""
-    known = set(map(folded, columns))
     for index, (_, cells) in enumerate(table[:20]):
-        strict = {_role(cell, strict=True) for cell in cells} - {None}
-        later = {folded(cell) for row in table[index + 1 :] for cell in row.cells}
-        fresh = not {folded(cell) for cell in cells if cell} & (known | later)
+        strict = {role_of(cell, strict=True) for cell in cells} - {None}
         both = {"source", "target"}
+        if index and not both <= strict:
+            continue
+        later = set(map(folded, {cell for row in table[index + 1 :] for cell in row.cells}))
+        fresh = not (sketch.matches(cells) or {folded(cell) for cell in cells if cell} & later)
         if both <= strict and (index == 0 or fresh):
             return index
         if index == 0 and fresh and table[1:]:
             plain = any(re.fullmatch(_FILLERS, cell.lower()) for cell in cells)
-            if both <= set(_layout(cells)) or "lags" in strict or (strict and plain):
+            if (
+                both <= set(_layout(cells, table[1:], sketch))
+                or "lags" in strict
+                or (strict and plain)
+            ):
                 return index
     return None
 
 
-def read(table: list[Row], sketch: Sketch, columns: list[str], header: bool | None) -> None:
+def read(table: list[Row], sketch: Sketch, header: bool | None) -> None:
     """Read the edges. Headings say which column is which; otherwise the cause comes first."""
     start = next((i for i, row in enumerate(table) if sum(map(bool, row.cells)) > 1), len(table))
     above, table = table[:start], table[start:]
     if not table:
         raise RcaError("No row has two names. Write one edge a line, as upstream,downstream.")
-    at = None if header is False else _header_row(table, columns)
-    if at is None and (header or (header is None and _is_unknown_header(table, columns))):
+    at = None if header is False else _header_row(table, sketch)
+    if at is None and (header or (header is None and _is_unknown_header(table, sketch))):
         at = 0
     headings = [] if at is None else table[at].cells
     for row in above + table[: at or 0]:
         sketch.note("Lines above the edges were skipped", " ".join(row.cells).strip()[:60])
     body = table if at is None else table[at + 1 :]
     layout = _complete_layout(headings, body, sketch)
+    outlets = _outlets(headings, body, layout, sketch)
     for line, cells in body:
         if cells == headings and cells is not headings and _repeats(cells, body):
             sketch.note("A repeat of the header was skipped.")
@@ -87,7 +106,10 @@ def read(table: list[Row], sketch: Sketch, columns: list[str], header: bool | No
             )
         cell = {role: cells[i] if i < len(cells) else "" for role, i in layout.items()}
         try:
-            _add(cell["source"], cell["target"], cell.get("lags", ""), len(cells), sketch)
+            if cell["source"] and cell["target"] in outlets:
+                add_outlet(cell["source"], cell["target"], sketch)
+            else:
+                _add(cell, len(cells), sketch)
         except RcaError as error:
             raise RcaError(f"Line {line}: {error}") from None
 
@@ -97,9 +119,40 @@ def _repeats(headings: list[str], body: list[Row]) -> bool:
     return not any(set(headings) & set(row.cells) for row in body if row.cells != headings)
 
 
-def _add(source: str, target: str, lags: str, width: int, sketch: Sketch) -> None:
-    if source and target:
-        sketch.edge(source, target, () if lags.lower() in _MISSING else parse_lags(lags))
+def _outlets(
+    headings: list[str], body: list[Row], layout: dict[str, int], sketch: Sketch
+) -> set[str]:
+    """The targets that stand for "nothing downstream" and are no node."""
+    sources, targets = (set(column(body, layout[role])) for role in ("source", "target"))
+    codes = {
+        t for t in targets - sources if t and NO_GAUGE.fullmatch(t) and not sketch.matches([t])
+    }
+    # `write` heads its columns so, and nodes that are numbered from 0 have a node 0.
+    exact = headings[:2] == ["source", "target"]
+    names = codes - {"-1"} if exact else codes & {"0"} if "1" in sources | targets else set()
+    if names:
+        sketch.note("Read as nodes (to mark an outlet, leave the cell empty)", *sorted(names))
+    return codes - names
+
+
+def add_outlet(gauge: str, code: str, sketch: Sketch) -> None:
+    """Add a gauge whose row says, by `code`, that it has none beyond it."""
+    sketch.node(gauge)
+    if code:
+        sketch.note("Read as 'no gauge', not as a name", code)
+
+
+def lags_in(cell: str) -> tuple[int, ...]:
+    """The lags in a cell, which may say that there are none."""
+    return () if cell.lower() in _MISSING else parse_lags(cell)
+
+
+def _add(cell: dict[str, str], width: int, sketch: Sketch) -> None:
+    source, target, lags = cell["source"], cell["target"], cell.get("lags", "")
+    if source and target and cell.get("type", "").lower() == "undirected":  # as Gephi writes
+        sketch.described_edge(source, target, {"lags": lags_text(lags_in(lags))}, (False, False))
+    elif source and target:
+        sketch.edge(source, target, lags_in(lags))
     elif width == 1 or lags:
         sketch.note("Lines that are not edges were left out", (source or target or lags)[:60])
     elif name := source or target:
@@ -107,7 +160,7 @@ def _add(source: str, target: str, lags: str, width: int, sketch: Sketch) -> Non
         sketch.note("Rows with one name give a node but no edge", name)
 
 
-def _is_unknown_header(table: list[Row], columns: list[str]) -> bool:
+def _is_unknown_header(table: list[Row], sketch: Sketch) -> bool:
     """Whether the first row stands apart: words over numbers, or no series over series."""
     first, rest = table[0].cells, [row.cells for row in table[1:]]
     if not rest or set(first[:2]) & {cell for cells in rest for cell in cells[:2]}:
@@ -116,9 +169,8 @@ def _is_unknown_header(table: list[Row], columns: list[str]) -> bool:
         numbers = all(i < len(cells) and is_number(cells[i]) for cells in rest)
         if numbers and cell.lower() not in _MISSING and not re.search(r"\d", cell):
             return True
-    known = set(map(folded, columns))
-    series = all(folded(cell) in known for cells in rest for cell in cells[:2])
-    return series and not known & set(map(folded, first))
+    series = all(sketch.matches([cell]) for cells in rest for cell in cells[:2])
+    return series and not sketch.matches(first)
 
 
 def _complete_layout(headings: list[str], body: list[Row], sketch: Sketch) -> dict[str, int]:
@@ -131,11 +183,14 @@ def _complete_layout(headings: list[str], body: list[Row], sketch: Sketch) -> di
                 "Add a first row such as source,target,lags."
             )
         return {"source": 0, "target": 1}
-    layout = _layout(headings)
+    layout = _layout(headings, body, sketch)
     free = [i for i, cell in enumerate(headings) if cell and i not in layout.values()]
     missing = [role for role in ("source", "target") if role not in layout]
     if len(free) < len(missing) or (missing and len(free) > len(missing)):
-        raise RcaError("Its header does not say where the edges are. Use source and target.")
+        raise RcaError(
+            "Its header does not say where the edges are. Use source and target. "
+            "In a table of gauges, use id and downstream_id."
+        )
     for role in missing:
         layout[role] = free.pop(0)
     ends = headings[layout["source"]], headings[layout["target"]]
@@ -143,13 +198,20 @@ def _complete_layout(headings: list[str], body: list[Row], sketch: Sketch) -> di
         sketch.note(f"Edges run from the column '{ends[0]}' to the column '{ends[1]}'.")
     if "caller" in ends[0].lower():
         sketch.note("Calls run against causation, so you may want to reverse all edges.")
+    if types := [i for i in free if "undirected" in map(str.lower, column(body, i))]:
+        layout["type"] = types[0]
+    note_columns(headings, layout, sketch)
+    return layout
+
+
+def note_columns(headings: list[str], layout: dict[str, int], sketch: Sketch) -> None:
+    """Say which columns were not used, and if lags seem to be in a unit of time."""
     if "lags" in layout and re.search(
         r"(?i)(\b|_)(h|min|s|ms|\w*(hour|day|minute|second)s?)\b", headings[layout["lags"]]
     ):
         sketch.note(f"'{headings[layout['lags']]}' was read as time steps of the data.")
-    if free:
-        sketch.note("Columns not used", *(headings[i] for i in free))
-    return layout
+    if free := [cell for i, cell in enumerate(headings) if cell and i not in layout.values()]:
+        sketch.note("Columns not used", *free)
 
 
 def write(graph: nx.DiGraph) -> str:

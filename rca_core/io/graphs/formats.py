@@ -7,10 +7,21 @@ from typing import Any
 
 import networkx as nx
 
-from rca_core.errors import RcaError, check_choice
+from rca_core.errors import AmbiguityError, RcaError, check_choice
 from rca_core.graph import check_acyclic, check_directed
 from rca_core.io.decoding import decode
-from rca_core.io.graphs import arrows, dot, edge_list, gml, graphml, matrix, rows
+from rca_core.io.graphs import (
+    arrows,
+    dot,
+    edge_list,
+    gauge_table,
+    gml,
+    graphml,
+    matrix,
+    mermaid,
+    rows,
+    tetrad,
+)
 from rca_core.io.graphs.names import renamed_to_columns
 from rca_core.io.graphs.sketch import Sketch
 from rca_core.io.sources import File, read_file
@@ -32,35 +43,60 @@ def read_graph(
     columns: Iterable[str] | None = None,
     header: bool | None = None,
     encoding: str | None = None,
+    directed: bool = False,
 ) -> nx.DiGraph:
-    """Read an edge list, an adjacency matrix, DOT, GML, GraphML, DAGitty or `a -> b` lines.
+    """Read a graph in any format of docs/graphs.md, which its content decides.
 
     `source` is a path, an open file, or text with an arrow. `reverse` turns every edge round.
     Nodes that match one of `columns` but for case, spaces and underscores take its name.
-    `header` says whether an edge list has one. `graph.graph["notes"]` tells what was decided.
+    `header` says whether an edge list has one. `directed` reads edges that have no direction from
+    their first name to their second. `graph.graph["notes"]` tells what was decided.
     """
+    graph = parse_graph(
+        source,
+        reverse=reverse,
+        columns=columns,
+        header=header,
+        encoding=encoding,
+        directed=directed,
+    )
+    check_acyclic(graph)
+    return graph
+
+
+def parse_graph(
+    source: Any,
+    *,
+    reverse: bool = False,
+    columns: Iterable[str] | None = None,
+    header: bool | None = None,
+    encoding: str | None = None,
+    directed: bool = False,
+    most_bytes: int = MOST_BYTES,
+) -> nx.DiGraph:
+    """As `read_graph`, but cycles are left to the caller."""
     file = _file(source)
-    if len(file.content) > MOST_BYTES:
+    if len(file.content) > most_bytes:
         raise RcaError(
-            f"{file.name} is over the limit of {MOST_BYTES // 2**20} MB for a graph. "
+            f"{file.name} is over the limit of {most_bytes // 2**20} MB for a graph. "
             "Check that it is the graph, not the series."
         )
     text, guess = decode(file, encoding or graphml.declared_encoding(file.content))
     names = None if columns is None else [str(column) for column in columns]
-    sketch = Sketch()
+    sketch = Sketch(names or (), directed=directed)
     if guess:
         sketch.note(f"The file is not UTF-8 and was read as {guess}: check accents in names.")
+    failed = f"{file.name} could not be read as a graph."
     try:
-        _read(re.sub(r"\r\n?", "\n", text), sketch, names or [], header)
+        _read(re.sub(r"\r+\n|\r", "\n", text), sketch, header)
         graph = sketch.finish(reverse)
+    except AmbiguityError as error:
+        raise AmbiguityError(f"{failed} {error.question}", error.option, error.choices) from None
     except RcaError as error:
-        raise RcaError(f"{file.name} could not be read as a graph. {error}") from None
+        raise RcaError(f"{failed} {error}") from None
     except RecursionError:
         raise RcaError(f"{file.name} is nested too deeply. Save it as an edge list.") from None
-    if names is not None:
-        graph = renamed_to_columns(graph, names)
-    check_acyclic(graph)
-    return graph
+    return graph if names is None else renamed_to_columns(graph, names)
 
 
 def write_graph(graph: nx.DiGraph, format: str) -> str:
@@ -80,18 +116,24 @@ def _file(source: Any) -> File:
     return read_file(source)
 
 
-def _read(text: str, sketch: Sketch, columns: list[str], header: bool | None) -> None:
+def _read(text: str, sketch: Sketch, header: bool | None) -> None:
     if graphml.START.match(text):
         graphml.read(text, sketch)
+    elif start := mermaid.start(text):
+        mermaid.read(text, start, sketch)
     elif start := dot.start(text):
         dot.read(text, start, sketch)
     elif gml.START.search(text):
         gml.read(text, sketch)
+    elif tetrad.START.search(text):
+        tetrad.read(text, sketch)
     elif re.match(r'\s*(\{|\[\s*[\[{"])', text):
         raise RcaError("It looks like JSON. Save it as an edge list, DOT, GML or GraphML.")
     elif arrows.is_arrows(text):
         arrows.read(text, sketch)
     else:
         table = rows.split(text, sketch)
-        if not matrix.read(table, sketch):
-            edge_list.read(table, sketch, columns, header)
+        if not matrix.read(table, sketch) and (
+            header is False or not gauge_table.read(table, sketch)
+        ):
+            edge_list.read(table, sketch, header)

@@ -1,4 +1,9 @@
-"""GraphML. NetworkX writes it, but its reader refuses a mix of directed and undirected edges."""
+"""GraphML, which NetworkX reads and writes.
+
+Its reader refuses hyperedges, a mix of directed and undirected edges, and values that are not of
+their declared type. It loses nested graphs, yEd's arrowheads and some of its labels, and turns an
+undirected graph's edges round. So it is handed one flat, directed graph whose values are all text.
+"""
 
 import re
 import xml.etree.ElementTree as ET
@@ -9,6 +14,7 @@ from rca_core.errors import RcaError
 from rca_core.io.graphs.sketch import Sketch, display_names, lags_text
 
 START = re.compile(r"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?graphml|html)", re.I)
+GROUP, HEADS = "is a group", "arrow heads"
 
 
 def declared_encoding(content: bytes) -> str | None:
@@ -32,38 +38,81 @@ def read(text: str, sketch: Sketch) -> None:
         sketch.note("The file holds several graphs, and only the first was read.")
     if root.find(".//{*}hyperedge") is not None:
         sketch.note("Hyperedges were left out.")
-    keys = root.findall("{*}key")
-    nodes = {n.get("id", ""): _data(n, "node", keys) for n in graphs[0].iterfind(".//{*}node")}
+    graph = nx.parse_graphml(_flattened(root, graphs[0]), force_multigraph=True)
+    nodes = {key: graph.graph["node_default"] | data for key, data in graph.nodes.items()}
     labels = {key: data.get("label") or data.get("name", "") for key, data in nodes.items()}
-    names = display_names(labels, sketch)
-    for key, data in nodes.items():
+    names = display_names({key: labels[key] for key in nodes if GROUP not in nodes[key]}, sketch)
+    for key, name in names.items():
+        data = nodes[key]
         latent = data.get("latent", "").lower() in ("1", "true") or data.get("observed") == "no"
-        sketch.node(names[key], latent=latent)
+        sketch.node(name, latent=latent)
         if "x" in data and "y" in data:
-            sketch.place(names[key], data["x"], data["y"])
-    default = "false" if graphs[0].get("edgedefault") == "undirected" else "true"
-    for edge in graphs[0].iterfind(".//{*}edge"):
-        ends = edge.get("source", ""), edge.get("target", "")
-        source, target = (names.get(end, end) for end in ends)
-        if edge.get("directed", default) in ("true", "1"):
-            sketch.described_edge(source, target, _data(edge, "edge", keys))
+            sketch.place(name, data["x"], data["y"])
+    for source, target, data in graph.edges(data=True):
+        if source in names and target in names:
+            heads = "<" in data[HEADS], ">" in data[HEADS]
+            attributes = graph.graph["edge_default"] | data
+            sketch.described_edge(names[source], names[target], attributes, heads)
         else:
-            sketch.skip("undirected", source, target)
+            sketch.skip_group(labels[source] or source, labels[target] or target)
 
 
-def _data(element: ET.Element, kind: str, keys: list[ET.Element]) -> dict[str, str]:
-    """An element's attributes by name, with defaults, and with yEd's label and geometry."""
-    values = {data.get("key"): data.text or "" for data in element.iterfind("{*}data")}
-    found = {}
-    for key in keys:
-        value = values.get(key.get("id"), key.findtext("{*}default"))
-        if value is not None and key.get("for", "all") in (kind, "all"):
-            found[key.get("attr.name", key.get("id", "")).lower()] = value
-    if label := element.findtext(f"{{*}}data//{{*}}{kind.title()}Label", "").strip():
-        found["label"] = label
+def _flattened(root: ET.Element, graph: ET.Element) -> str:
+    """The graph's nodes and edges at one level, with what yEd draws as plain data."""
+    flat = ET.Element("graphml", xmlns="http://graphml.graphdrawing.org/xmlns")
+    declared = {f"k{key.get('id')}": key for key in root.iterfind("{*}key")}
+    for number, key in declared.items():
+        name, default = key.get("attr.name", key.get("id", "")), key.findtext("{*}default")
+        scope = key.get("for", "all")
+        for kind in ("node", "edge") if scope == "all" else (scope,):
+            added = _key(flat, kind + number, name.lower(), kind)
+            if default:
+                ET.SubElement(added, "default").text = default
+    for name in ("label", "x", "y", GROUP, HEADS):
+        _key(flat, name, name, "all")
+    body = ET.SubElement(flat, "graph", edgedefault="directed")
+    for kind, ends in (("node", ["id"]), ("edge", ["source", "target"])):
+        for element in graph.iterfind(f".//{{*}}{kind}"):
+            values = {
+                f"{kind}k{data.get('key')}": data.text or ""
+                for data in element.iterfind("{*}data")
+                if (own := declared.get(f"k{data.get('key')}")) is not None
+                and own.get("for", "all") in (kind, "all")
+            }
+            values |= _drawn(element, kind)
+            if kind == "edge":
+                values[HEADS] = _heads(element, graph.get("edgedefault") != "undirected")
+            added = ET.SubElement(body, kind, {end: element.get(end, "") for end in ends})
+            for name, value in values.items():
+                ET.SubElement(added, "data", key=name).text = value
+    return ET.tostring(flat, "unicode")
+
+
+def _key(root: ET.Element, key: str, name: str, kind: str) -> ET.Element:
+    return ET.SubElement(
+        root, "key", {"for": kind, "attr.name": name, "attr.type": "string"}, id=key
+    )
+
+
+def _drawn(element: ET.Element, kind: str) -> dict[str, str]:
+    """yEd's label and position, and whether a node is only a box around others."""
+    labels = element.iterfind(f"{{*}}data//{{*}}{kind.title()}Label")
+    texts = [text for label in labels if (text := (label.text or "").strip())]
+    found = {"label": texts[0]} if texts else {}
     if (geometry := element.find("{*}data//{*}Geometry")) is not None:
-        found |= geometry.attrib
+        found |= {axis: value for axis, value in geometry.items() if axis in ("x", "y")}
+    if element.get("yfiles.foldertype"):
+        found[GROUP] = "true"
     return found
+
+
+def _heads(edge: ET.Element, directed: bool) -> str:
+    """The arrowheads, as in "<->": those that yEd draws, or else as the edge is declared."""
+    if (arrows := edge.find("{*}data//{*}Arrows")) is not None:
+        start, end = (arrows.get(end, "none") != "none" for end in ("source", "target"))
+        return "<" * start + "-" + ">" * end
+    stated = edge.get("directed", edge.get("type", str(directed)))
+    return "->" if stated.lower() in ("true", "1", "directed") else "-"
 
 
 def write(graph: nx.DiGraph) -> str:

@@ -3,6 +3,7 @@
 from rca_core.errors import RcaError
 from rca_core.io.graphs.rows import Row, is_number
 from rca_core.io.graphs.sketch import Sketch
+from rca_core.io.words import heading_words
 
 _WORDS = dict.fromkeys(["", "-", "false", "no", "na", "nan"], False)
 _WORDS |= dict.fromkeys(["x", "true", "yes"], True)
@@ -27,7 +28,7 @@ def read(table: list[Row], sketch: Sketch) -> bool:
         targets, values = head, [cells[1:] for cells in body]
     elif len(head) > 2 and all(cell in "01" for row in table for cell in row.cells if cell):
         raise RcaError("It looks like a matrix with no names. Put the names in a first row.")
-    elif _is_square(body, len(head)):
+    elif _is_square(body, len(head)) and not any("id" in heading_words(cell) for cell in head):
         sources, targets, values = head, head, body
     else:
         return False
@@ -43,11 +44,9 @@ def read(table: list[Row], sketch: Sketch) -> bool:
         for target, cell in zip(targets, cells, strict=True):
             if (value := _value(cell)) is None:
                 raise RcaError(f"Line {row.line} has '{cell[:40]}' in the matrix. Write 0 or 1.")
-            if value and source == target:
-                sketch.note("Edges from a node to itself (self-calls) were left out", source)
-            elif value:
+            if value:
                 sketch.edge(source, target)
-                if is_number(cell) and float(cell.replace(",", ".")) != 1:
+                if source != target and is_number(cell) and float(cell.replace(",", ".")) != 1:
                     sketch.note("The matrix's weights were not kept, nor read as lags.")
     return True
 

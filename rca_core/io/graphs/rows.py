@@ -20,6 +20,11 @@ class Row(NamedTuple):
     cells: list[str]
 
 
+def column(table: list[Row], position: int) -> list[str]:
+    """Each row's cell at a position, empty where the row is shorter."""
+    return [cells[position] if position < len(cells) else "" for _, cells in table]
+
+
 def is_number(cell: str) -> bool:
     """Whether a cell is a number, with a decimal point or comma."""
     return bool(re.fullmatch(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?", cell))
@@ -31,7 +36,10 @@ def split(text: str, sketch: Sketch) -> list[Row]:
     if stated:
         text = "\n" + text[stated.end() :]
     lines = text.split("\n")
+    inside = _inside_quotes(text)
     for number, line in enumerate(lines):
+        if number in inside:
+            continue
         if re.match(r"\s*(#|//|% )", line):
             lines[number] = ""
             sketch.note("Comment lines were skipped", line.strip()[:40])
@@ -47,11 +55,26 @@ def split(text: str, sketch: Sketch) -> list[Row]:
         table = _rows("\n".join(lines), separator)
     except csv.Error as error:
         raise RcaError(f"Its rows cannot be told apart ({error}). Check the quotes.") from None
+    widths = Counter(len(row.cells) for row in table)
     for row in table:
-        if any(cell.count("\n") and separator in cell for cell in row.cells):
+        long = [i for i, cell in enumerate(row.cells) if "\n" in cell and separator in cell]
+        # A remark may run over several lines: its quote is closed, and it follows the names.
+        closed = row.line - 1 in inside and widths[len(row.cells)] > 1
+        if long and not (closed and long[0] > 1):
             raise RcaError(f"A quote before line {row.line} runs over several rows. Close it.")
     used = sorted({i for row in table for i, cell in enumerate(row.cells) if cell})
     return [Row(line, [cells[i] for i in used if i < len(cells)]) for line, cells in table]
+
+
+def _inside_quotes(text: str) -> set[int]:
+    """The lines, counted from 0, that begin inside a properly quoted cell."""
+    inside: set[int] = set()
+    line = offset = 0
+    for cell in re.finditer(r'(?m)^[ \t]*#.*|(?<=[,;|\t]) *"(?:[^"]|"")*+" *(?=[,;|\t]|$)', text):
+        line += text.count("\n", offset, cell.start())
+        offset = cell.start()
+        inside.update(range(line + 1, line + 1 + cell[0].count("\n")))
+    return inside
 
 
 def _rows(text: str, separator: str) -> list[Row]:

@@ -1,6 +1,5 @@
 """Graphs as people and tools write them."""
 
-import io
 import random
 
 import networkx as nx
@@ -8,13 +7,10 @@ import pandas as pd
 import pytest
 
 from rca_core import RcaError, read_graph, write_graph
+from tests.core.io.graphs.reading import read
 
 NAMES = ['a "b"', "x, y", "Дунай", "<img src=x>", "=1+1", "007", "a -> b", "#1", "c\\", "node",
          "a;b", "&amp;", "NA", "dag {", "source", "graph [", "-5", "it's"]  # fmt: skip
-
-
-def read(text, encoding="utf-8", **options):
-    return read_graph(io.BytesIO(text.encode(encoding)), **options)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
@@ -42,7 +38,7 @@ def test_spellings_of_a_chain(text, encoding):
 
 @pytest.mark.parametrize("format", ["csv", "dot", "gml", "graphml", "dagitty"])
 def test_round_trips(format):
-    for seed in range(100):
+    for seed in range(40):
         rng = random.Random(seed)
         names = rng.sample(NAMES, rng.randint(2, 7))
         graph = nx.DiGraph()

@@ -1,0 +1,225 @@
+"""Tables with a row a gauge or reach, where one column among many holds the next one's id.
+
+Headings only nominate columns: "DIST_DN_KM" and "flow_period_start" look like ends of edges too.
+The pair that is read is the one in which the second column's values are found in the first.
+"""
+
+import re
+from dataclasses import dataclass
+
+from rca_core.errors import RcaError
+from rca_core.io.graphs import edge_list
+from rca_core.io.graphs.edge_list import NO_GAUGE, role_of
+from rca_core.io.graphs.names import folded
+from rca_core.io.graphs.rows import Row, column
+from rca_core.io.graphs.sketch import Sketch, check_size
+from rca_core.io.words import heading_words
+
+_ID = r"(id|no|nr|num|number|code|comid|link|linkno|seg|segment|hydroseq)"
+# Words of headings, the plainest first.
+_DOWNSTREAM = (
+    rf"(next|id)?(down|downstream|dwn|dn|ds){_ID}?|down(stream)?[a-z]+|next(down|ds)[a-z]+"
+    r"|unterl(ieger|auf)\w*|unterstrom|nachfolger|aval|abajo|jusante|valle|benedenstrooms",
+    rf"(next|to|into|target|receiver|receiving|successor|child){_ID}?|(flows?|drains?)(in)?to|nach",
+)
+_UPSTREAM = (rf"(next)?(up|upstream|us|parent|from){_ID}?s?|oberl(ieger|auf)\w*|amont|arriba",)
+_NAMING = rf"\w*{_ID}|name|gauge|gage|station|site|reach|node|basin|catchment|pegel|hru"
+_COUNTER = r"|unnamed\d*|index|row|x|[of]id|objectid\d*|ogcfid"
+_SEA = re.compile(r"(?i)outlet|sea|ocean|mouth|sink|terminal|end|no|false|9{3,}")
+
+
+@dataclass(frozen=True)
+class _Column:
+    """`ids` are its cells as they compare: a spreadsheet writes gauge 0103 as 103 or 103.0."""
+
+    position: int
+    heading: str
+    cells: list[str]
+    ids: list[str]
+
+    def says(self, pattern: str) -> bool:
+        return any(re.fullmatch(pattern, word) for word in heading_words(self.heading))
+
+
+def _comparable(cell: str) -> str:
+    number = re.fullmatch(r"0*(\d+)(?:[.,]0+)?", cell)
+    return number[1] if number else cell.casefold()
+
+
+def read(table: list[Row], sketch: Sketch) -> bool:
+    """Read the table if it is one of gauges, and say whether it was."""
+    filled = [sum(map(bool, row.cells)) for row in table[:50]]
+    start = next((i for i, count in enumerate(filled) if count > max(filled) / 2), 0)
+    if len(table) < start + 2:
+        return False
+    headings = table[start].cells
+    body = [row for row in table[start + 1 :] if row.cells != headings]
+    if (
+        body
+        and len(body[0].cells) == len(headings) + 1 == len(body[-1].cells)
+        and body[0].cells[-1]
+    ):
+        if len(headings) == 2:
+            return False
+        headings = ["", *headings]  # R leaves out the heading of its row names
+    if not (found := _find_columns(headings, body, sketch)):
+        return False
+    key, pointer, downstream, columns = found
+    for row in table[:start]:
+        sketch.note("Lines above the edges were skipped", " ".join(row.cells).strip()[:60])
+    for row in body:
+        if any(row.cells[len(headings) :]):
+            raise RcaError(
+                f"Line {row.line} has more cells than expected. "
+                "Put names that hold a separator in double quotes."
+            )
+    ends = [key.heading, pointer.heading][:: 1 if downstream else -1]
+    sketch.note(f"Edges run from the column '{ends[0]}' to the column '{ends[1]}'.")
+    distinct = [c for c in columns if all(c.cells) and len(set(c.cells)) == len(set(key.cells))]
+    naming = max([key, *distinct], key=lambda c: (c is not pointer) * sketch.matches(c.cells))
+    if naming is not key:
+        sketch.note(f"Nodes are named by the column '{naming.heading}', which matches the series.")
+    layout = {"key": key.position, "pointer": pointer.position, "name": naming.position}
+    if lags := next(filter(_is_lags, columns), None):
+        layout["lags"] = lags.position
+    edge_list.note_columns(headings, layout, sketch)
+    _add_rows(body, key, pointer, naming, layout.get("lags"), downstream, sketch)
+    return True
+
+
+def _is_lags(own: _Column) -> bool:
+    return role_of(own.heading, strict=False) == "lags" and not edge_list.is_measured(own.cells)
+
+
+def _find_columns(
+    headings: list[str], body: list[Row], sketch: Sketch
+) -> tuple[_Column, _Column, bool, list[_Column]] | None:
+    """The ids, the column that points to them, whether it points downstream, and all columns."""
+    ways = [(p, True) for p in _DOWNSTREAM] + [(p, False) for p in _UPSTREAM]
+    heads = [_Column(i, heading, [], []) for i, heading in enumerate(headings)]
+    if sketch.matches(headings) or not any(head.says(way) for head in heads for way, _ in ways):
+        return None
+    check_size(edges=len(body))
+    cells = [column(body, head.position) for head in heads]
+    columns = [
+        _Column(head.position, head.heading, own, list(map(_comparable, own)))
+        for head, own in zip(heads, cells, strict=True)
+    ]
+    # An end of an edge list is no gauge's own id.
+    ends = [c for c in columns if role_of(c.heading, strict=True) in ("source", "target")]
+    keys = [c for c in columns if c not in ends and len(set(c.ids)) > 0.6 * len(body)]
+    for pattern, downstream in ways:
+        pairs = [
+            (merit, key, pointer)
+            for pointer in columns
+            if pointer.says(pattern) and pointer.heading not in pointer.cells
+            for key in keys
+            if key is not pointer and key.heading not in pointer.cells
+            if (merit := _merit(key, pointer))
+        ]
+        if pairs:
+            _, key, pointer = max(pairs, key=lambda pair: pair[0])
+            if pointer in ends and any(_is_other_end(c, key, pointer) for c in ends):
+                return None
+            return key, pointer, downstream, columns
+    return None
+
+
+def _targets(cell: str, known: set[str] | dict[str, str]) -> list[str]:
+    """The ids in a cell, which may list several; none if it marks an outlet."""
+    if cell and (own := _comparable(cell)) in known:
+        return [own]
+    parts = [_comparable(part) for part in re.findall(r"""[^\s,;|\[\]'"]+""", cell)]
+    if all(part in known for part in parts):
+        return parts
+    return [] if NO_GAUGE.fullmatch(cell) else [_comparable(cell)]
+
+
+def _merit(key: _Column, pointer: _Column) -> tuple[bool, float, bool, bool] | None:
+    """How well one column holds the ids of another's rows; None if it does not."""
+    known = set(key.ids) - {""}
+    pairs = [
+        (own, to)
+        for own, c in zip(key.ids, pointer.cells, strict=True)
+        for to in _targets(c, known)
+    ]
+    onward = [to for own, to in pairs if to != own and not _SEA.fullmatch(to)]
+    share = sum(to in known for to in onward) / max(len(onward), 1)
+    counter = bool(re.fullmatch(_COUNTER, "".join(heading_words(key.heading))))
+    named = key.says(_NAMING) and not counter
+    # A few gauges of a large network may all lead to ones that have no row.
+    plain = (
+        named and role_of(pointer.heading, strict=True) and not edge_list.is_measured(pointer.cells)
+    )
+    if not onward or (
+        share < 0.5 and not (named and share and pointer.says(_NAMING)) and not plain
+    ):
+        return None
+    return (
+        share >= 0.5 and not counter,
+        round(share, 1),
+        named,
+        folded(key.heading) in folded(pointer.heading),
+    )
+
+
+def _is_other_end(other: _Column, key: _Column, pointer: _Column) -> bool:
+    """Whether a column and `pointer` are an edge list, whose `key` merely numbers its edges.
+
+    It is not if it names each gauge's neighbour on the other side, or holds no gauges at all.
+    """
+    if role_of(other.heading, strict=True) == role_of(pointer.heading, strict=True):
+        return False
+    known = set(key.ids)
+    if not known & set(pointer.ids):
+        return True
+    onward = {own: _targets(c, known) for own, c in zip(key.ids, pointer.cells, strict=True)}
+    gauges = known | set(pointer.ids)
+    back = [
+        own in onward.get(neighbour, ())
+        for own, cell in zip(key.ids, other.cells, strict=True)
+        for neighbour in _targets(cell, known)
+        if neighbour in gauges
+    ]
+    return sum(back) < 0.8 * len(back)
+
+
+def _add_rows(
+    body: list[Row],
+    key: _Column,
+    pointer: _Column,
+    naming: _Column,
+    lags: int | None,
+    downstream: bool,
+    sketch: Sketch,
+) -> None:
+    names = {own: name for own, name in zip(key.ids, naming.cells, strict=True) if own}
+    if len(names) < len(set(key.cells) - {""}):
+        twins = sorted(
+            {cell for own, cell in zip(key.ids, key.cells, strict=True) if own}
+            - set(names.values())
+        )
+        if naming is key:
+            sketch.note("Ids that differ only in case or in zeros were taken for one", *twins)
+    stated = [""] * len(body) if lags is None else column(body, lags)
+    for row, own, cell, lag in zip(body, key.ids, pointer.cells, stated, strict=True):
+        if not own or (len(row.cells) == 1 and pointer.position > 1):
+            sketch.note("Lines that are not edges were left out", " ".join(row.cells).strip()[:60])
+            continue
+        others = [other for other in _targets(cell, names) if other != own]
+        if others == ["0"] and _comparable(cell) == "0" and "0" not in names:
+            others = []
+        if not others or (
+            others[0] not in names and _SEA.fullmatch(cell) and not sketch.matches([cell])
+        ):
+            edge_list.add_outlet(names[own], "" if _comparable(cell) == own else cell, sketch)
+            continue
+        for other in others:
+            name = names.get(other) or re.sub(r"^(\d+)[.,]0+$", r"\1", cell)
+            if other not in names:
+                sketch.note("Gauges that have no row of their own were added", name)
+            try:
+                ends = (names[own], name) if downstream else (name, names[own])
+                sketch.edge(*ends, edge_list.lags_in(lag))
+            except RcaError as error:
+                raise RcaError(f"Line {row.line}: {error}") from None
