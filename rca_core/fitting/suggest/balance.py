@@ -1,0 +1,53 @@
+"""Whether a gauge carries the water of the gauges that are thought to flow into it."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from rca_core.arrays import Array
+from rca_core.fitting.suggest.changes import block_means, is_positive
+
+RATING_ERROR = 0.15
+"""About this share of a flow may go missing through a poor rating or an abstraction."""
+
+
+class Balance:
+    """Sums of flows, as means over several blocks so that travel times matter little."""
+
+    def __init__(self, values: Array, block: int) -> None:
+        blocks = values.shape[1] // block
+        span = block * max(min(blocks // 60, 8), blocks // 1500, 1)
+        self._means = block_means(values, span)
+        self.positive = [is_positive(row) for row in values]
+
+    def swing(self, series: int) -> float:
+        """The log of a series' high readings over its low ones, as far as it is the highs that
+        stand out. It is over 1 for most flows, and less for most levels and temperatures."""
+        low, middle, high = np.nanquantile(self._means[series], [0.05, 0.5, 0.95])
+        if not self.positive[series] or high <= max(middle, 0):
+            return 0
+        skew = (high - middle) / max(middle - low, high / 100)
+        return float(min(np.log(high / max(low, high / 100)), 0.5 + 2 * np.log(skew)))
+
+    def share(self, source: int, target: int) -> float | None:
+        """One flow over another at the times that both have; None if they cannot be compared."""
+        flows = self._flows([source], target)
+        return flows and float(flows[0].sum() / flows[1].sum())
+
+    def misfit(self, sources: Iterable[int], target: int) -> tuple[float, float]:
+        """How far the target falls short of the sources' sum at its worst, and how loosely it
+        follows that sum. Both are logarithms, so that no reservoir outweighs every other clue."""
+        if not (flows := self._flows(sources, target)):
+            return 0, 0
+        inflow, flow = flows
+        trickle = 0.01 * flow.mean()
+        ratios = np.sort((flow + trickle) / (inflow + trickle))
+        low, high = np.log(ratios[[len(ratios) // 10, -1 - len(ratios) // 10]])
+        return np.log1p((min(low, 0) / RATING_ERROR) ** 2), np.log(min(high - low, 1) + 0.05)
+
+    def _flows(self, sources: Iterable[int], target: int) -> tuple[Array, Array] | None:
+        inflow = self._means[sorted(s for s in sources if self.positive[s])].sum(axis=0)
+        sound = (inflow >= 0) & (self._means[target] >= 0)
+        inflow, flow = inflow[sound], self._means[target][sound]
+        enough = self.positive[target] and len(flow) >= 5 and inflow.any() and flow.any()
+        return (inflow, flow) if enough else None

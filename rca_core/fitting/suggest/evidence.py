@@ -1,0 +1,67 @@
+"""How much the readings speak for a set of gauges flowing straight into another."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from rca_core.arrays import Array
+from rca_core.fitting.suggest.balance import Balance
+from rca_core.fitting.suggest.links import Link, Pair
+
+# Log-odds for a unit of each clue, as `python -m benchmarks.suggestion_weights` learns them.
+WEIGHTS = {
+    "edge": -0.2,
+    "following": 11.5,
+    "peak": -5.2,
+    "log of direct": 1.5,
+    "backward": -5.3,
+    "behind the best": 1.5,
+    "few series": -5.8,
+    "edge between flows": -0.8,
+    "log of share": -0.8,
+    "further source": -0.1,
+    "direct among sources": -1.7,
+    "shortfall": -2.7,
+    "looseness": -4.1,
+}
+
+
+class Evidence:
+    """The links among some series, and their balance if they are taken for flows."""
+
+    def __init__(self, links: Mapping[Pair, Link], balance: Balance | None) -> None:
+        self.links, self._balance = links, balance
+        self._best: dict[int, float] = {}
+        for (source, _), link in links.items():
+            self._best[source] = max(self._best.get(source, 0), link.following)
+        self._edges = {pair: self._edge_clues(pair) for pair in links}
+        self._weights = np.array(list(WEIGHTS.values()))
+        self._scores: dict[tuple[int, frozenset[int]], float] = {}
+
+    def score(self, target: int, sources: frozenset[int]) -> float:
+        """The log-odds that these are a gauge's sources, against its having none."""
+        if (target, sources) not in self._scores:
+            self._scores[target, sources] = float(self.clues(target, sources) @ self._weights)
+        return self._scores[target, sources]
+
+    def clues(self, target: int, sources: frozenset[int]) -> Array:
+        """What `WEIGHTS` weighs."""
+        if not sources:
+            return np.zeros(len(WEIGHTS))
+        further = len(sources) - 1
+        # Given the gauge that they feed, two tributaries correlate negatively, if at all.
+        among = sum(
+            link.direct for a in sources for b in sources if (link := self.links.get((a, b)))
+        )
+        misfit = self._balance.misfit(sources, target) if self._balance else (0, 0)
+        edges = sum(self._edges[source, target] for source in sources)
+        return np.append(edges, [further, among / max(further, 1), *misfit])
+
+    def _edge_clues(self, pair: Pair) -> Array:
+        link = self.links[pair]
+        clues = [1, link.following, link.peak, np.log(max(link.direct, 0) + 0.05), link.backward]
+        clues.append(link.following - self._best[pair[0]])
+        clues.append(1 / len(self._best))  # with few others, shared rain passes for a direct link
+        # A brook leaves little trace in a large river, so less of one is asked of it.
+        share = self._balance and self._balance.share(*pair)
+        return np.array([*clues, *([1, np.log(np.clip(share, 0.02, 1))] if share else [0, 0])])

@@ -1,0 +1,106 @@
+"""Weighing the river networks that the links allow: each gauge flows to at most one other."""
+
+import math
+import random
+from collections import defaultdict
+from collections.abc import Mapping
+
+import networkx as nx
+import numpy as np
+
+from rca_core.fitting.suggest.evidence import Evidence
+from rca_core.fitting.suggest.links import Pair
+
+LEAST_CONFIDENCE = 0.35
+"""Under a half, so that a sure link whose direction is a toss-up is still suggested."""
+COOLING, COUNTED = np.linspace(3, 1, 15).tolist(), 15
+"""Each walk starts hot, to leave poor networks behind, and then counts so many sweeps."""
+HOPELESS = -12.0
+Changes = Mapping[int, int | None]
+
+
+class Walk:
+    """A random walk that visits each network about as often as the evidence makes it likely."""
+
+    def __init__(self, evidence: Evidence, seed: int) -> None:
+        self._evidence, self._random = evidence, random.Random(seed)
+        self._below: dict[int, int | None] = defaultdict(lambda: None)
+        self._above: dict[int, frozenset[int]] = defaultdict(frozenset)
+
+    def redirect(self, source: int, targets: list[int], heat: float) -> dict[int, float]:
+        """Draw a gauge's downstream gauge afresh (a Gibbs step), and return each one's chance."""
+        self._apply({source: None})
+        score, above = self._evidence.score, self._above
+        free = [target for target in targets if not self._drains_to(target, source)]
+        gains = [0.0, *(score(t, above[t] | {source}) - score(t, above[t]) for t in free)]
+        most = max(gains)
+        weights = [math.exp((gain - most) / heat) for gain in gains]
+        self._apply({source: self._random.choices([None, *free], weights)[0]})
+        total = sum(weights)
+        return {target: weight / total for target, weight in zip(free, weights[1:], strict=True)}
+
+    def turn(self, gauges: list[int], heat: float) -> None:
+        """Try one of the gauges below its downstream gauge (a Metropolis step), with or without
+        the two exchanging their sources. One edge at a time, the walk could hardly get there."""
+        source = self._random.choice(gauges)
+        if (target := self._below[source]) is None:
+            return
+        changes = {target: source, source: self._below[target]}
+        if self._random.random() < 0.5:
+            changes |= dict.fromkeys(self._above[source], target)
+            changes |= dict.fromkeys(self._above[target] - {source}, source)
+        if any(b is not None and (a, b) not in self._evidence.links for a, b in changes.items()):
+            return
+        before = self._score(source, target, changes[source])
+        undo = self._apply(changes)
+        gain = self._score(source, target, changes[source]) - before
+        if gain < -heat * self._random.expovariate(1):
+            self._apply(undo)
+
+    def _score(self, *gauges: int | None) -> float:
+        return sum(self._evidence.score(g, self._above[g]) for g in gauges if g is not None)
+
+    def _drains_to(self, gauge: int | None, other: int) -> bool:
+        while gauge is not None and gauge != other:
+            gauge = self._below[gauge]
+        return gauge is not None
+
+    def _apply(self, changes: Changes) -> Changes:
+        undo = {source: self._below[source] for source in changes}
+        for source, target in changes.items():
+            if (old := undo[source]) is not None:
+                self._above[old] -= {source}
+            if target is not None:
+                self._above[target] |= {source}
+            self._below[source] = target
+        return undo
+
+
+def chances(evidence: Evidence) -> dict[Pair, float]:
+    """Each link's chance of being an edge, over all networks. The walks are seeded."""
+    targets = defaultdict(list)
+    for source, target in evidence.links:
+        if evidence.score(target, frozenset({source})) > HOPELESS:
+            targets[source].append(target)
+    found = dict.fromkeys(evidence.links, 0.0)
+    gauges = sorted({gauge for pair in evidence.links for gauge in pair})
+    walks = int(np.clip(300 // max(len(targets), 1), 3, 20))
+    for seed in range(walks):
+        walk = Walk(evidence, seed)
+        for sweep, heat in enumerate([*COOLING, *[1.0] * COUNTED]):
+            for source, own in targets.items():
+                walk.turn(gauges, heat)
+                for target, chance in walk.redirect(source, own, heat).items():
+                    if sweep >= len(COOLING):
+                        found[source, target] += chance / (walks * COUNTED)
+    return found
+
+
+def likeliest(found: Mapping[Pair, float]) -> dict[int, int]:
+    """Each gauge's likely downstream gauge, likeliest first, but for any that closes a loop."""
+    tree, joined = {}, nx.utils.UnionFind()
+    for (source, target), chance in sorted(found.items(), key=lambda item: -item[1]):
+        if chance >= LEAST_CONFIDENCE and source not in tree and joined[source] != joined[target]:
+            tree[source] = target
+            joined.union(source, target)
+    return tree
