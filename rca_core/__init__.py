@@ -6,6 +6,7 @@ Only the names in `__all__` are public; docs/library.md describes them.
 from rca_core.attribution.result import Attribution
 from rca_core.errors import RcaError
 from rca_core.fitting.fit import fit
+from rca_core.fitting.suggest import suggest_graph
 from rca_core.io.dataset import Dataset
 from rca_core.io.graphs import read_graph, write_graph
 from rca_core.io.series import read_series
@@ -25,5 +26,6 @@ __all__ = [
     "read_series",
     "simulate_system",
     "simulation_study",
+    "suggest_graph",
     "write_graph",
 ]
