@@ -21,18 +21,24 @@ MAIN = "upload"
 """The picker whose data becomes the work. Any other only keeps what it read."""
 LABEL = "CSV, text, Excel, Parquet or a logger's file, as exported. Choose several to join them."
 ENCODINGS = "utf-8 utf-16 cp1252 cp1250 cp1251 cp1253 cp1254 cp850 mac_roman cp932 gb18030 cp949"
-CHOICES: dict[str, tuple[str, dict[str, Any]]] = {
-    "dayfirst": ("Day and month", {"Day first": True, "Month first": False}),
-    "yearfirst": ("Two-digit year", {"Year first": True, "Year last": False}),
-    "decimal": ("Decimal mark", {"Point": ".", "Comma": ","}),
-    "separator": (
-        "Separator",
-        {"Comma": ",", "Semicolon": ";", "Tab": "\t", "Bar": "|", "Spaces": " "},
+
+
+def _each(option: str, values: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    return {words: {option: value} for words, value in values.items()}
+
+
+CHOICES: dict[str, dict[str, dict[str, Any]]] = {
+    "Dates": _each("yearfirst", {"Year first": True})
+    | _each("dayfirst", {"Day first": True, "Month first": False}),
+    "Decimal mark": _each("decimal", {"Point": ".", "Comma": ","}),
+    "Separator": _each(
+        "separator", {"Comma": ",", "Semicolon": ";", "Tab": "\t", "Bar": "|", "Spaces": " "}
     ),
-    "encoding": ("Encoding", {name: name for name in ENCODINGS.split()}),
-    "join": ("Join files and sheets", {name.capitalize(): name for name in JOINS}),
-    "repeats": ("Of repeated times, keep", {f"The {name}": name for name in REPEATS}),
+    "Encoding": _each("encoding", {name: name for name in ENCODINGS.split()}),
+    "Join files and sheets": _each("join", {name.capitalize(): name for name in JOINS}),
+    "Of repeated times, keep": _each("repeats", {f"The {name}": name for name in REPEATS}),
 }
+"""For each select box, the options that each of its entries sets."""
 TYPED = {
     "timezone": ("Time zone", "Of files that state none, such as UTC+1 or Europe/London."),
     "header_rows": ("Header rows", "Numbers, such as 1 2, or the word none."),
@@ -127,16 +133,17 @@ def understood(data: rca.Dataset, slot: str = MAIN) -> None:
 def _corrections(slot: str, upload: Upload) -> None:
     found = upload.data.found if upload.data else {}
     times = {"None: number the rows": ""} | {name: name for name in found.get("columns", ())}
-    choices = CHOICES | {"time_column": ("Time column", times)}
+    choices = CHOICES | {"Time column": _each("time_column", times)}
     form = f"correct_{_picker(slot)}_{hash(repr(upload.options))}"
     with st.form(form, border=False):
         with st.container(horizontal=True):
-            for option, (label, values) in choices.items():
+            for label, entries in choices.items():
                 now = next(
-                    (w for w, v in values.items() if v == upload.options.get(option)), AUTOMATIC
+                    (w for w, sets in entries.items() if sets.items() <= upload.options.items()),
+                    AUTOMATIC,
                 )
-                words = [AUTOMATIC, *values]
-                st.selectbox(label, words, words.index(now), key=f"{form}_{option}", width=200)
+                words = [AUTOMATIC, *entries]
+                st.selectbox(label, words, words.index(now), key=f"{form}_{label}", width=200)
             for option, (label, hint) in TYPED.items():
                 text = _as_typed(upload.options.get(option))
                 st.text_input(
@@ -168,9 +175,9 @@ def _read_again(slot: str, upload: Upload, form: str, choices: Mapping[str, Any]
     def entered(option: str) -> Any:
         return st.session_state.get(f"{form}_{option}")
 
-    options = {
-        o: values[entered(o)] for o, (_, values) in choices.items() if entered(o) != AUTOMATIC
-    }
+    options: dict[str, Any] = {}
+    for label, entries in choices.items():
+        options |= entries.get(entered(label), {})
     options |= {option: entered(option) for option in (*LISTS, "hold") if entered(option)}
     if zone := entered("timezone").strip():
         options["timezone"] = zone

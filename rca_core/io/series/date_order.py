@@ -34,7 +34,7 @@ def order_of(
         log.note("Dates were read with the year first.")
         return "ymd"
     unstated = options.yearfirst is None and options.dayfirst is None
-    if "ymd" in readings and unstated and _year_comes_first(readings, cells, log):
+    if "ymd" in readings and unstated and _year_comes_first(readings, cells, dotted, log):
         log.orders.add("ymd")
         log.note("Dates were read with the year first: no other order gives an unbroken record.")
         return "ymd"
@@ -64,7 +64,7 @@ def order_of(
     return order
 
 
-def _year_comes_first(readings: Mapping[str, Array], cells: Any, log: Log) -> bool:
+def _year_comes_first(readings: Mapping[str, Array], cells: Any, dotted: bool, log: Log) -> bool:
     """Whether the record has fewer gaps or runs more in order that way, and is no worse."""
     real = {order: times[~np.isnat(times)] for order, times in readings.items()}
     most = max(map(len, real.values()))
@@ -72,6 +72,7 @@ def _year_comes_first(readings: Mapping[str, Array], cells: Any, log: Log) -> bo
     if "ymd" not in real or len(real) == 1:
         return "ymd" in real
     ours = real.pop("ymd")
+    real = {"dmy": real["dmy"]} if dotted and "dmy" in real else real
     question = (
         f"In {log.table}, the date '{cells[0]}' could have the year first or last, and the other "
         "dates do not settle it.",
@@ -88,10 +89,11 @@ def _year_comes_first(readings: Mapping[str, Array], cells: Any, log: Log) -> bo
         return False
     if their_detours > 1.3 * detours and gaps > 3 * their_gaps:  # as dates sorted as text are
         raise AmbiguityError(*question)
-    if their_detours > 1.3 * detours or their_gaps > 10 * gaps:
+    fuller = their_gaps > (2 if len(days) >= 20 else 10) * gaps  # a few dates are uneven by chance
+    if their_detours > 1.3 * detours or (fuller and (detours < 2 or np.ptp(ours) < np.ptp(theirs))):
         return True
     # Days of one month read as years otherwise. At a year's start or end, that is as likely.
-    if len(days) < 3 or days[-1] - days[0] > 31 * _DAY:
+    if days[-1] - days[0] > (31 if len(days) > 2 else 1) * _DAY:
         return False
     if str(theirs[0])[5:10] in {"01-01", "12-31", "10-01", "09-30"}:
         raise AmbiguityError(*question)

@@ -11,6 +11,7 @@ from rca_core.io.series.cells import TIME_WORDS, Kind, kind_of, words_of
 from rca_core.io.series.dates import CLOCK_ONLY
 from rca_core.io.series.headings import is_types, names_and_units, role_of, value_places
 from rca_core.io.series.options import Log
+from rca_core.io.series.station import station_in
 from rca_core.io.series.table import NoTableError, Row, is_comment, is_filled
 
 
@@ -174,6 +175,8 @@ def _header_rows(rows: Sequence[Row], kinds: list[Kind]) -> list[int]:
             break
         if not named and len(row) <= 3 and kind_of(row[-1]) is Kind.TIME:
             break  # a key with a date for its value
+        if named and len(cells) == 1 and is_filled(row[:1]) and any(station_in("\t".join(row))):
+            break
         if named and _is_title(row, rows[found[-1]], values):
             break
         found.append(i)

@@ -110,7 +110,8 @@ def doubts(record: Record, options: Options) -> Iterator[AmbiguityError]:
 
 def _doubt(a: Block, b: Block, options: Options) -> AmbiguityError | None:
     shared = [name for name in a.series if name in b.series]
-    both, same = f"{a.source} and {b.source}", _same_station(a, b)
+    same = _same_station(a, b)
+    both = f"Two tables called {a.source}" if a.source == b.source else f"{a.source} and {b.source}"
     if same and a.station.logger and b.station.logger not in {"", a.station.logger}:
         return AmbiguityError(
             f"{both} are both headed '{a.station}', but come from different loggers, "

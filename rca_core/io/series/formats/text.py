@@ -93,6 +93,14 @@ class Text:
     ) -> Table:
         """The rows under the header's `last` line. Any `remarks` after the columns are cut off."""
         body = self.below(last)
+        whole, _, end = body.rpartition("\n")
+        if (
+            not remarks
+            and end.strip()[:2].strip('"').isdigit()
+            and end.count(separator) < len(names) - 1
+        ):
+            self.log.note("The last line was cut short, and was left out.")
+            body = whole
         check_shape(body.count("\n"), len(names) // 3, self.source)
         first = next(filter(None, (self.cells(last + i, separator) for i in (1, 2, 3))), [])
         kinds = [kind_of(cell) for cell in [*first, *[""] * len(names)][: len(names)]]
