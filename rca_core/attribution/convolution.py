@@ -16,11 +16,11 @@ from rca_core.attribution.tails import Tails
 from rca_core.equations.noise import Law
 
 EXACT_UP_TO = 13
-COALITIONS, HEAVY_COALITIONS = 12_000, 4_000
+COALITIONS, HEAVY_COALITIONS = 12_000, 3_000
 """Sampled beyond that, along orders of the players: each is one step from the last."""
 SQUARES_UP_TO = 100
 """With more players, even one Latin square of orders has too many coalitions."""
-CELL, HEAVY_CELL, WIDEST_CELL = 0.025, 0.1, 0.2
+CELL, HEAVY_CELL, WIDEST_CELL = 0.025, 0.125, 0.2
 """A cell's width as a share of its distance from zero."""
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
+from scipy.special import ndtri
 
 from rca_core.arrays import Array, Progress
 from rca_core.attribution.extremes import Extremes
@@ -17,6 +18,7 @@ COALITIONS = 1000
 BATCHES = 800
 """Of draws, shared among the coalitions by their weight in the Shapley values."""
 AT_ONCE = 64
+DRAWS = 40_000
 
 
 class NonlinearGame:
@@ -37,10 +39,18 @@ class NonlinearGame:
             min(BATCHES, 40 * len(weight)) * weight / weight.sum() - 1e-9
         ).astype(int)
         rng = np.random.default_rng(seed)
-        self._extremes = Extremes(
-            lambda: self._normal_outcome(np.random.default_rng(seed).normal(size=(40_000, n)))
-        )
+        self._extremes = Extremes(self._draw)
         self._scale = self._normal_outcome(rng.normal(size=(200, n))).std()
+
+    def _draw(self) -> Array:
+        """Targets from a Latin hypercube of noises.
+
+        Their mean places the opposite tail, and at z deviations its error costs 2z times as many
+        nats. Plain draws would leave more of that than all the sampling of a large shock.
+        """
+        evenly = ndtri((np.arange(DRAWS) + 0.5) / DRAWS)
+        u = np.random.default_rng(self._seed).permuted(np.tile(evenly, (len(self._laws), 1)), axis=1)
+        return self._normal_outcome(u.T)
 
     def _noises(self, u: Array) -> Array:
         centred = [
