@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 import rca_core as rca
 from rca_app.charts.base import (
     NAME_WIDTH,
+    Trace,
     axis,
     band,
     figure,
@@ -18,8 +19,11 @@ from rca_app.charts.base import (
 )
 from rca_app.charts.palette import GREY
 from rca_app.text import fixed, number, plain
+from rca_core.arrays import Array
 
 MOST_BARS = 8
+LONG_BAR, LABEL_ROOM = 0.5, 0.4
+"""Shares of a panel: a bar this long holds its label, and others have this much beside them."""
 
 
 def _pooled(table: pd.DataFrame, named: pd.Index) -> pd.DataFrame:
@@ -32,61 +36,79 @@ def _pooled(table: pd.DataFrame, named: pd.Index) -> pd.DataFrame:
 
 
 def contribution_bars(
-    result: rca.Attribution, colours: Mapping[str, str], unit: str, most: int = MOST_BARS
+    result: rca.Attribution,
+    colours: Mapping[str, str],
+    unit: str,
+    labels: Mapping[str, tuple[str, str]] | None = None,
 ) -> go.Figure:
-    """One time step: Shapley values beside the effects in the target's units."""
-    shapley = result.shapley.iloc[0]
+    """One time step: Shapley values beside the effects in the target's units.
+
+    `labels` gives some bars another name, and a second line under it.
+    """
+    shapley, labels = result.shapley.iloc[0], labels or {}
     sizes = [part.abs() / (part.abs().max() or 1) for part in (shapley, result.effect.iloc[0])]
-    largest = np.maximum(*sizes).nlargest(most - (len(shapley) > most)).index
+    largest = np.maximum(*sizes).nlargest(MOST_BARS - (len(shapley) > MOST_BARS)).index
     named = shapley[largest].sort_values(ascending=False).index
     nats, effect = _pooled(result.shapley, named).iloc[0], _pooled(result.effect, named).iloc[0]
-    names = nats.index
+    lines = [labels.get(name, (name, "")) for name in nats.index]
     shared = {
-        "type": "bar",
-        "orientation": "h",
-        "y": list(range(len(names))),
-        "marker": {"color": [colours.get(name, GREY) for name in names]},
-        "textposition": "outside",
-        "cliponaxis": False,
-        "hovertext": [plain(name) for name in names],
-        "hoverinfo": "text+x",
+        "marker": {"color": [colours.get(name, GREY) for name in nats.index]},
+        "customdata": [str(name) for name in nats.index],
+        "hoverinfo": "text",
     }
-    left = shared | {"x": nats.to_numpy(), "text": [fixed(v) for v in nats], "name": "Shapley"}
-    if not result.exact:
-        errors = result.stderr.iloc[0].reindex(names)
-        left["text"] = [
-            fixed(v) + f" ± {e:.2f}" * (e >= 0.005) for v, e in zip(nats, errors, strict=True)
+    errors = result.stderr.iloc[0].reindex(nats.index)
+    margins = [f" ± {error:.2f}" * (error >= 0.005) + " nats" for error in errors]
+    traces, ranges = [], []
+    for values, texts, suffixes, options in (
+        (nats, [fixed(v) for v in nats], margins, {"name": "Shapley", "xaxis": "x"}),
+        (
+            effect,
+            [number(v, signed=True) for v in effect],
+            [f" {unit}"] * len(effect),
+            {"name": "Effect", "xaxis": "x2"},
+        ),
+    ):
+        hover = [
+            f"{'<br>'.join(plain(line) for line in pair if line)}<br>{text}{plain(suffix)}"
+            for pair, text, suffix in zip(lines, texts, suffixes, strict=True)
         ]
-    right = shared | {"x": effect.to_numpy(), "xaxis": "x2", "name": "Effect"}
-    right["text"] = [number(v, signed=True) for v in effect]
-    zero = {"zeroline": True, "zerolinecolor": GREY}
+        bars, beside, span = _labelled(values.to_numpy(), texts)
+        traces += [bars | shared | options | {"hovertext": hover}, beside | options]
+        ranges.append(span)
+    ticks = [
+        plain(name, 2 * NAME_WIDTH if note else NAME_WIDTH)
+        + f'<br><span style="font-size:11px">{plain(note, 44)}</span>' * bool(note)
+        for name, note in lines
+    ]
+    line = {"zeroline": True, "zerolinecolor": GREY, "fixedrange": True, "tickangle": 0}
+    effect_title = f"Effect ({unit or 'units of the target'})"
     return figure(
-        [left, right],
-        91 + 28 * max(len(names), 3),
+        traces,
+        91 + (40 if any(note for _, note in lines) else 28) * max(len(lines), 3),
         showlegend=False,
-        xaxis=axis("Shapley contribution (nats)", domain=[0, 0.48], range=_room(nats), **zero),
-        xaxis2=axis(f"Effect ({unit or 'units of the target'})", domain=[0.54, 1], anchor="y")
-        | {"range": _room(effect)}
-        | zero,
-        yaxis=name_axis(names),
+        xaxis=axis("Shapley contribution (nats)", domain=[0, 0.47], range=ranges[0], **line),
+        xaxis2=axis(effect_title, domain=[0.53, 1], anchor="y", range=ranges[1], **line),
+        yaxis=name_axis(nats.index, ticktext=ticks, fixedrange=True, ticklabelstandoff=6),
         margin={"l": 10, "r": 10, "t": 22, "b": 10},  # the top is for Plotly's toolbar
     )
 
 
-def _room(values: pd.Series) -> list[float]:
-    """An axis range with space for the labels beyond the bars."""
+def _labelled(values: Array, texts: list[str]) -> tuple[Trace, Trace, list[float]]:
+    """Bars, the labels that stand beside them, and an axis range that holds both.
+
+    No label leaves the panel, so none meets a name or the other panel's. A negative bar's label
+    stands on the empty side of zero.
+    """
     low, high = min(values.min(), 0), max(values.max(), 0)
-    pad = 0.26 * (high - low) or 1
-    return [low - pad * (low < 0), high + pad]
-
-
-def ranking_bars(evidence: pd.Series, colours: Mapping[str, str]) -> go.Figure:
-    """The strongest candidates for an incident's cause."""
-    top = evidence.head(MOST_BARS)
-    bars = {"type": "bar", "orientation": "h", "x": top.to_numpy(), "y": list(range(len(top)))}
-    bars |= {"marker": {"color": [colours[name] for name in top.index]}}
-    bars |= {"hovertext": [plain(name) for name in top.index], "hoverinfo": "text+x"}
-    return figure([bars], 90 + 30 * len(top), xaxis=axis("Evidence"), yaxis=name_axis(top.index))
+    inside, places = np.abs(values) > LONG_BAR * (high - low), np.maximum(values, 0)
+    furthest = places[~inside].max(initial=low)
+    high = max(high, (furthest - LABEL_ROOM * low) / (1 - LABEL_ROOM))
+    rows, labels = np.arange(len(values)), np.array(texts)
+    bars = {"type": "bar", "orientation": "h", "x": values, "y": rows, "textangle": 0}
+    bars |= {"text": np.where(inside, labels, "").tolist(), "textposition": "inside"}
+    beside = {"type": "scatter", "mode": "text", "x": places[~inside], "y": rows[~inside]}
+    beside |= {"text": [f"\u00a0{text}" for text in labels[~inside]], "hoverinfo": "skip"}
+    return bars, beside | {"textposition": "middle right"}, [low, high if high > low else 1.0]
 
 
 def stacked_bars(result: rca.Attribution, colours: Mapping[str, str], marked: object) -> go.Figure:

@@ -1,4 +1,4 @@
-"""Readings and events in words. Every function returns plain text, not Markdown."""
+"""Readings in words. Every function returns plain text, not Markdown."""
 
 import math
 from typing import Any
@@ -7,9 +7,11 @@ import pandas as pd
 
 from rca_app.results.analysis import Analysis
 from rca_app.text import fixed, number
+from rca_core.attribution.attribute import unclear
+from rca_core.attribution.result import either, why_unclear
 from rca_core.errors import listed
-from rca_core.expectation import expected
-from rca_core.time.steps import describe_step
+from rca_core.expectation import expected_at
+from rca_core.time.steps import describe_duration
 
 
 def false_alarms(chance: float) -> str:
@@ -20,8 +22,18 @@ def false_alarms(chance: float) -> str:
 
 
 def is_ordinary(analysis: Analysis, target: str, time: Any, threshold: float) -> bool:
-    """Whether the target is within the threshold, both in itself and given upstream."""
-    return all(abs(z) < threshold for z in _z_scores(analysis, target, time))
+    """Whether the target is within the threshold, in itself and, if known, given upstream."""
+    alone, given = _z_scores(analysis, target, time)
+    return abs(alone) < threshold and not abs(given) >= threshold
+
+
+def within_event(analysis: Analysis, target: str, time: Any) -> str:
+    """A reading that is within the threshold, in an event that no single reading shows."""
+    reading = number(analysis.frame.at[time, target], analysis.unit(target))
+    return (
+        f"{target} read {reading}. One such reading is no rarity in the whole record (z = "
+        f"{fixed(_z_scores(analysis, target, time)[0])}), but this one is part of an event."
+    )
 
 
 def _z_scores(analysis: Analysis, node: str, time: Any) -> tuple[float, float]:
@@ -44,7 +56,7 @@ def explain(analysis: Analysis, target: str, time: Any, threshold: float) -> str
             f"declare.{_upstream_surprises(analysis, target, time, threshold)}"
         )
     if abs(alone) < threshold:
-        surprise = analysis.frame.at[time, target] - expected(
+        surprise = analysis.frame.at[time, target] - expected_at(
             analysis.model, analysis.frame, target, time
         )
         gap = number(abs(surprise), analysis.unit(target))
@@ -60,12 +72,11 @@ def explain(analysis: Analysis, target: str, time: Any, threshold: float) -> str
     )
     if len(effects) == 1:
         return f"{opening}. Nothing is upstream of it, so it began here or outside the network."
-    verdict = "but normal" if abs(given) < threshold else "and unusual"
-    return (
-        f"{opening}, {verdict} given upstream (z = {fixed(given)}); the "
-        f"{'excess' if alone > 0 else 'shortfall'} came "
-        f"{_sources(analysis, effects, target, time, alone)}."
-    )
+    if not math.isnan(given):
+        verdict = "but normal" if abs(given) < threshold else "and unusual"
+        opening += f", {verdict} given upstream (z = {fixed(given)})"
+    sources = _sources(analysis, effects, target, time, alone)
+    return f"{opening}; the {'excess' if alone > 0 else 'shortfall'} came {sources}."
 
 
 def _sources(
@@ -76,12 +87,20 @@ def _sources(
     pushes = (effects * math.copysign(1, direction)).clip(lower=0).sort_values(ascending=False)
     shares = pushes / pushes.sum()
     named = shares[(shares >= 0.1) | (shares == shares.max())].head(3)
-    ages = analysis.ages(target, time)
-    when = {
-        n: f", {describe_step(analysis.model.step, age)} earlier" * bool(age)
-        for n, age in ages.items()
-    }
-    words = [f"{n}{' itself' * (n == target)} ({share:.0%}{when[n]})" for n, share in named.items()]
+    ages, doubts = (
+        analysis.ages(target, time),
+        unclear(analysis.model, analysis.frame, target, time),
+    )
+    words = []
+    for name, share in named.items():
+        pool = doubts[doubts["bar"] == name]
+        if len(pool) > 1:
+            words.append(f"{either(pool['node'])} ({share:.0%}; {why_unclear(pool)})")
+            continue
+        # The age holds the travel time, but also how long a surprise has lingered.
+        ago = describe_duration(analysis.model.step, ages[name]) if ages[name] else ""
+        when = f", from a change {ago} earlier" * (bool(ago) and pool.empty)
+        words.append(f"{name}{' itself' * (name == target)} ({share:.0%}{when})")
     lead = "from" if named.sum() > 0.9 else "mostly from" if named.sum() > 0.5 else "partly from"
     return f"{lead} {listed(words)}"
 
@@ -101,25 +120,3 @@ def _not_scored(analysis: Analysis, target: str, time: Any) -> str:
         else "an earlier reading that it needs is missing"
     )
     return f"{target} cannot be traced to its causes here: {reason}."
-
-
-def course(analysis: Analysis, event: Any) -> str:
-    """Where and when an event began and how far it went, to follow "The event"."""
-    when = analysis.clock.on(event.peak)
-    reached = f" and reached {event.target}" * (event.target != event.origin)
-    if analysis.model.drivers and event.target in analysis.model.equations:
-        largest = analysis.effects(event.target, event.felt).abs().fillna(0).idxmax()
-        if largest not in analysis.graph:
-            return f"came from the {largest}. It was sharpest at {event.origin} {when}{reached}"
-    return f"probably began at {event.origin} {when}{reached}"
-
-
-def explain_event(analysis: Analysis, event: Any, threshold: float) -> str:
-    """One row of `Analysis.events` in words."""
-    sentence = explain(analysis, event.target, event.felt, threshold)
-    scored = event.target in analysis.model.equations
-    if scored and analysis.effects(event.target, event.felt).isna().any():
-        sentence += f" The other readings point to {event.origin}."
-    elif event.origin not in sentence and abs(event.z) >= threshold:
-        sentence += f" The sharpest surprise was at {event.origin} (z = {fixed(event.z)})."
-    return sentence

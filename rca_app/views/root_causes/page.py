@@ -1,16 +1,18 @@
 """Where one reading's outlier score came from."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
+import pandas as pd
 import streamlit as st
 
 import rca_core as rca
 from rca_app.charts.base import peak_rows
-from rca_app.charts.causes import contribution_bars, stacked_bars
+from rca_app.charts.causes import stacked_bars
 from rca_app.charts.network import by_contribution
 from rca_app.charts.palette import colours_of
-from rca_app.results import tables
+from rca_app.results import event_list, tables
 from rca_app.results.analysis import Analysis
 from rca_app.session import current, state
 from rca_app.session.progress import progress_bar
@@ -20,7 +22,6 @@ from rca_app.ui.network.view import show_network
 from rca_app.ui.widgets import (
     answer,
     bound,
-    chart,
     clickable_chart,
     csv_button,
     decimals,
@@ -28,9 +29,8 @@ from rca_app.ui.widgets import (
     table,
 )
 from rca_app.views import what_if
-from rca_app.views.root_causes import incident, intervals
-from rca_app.words import bar_words, reading_words
-from rca_app.words.sensor_words import sensor_or_event
+from rca_app.views.root_causes import bars, incident, intervals
+from rca_app.words import event_words, reading_words
 from rca_core.equations.noise import z_to_nats
 
 TAILS = {
@@ -49,21 +49,19 @@ def render() -> None:
     if view.time is None:
         _open_strongest(analysis, view)
         view = current.view(analysis)
-    controls.threshold_slider(view)
     _controls(analysis, view)
-    when = analysis.clock.on(view.time)
-    sentence = reading_words.explain(analysis, view.target, view.time, view.threshold)
-    answer(f"{when[0].upper()}{when[1:]}, {sentence}")
-
-    if view.target not in analysis.model.equations:
+    if incident.leads(analysis, view):
         incident.render(analysis, view)
         return
+    controls.threshold_slider(view)
+    event = _event(analysis, view)
+    _answer(analysis, view, event)
 
     with progress_bar("Sharing out the score") as progress:
         result = analysis.attribution(view.target, (view.time,), view.tail, progress)
     scored = result.total.notna().all()
     if scored:
-        _bars(analysis, view, result)
+        bars.render(analysis, view, result, event)
     else:
         st.info(f"Pick another {analysis.clock.noun}, or rank the causes of the incident below.")
 
@@ -71,7 +69,7 @@ def render() -> None:
         "On the network": lambda: _network(analysis, view, result),
         "Over a period": lambda: _over_period(analysis, view),
         "An incident's causes": lambda: incident.render(analysis, view),
-        "What if": lambda: _what_if(analysis, view),
+        "What if": lambda: _what_if(analysis, view, event),
         "Uncertainty": lambda: intervals.render(analysis, view),
         "Table": lambda: _numbers(analysis, result),
     }
@@ -81,13 +79,41 @@ def render() -> None:
     )
 
 
-def _what_if(analysis: Analysis, view: state.View) -> None:
+def _events(analysis: Analysis, view: state.View) -> pd.DataFrame:
+    return event_list.events(analysis, state.workspace(), view.period)
+
+
+def _event(analysis: Analysis, view: state.View) -> Any:
+    """The event that holds the chosen time and touched the target, if there is one."""
+    events = _events(analysis, view)
+    place = event_list.event_at(events, view.target, view.time)
+    if place is None or view.target not in events["nodes"].iloc[place]:
+        return None
+    return next(events.iloc[[place]].itertuples())
+
+
+def _answer(analysis: Analysis, view: state.View, event: Any) -> None:
+    """What happened at the target, and the event that it was part of."""
+    question = analysis, view.target, view.time, view.threshold
+    if event is not None and reading_words.is_ordinary(*question):
+        sentence = reading_words.within_event(analysis, view.target, view.time)
+        about = event_words.explain(analysis, event)
+    else:
+        sentence = reading_words.explain(*question)
+        about = "" if event is None else event_words.origin(analysis, event)
+    when = analysis.clock.on(view.time)
+    answer(f"{when[0].upper()}{when[1:]}, {sentence}")
+    if event is not None:
+        label = md(event_words.label(analysis, event))
+        st.caption(f"Part of an event: **{label}**. {md(about)}")
+
+
+def _what_if(analysis: Analysis, view: state.View, event: Any) -> None:
     """From the time that the largest effect set out, or that its event began."""
     cause = analysis.effects(view.target, view.time).abs().idxmax()
     start, _ = analysis.around(view.time, view.time, analysis.ages(view.target, view.time)[cause])
-    events = analysis.events(view.threshold, view.period)
-    under_way = (events["origin"] == cause) & (events["start"] <= start) & (start <= events["end"])
-    start = min([start, *events["start"][under_way]])
+    if event is not None and event.node == cause:
+        start = min(start, event.start)
     what_if.render(analysis, view.target, view.time, (start, view.time), cause)
 
 
@@ -98,14 +124,14 @@ def _numbers(analysis: Analysis, result: rca.Attribution) -> None:
 
 def _open_strongest(analysis: Analysis, view: state.View) -> None:
     """Start on the strongest event that could have reached the target."""
-    events = analysis.events(view.threshold, view.period)
-    events = events[events["origin"].isin(analysis.players(view.target))]
+    events = _events(analysis, view)
+    events = events[events["node"].isin(analysis.players(view.target))]
     if events.empty:
         state.look(time=view.period[1])
     else:
         chosen = state.view().target == view.target
         state.look(
-            time=events["felt"].iloc[0], target=view.target if chosen else events["target"].iloc[0]
+            time=events["peak"].iloc[0], target=view.target if chosen else events["target"].iloc[0]
         )
 
 
@@ -140,8 +166,8 @@ def _controls(analysis: Analysis, view: state.View) -> None:
 
 def _event_buttons(analysis: Analysis, view: state.View) -> None:
     """Step through the period's events, from the strongest down."""
-    events = analysis.events(view.threshold, view.period)
-    here = np.flatnonzero((events["felt"] == view.time) & (events["target"] == view.target))
+    events = _events(analysis, view)
+    here = np.flatnonzero((events["peak"] == view.time) & (events["target"] == view.target))
     rank = here[0] if len(here) else -1
     for other, label in ((rank - 1, "Previous event"), (rank + 1, "Next event")):
         exists = 0 <= other < len(events)
@@ -150,25 +176,10 @@ def _event_buttons(analysis: Analysis, view: state.View) -> None:
             help=f"Event {other + 1} of {len(events):,}, strongest first" if exists else None,
             disabled=not exists,
             on_click=state.look,
-            kwargs={"time": events.at[other, "felt"], "target": events.at[other, "target"]}
+            kwargs={"time": events.at[other, "peak"], "target": events.at[other, "target"]}
             if exists
             else {},
         )
-
-
-def _bars(analysis: Analysis, view: state.View, result: rca.Attribution) -> None:
-    ordinary = reading_words.is_ordinary(analysis, view.target, view.time, view.threshold)
-    if ordinary:
-        st.caption("The bars below share out everyday variation. None of them is a root cause.")
-    colours = {} if ordinary else colours_of(analysis)
-    chart(contribution_bars(result, colours, analysis.unit(view.target)), "shapley")
-    if not ordinary and (
-        verdict := sensor_or_event(analysis, view.target, view.time, view.threshold)
-    ):
-        st.info(md(verdict), icon=":material/sensors:")
-    if warning := bar_words.extrapolation(analysis, view.target, view.time):
-        st.warning(md(warning))
-    st.caption("  \n".join(map(md, bar_words.reading_the_bars(analysis, result))))
 
 
 def _network(analysis: Analysis, view: state.View, result: rca.Attribution) -> None:

@@ -1,0 +1,82 @@
+"""One time step's bars, for each node or summed by branch."""
+
+from typing import Any
+
+import streamlit as st
+
+import rca_core as rca
+from rca_app.charts.causes import MOST_BARS, contribution_bars
+from rca_app.charts.palette import colours_of
+from rca_app.results.analysis import Analysis
+from rca_app.session import state
+from rca_app.text import md
+from rca_app.ui.widgets import chart, picked_point
+from rca_app.words import bar_words, reading_words
+from rca_app.words.sensor_words import sensor_or_event
+from rca_core.attribution.branches import Branches, summed
+
+REST = "Everything else"
+
+
+def render(analysis: Analysis, view: state.View, result: rca.Attribution, event: Any) -> None:
+    """The chart and how to read it. `event` is the one that holds this time, or None."""
+    question = analysis, view.target, view.time, view.threshold
+    # A drought is rare for its season or its length, though each of its readings is in range.
+    lasting = event is not None and event.basis in ("season", "sustained")
+    if caveat := "" if lasting else bar_words.everyday(analysis, result, view.threshold):
+        st.caption(md(caveat))
+    colours, unit = {} if caveat else colours_of(analysis), analysis.unit(view.target)
+    branches = Branches(analysis.model, result)
+    if len(branches.opened()) < result.shapley.shape[1] and st.toggle(
+        "Sum by branch",
+        key="by_branch",
+        persist_state="session",
+        help="One bar for each tributary, with all that is above it.",
+    ):
+        _by_branch(branches, result, colours, unit)
+    else:
+        chart(contribution_bars(result, colours, unit, bar_words.labels(result)), "shapley")
+    if not reading_words.is_ordinary(*question) and (verdict := sensor_or_event(*question)):
+        st.info(md(verdict), icon=":material/sensors:")
+    notes = [
+        *bar_words.what_is_missing(analysis, result),
+        *bar_words.reading_the_bars(analysis, result),
+        bar_words.extrapolation(analysis, view.target, view.time),
+    ]
+    st.caption("  \n".join(md(note) for note in notes if note))
+
+
+def _by_branch(
+    branches: Branches, result: rca.Attribution, colours: dict[str, str], unit: str
+) -> None:
+    """The open branch's parts, with the way back to the target and on upstream."""
+    target, mouth = st.session_state.get("open_branch", (None, None))
+    if target != result.target or mouth not in branches:
+        mouth = result.target
+
+    def open_branch(node: str) -> None:
+        st.session_state.open_branch = result.target, node
+
+    groups = branches.opened(mouth)
+    labels = bar_words.labels(result, groups)
+    closed = [node for node, members in groups.items() if len(members) > 1]
+    inside = set(branches.members(mouth))
+    if rest := [player for player in result.shapley if player not in inside]:
+        groups[REST], labels[REST] = rest, (REST, f"the {len(rest):,} outside this branch")
+    totals = summed(result, groups)
+    figure = contribution_bars(totals, colours, unit, labels)
+    clicked = picked_point(figure, f"branches_{mouth}").get("customdata")
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        for node in branches.way_to(mouth)[:-1][-1:]:
+            label, icon = f"Back to {md(node)}", ":material/arrow_back:"
+            st.button(label, "close_branch", icon=icon, on_click=open_branch, args=(node,))
+        largest = totals.shapley.iloc[0][closed].abs().nlargest(MOST_BARS // 2).index
+        for place, node in enumerate(largest):
+            label, icon = f"Open {md(node)}", ":material/account_tree:"
+            st.button(label, f"open_branch_{place}", icon=icon, on_click=open_branch, args=(node,))
+        if closed:
+            st.caption("Open a branch, or click its bar, to go upstream.")
+    if clicked in closed:
+        open_branch(clicked)
+        st.rerun()
