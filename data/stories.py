@@ -27,14 +27,14 @@ STORIES = {
             "Heronmouth, and the other valleys are calm. Switch on the replay to watch it pass.",
         ),
         _step(
-            "scores", "Fern Mill", RELEASE, "Follow it upstream",
-            "Fern Mill is far above its usual flow, yet inside the narrow grey band: what the "
-            "gauge above it leads one to expect. It only passed on the water it received.",
+            "scores", "Otter Meet", RELEASE, "Follow it upstream",
+            "Otter Meet is far above its usual flow, yet inside the narrow grey band: what the "
+            "gauges above it lead one to expect. It only passed on what came from Fern Mill.",
         ),
         _step(
-            "root_causes", "Fern Mill", RELEASE, "Share out the blame",
-            "Each bar is one gauge's share of Fern Mill's outlier score. The top bar is "
-            "Stillmere Dam.",
+            "root_causes", "Otter Meet", RELEASE, "Share out the blame",
+            "Each bar is one gauge's share of Otter Meet's outlier score. The top bar is "
+            "Stillmere Dam, two gauges further up.",
             "Stillmere Dam",
         ),
         _step(

@@ -184,7 +184,7 @@ def test_the_catchment_story_is_true():
     analysis = told("catchment")
     chain = nx.shortest_path(analysis.graph, "Stillmere Dam", "Heronmouth")
     assert coloured(analysis, "2024-04-17") == set(chain)
-    for node in chain[1:]:
+    for node in chain[2:]:
         assert place_in_band(analysis, node, slice("2024-04-16", "2024-04-19")).between(0, 1).all()
     assert place_in_band(analysis, "Stillmere Dam", "2024-04-16") > 2
 
