@@ -22,8 +22,8 @@ from tests.browser.driver import ROOT, Server, settle
 HOSTILE = ["<img src=x onerror=alert(1)>", "href", "__proto__"]
 VIEW_APP = f"""
 import streamlit as st
-from rca_app.drawing import Drawing, Edge
-from rca_app.network.view import NodeStyle, show_network
+from rca_app.work.drawing import Drawing, Edge
+from rca_app.ui.network.view import NodeStyle, show_network
 
 first, second, third = {HOSTILE!r}
 drawing = Drawing((Edge(first, second, (1, 2)), Edge(second, third)))

@@ -83,12 +83,13 @@ class Canvas {
     const parked = this.data.nodes.filter((node) => !node.point);
     const trayHeight = fitTray(parked, this.width, measure).height;
     const least = Math.min(this.data.height, MIN_GRAPH_HEIGHT + 4 * placed.length);
-    const roomy = this.data.keepShape ? mapHeight(placed.length) : 0;
-    let graphHeight = Math.max(this.data.height - trayHeight, least, roomy);
-    let graph = this.fitPlaced(placed, graphHeight, measure, resized);
+    const roomy = this.data.keepShape ? mapHeight(placed, this.width) : 0;
+    let graphHeight =
+      this.heldHeight(placed, resized) ?? Math.max(this.data.height - trayHeight, least, roomy);
+    let graph = this.fitPlaced(placed, graphHeight, measure);
     // Where labels are tiny, a tall canvas is taken if it makes them clearly larger.
     if (!this.data.keepShape && placed.length > 15 && placed.length <= 120 && graph.scale < 0.7) {
-      const tall = this.fitPlaced(placed, TALL_GRAPH_HEIGHT, measure, resized);
+      const tall = this.fitPlaced(placed, TALL_GRAPH_HEIGHT, measure);
       if (tall.scale > 1.15 * graph.scale) [graph, graphHeight] = [tall, TALL_GRAPH_HEIGHT];
     }
     const tray = fitTray(parked, this.width / graph.scale, measure);
@@ -98,6 +99,9 @@ class Canvas {
     const trayBoxes = tray.boxes.map((box) => ({ ...box, y: box.y + this.trayTop }));
     this.boxes = new Map([...graph.boxes, ...trayBoxes].map((box) => [box.id, box]));
   }
+
+  /** The height that the graph must keep, if any. */
+  heldHeight() {}
 
   fitPlaced(nodes, height, measure) {
     return fitGraph(nodes, this.width, height, measure, this.data.keepShape);
@@ -136,8 +140,9 @@ class Canvas {
       ...edge,
       arrows: { to: { enabled: true, scaleFactor: 0.6 } },
       width: edge.id === this.selected ? 3.5 : 1.5,
+      dashes: edge.suggestion ? [5, 4] : false,
       color: {
-        color: edge.id === this.selected ? accent : "#808891",
+        color: edge.id === this.selected || edge.suggestion ? accent : "#808891",
         opacity: faded.has(edge.from) || faded.has(edge.to) ? 0.3 : 1,
       },
       font: { ...lettering, size: FONT_SIZE - 2, align: "top" },
@@ -168,6 +173,8 @@ class Canvas {
         });
       }
       this.network.redraw();
+      // vis-network ends each line where its arrowhead was one frame before.
+      if (!left) this.network.redraw();
       this.root.dataset.busy = Boolean(left > 0 || this.waiting);
       if (left > 0) this.frame = requestAnimationFrame(step);
     };
@@ -233,13 +240,16 @@ class Canvas {
   hover(at) {
     const node = this.nodeAt(at);
     this.surface.style.cursor = node ? "pointer" : this.zoomed ? "grab" : "";
-    this.tooltip.hidden = !node;
-    if (!node) return;
-    this.tooltip.textContent = node.tooltip || node.name;
+    const text = node ? node.tooltip || node.name : this.edgeTooltip(at);
+    this.tooltip.hidden = !text;
+    if (!text) return;
+    this.tooltip.textContent = text;
     const { offsetWidth, offsetHeight, style } = this.tooltip;
     style.left = `${clamp(at.x + 12, 0, this.width - offsetWidth)}px`;
     style.top = `${at.y > offsetHeight + 12 ? at.y - offsetHeight - 12 : at.y + 20}px`;
   }
+
+  edgeTooltip() {}
 
   drag(press, at) {
     if (!this.zoomed) return;

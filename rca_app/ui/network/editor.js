@@ -4,6 +4,10 @@ const HINT =
   "Drag from an upstream series to the one it feeds to connect them. " +
   "Drag to an empty spot to move it. Click an arrow to reverse or delete it.";
 
+const SUGGESTED_HINT =
+  "Dashed arrows are suggestions, with their confidence. " +
+  "Point at one for its reason; click it to accept, reverse or dismiss it.";
+
 class Editor extends Canvas {
   constructor(root) {
     super(root);
@@ -27,16 +31,22 @@ class Editor extends Canvas {
     this.explain();
   }
 
-  /** After a move the nodes stay just where the user left them, for as long as they fit. */
-  fitPlaced(nodes, height, measure, resized) {
+  /** After a move the canvas keeps its size, until the nodes are arranged in some other way. */
+  heldHeight(nodes, resized) {
+    const unmoved = ({ name, point }) =>
+      this.left?.points.some((left) => `${left}` === `${[name, ...point]}`);
+    if (resized || !this.data.editor.pinned || !nodes.some(unmoved)) this.left = null;
+    return this.left?.height;
+  }
+
+  /** And the nodes stay just where the user left them, for as long as they fit. */
+  fitPlaced(nodes, height, measure) {
     const fitted = super.fitPlaced(nodes, height, measure);
-    if (resized || !this.data.editor.pinned) this.left = null;
     if (!this.left) return fitted;
-    const { scale, points } = this.left;
+    const { scale } = this.left;
     const inside = ({ point: [x, y] }) =>
       x > 0 && x < this.width / scale && y > 0 && y < height / scale - 2 * LINE_HEIGHT;
-    const unmoved = ({ name, point }) => points.some((p) => `${p}` === `${[name, ...point]}`);
-    if (!nodes.every(inside) || !nodes.some(unmoved)) return fitted;
+    if (!nodes.every(inside)) return fitted;
     const at = (i) => ({ x: nodes[i].point[0], y: nodes[i].point[1] });
     return { scale, boxes: fitted.boxes.map((box, i) => ({ ...box, ...at(i) })) };
   }
@@ -47,19 +57,25 @@ class Editor extends Canvas {
     this.send(action);
   }
 
-  /** The selected edge's ends, or the selected node. */
+  /** The selected edge's ends and any suggestion behind it, or the selected node. */
   selection() {
     const node = this.data.nodes.find(({ id }) => id === this.selected);
     if (node) return { node: node.name };
     if (!this.selected) return {};
     const [source, target] = JSON.parse(this.selected);
-    return { edge: { source, target } };
+    return { edge: { source, target }, suggestion: this.edges.get(this.selected)?.suggestion };
   }
 
   /** The edit that each button would make now; none where it has nothing to do. */
   commands() {
-    const { node, edge } = this.selection();
-    const { editor, edges } = this.data;
+    const { node, edge, suggestion } = this.selection();
+    const { editor } = this.data;
+    const edges = this.data.edges.filter((drawn) => !drawn.suggestion);
+    const ofSuggestion = suggestion && {
+      accept: { kind: "connect", ...edge },
+      reverse: { kind: "connect", source: edge.target, target: edge.source },
+      delete: { kind: "dismiss", ...edge },
+    };
     const connected = edges.some(({ from, to }) => [from, to].includes(this.selected));
     return {
       reverse: edge && { kind: "reverse", ...edge },
@@ -67,6 +83,7 @@ class Editor extends Canvas {
       undo: editor.canUndo && { kind: "undo" },
       layout: editor.pinned && { kind: "layout" },
       clear: edges.length > 0 && { kind: "clear" },
+      ...ofSuggestion,
     };
   }
 
@@ -79,7 +96,7 @@ class Editor extends Canvas {
 
   key(event) {
     if (event.key === "Escape") return this.cancel();
-    const plain = { Delete: "delete", Backspace: "delete", r: "reverse" };
+    const plain = { Delete: "delete", Backspace: "delete", r: "reverse", a: "accept" };
     const name = (event.ctrlKey || event.metaKey ? { z: "undo" } : plain)[event.key];
     if (!name) return;
     event.preventDefault();
@@ -89,12 +106,15 @@ class Editor extends Canvas {
 
   /** Bring the hint line and the buttons up to date. */
   explain() {
-    const { node, edge } = this.selection();
-    let text = HINT;
+    const { node, edge, suggestion } = this.selection();
+    const suggesting = this.data.edges.some((drawn) => drawn.suggestion);
+    let text = suggesting ? SUGGESTED_HINT : HINT;
     if (this.arrow?.target) {
       text = `Release to connect ${this.arrow.source.name} → ${this.arrow.target.name}.`;
     } else if (this.arrow) {
       text = `Release on another series to connect, or here to move ${this.arrow.source.name}.`;
+    } else if (suggestion) {
+      text = `${edge.source} → ${edge.target} is suggested. Accept, reverse or dismiss it.`;
     } else if (edge) {
       text = `${edge.source} → ${edge.target} is selected. Reverse or delete it.`;
     } else if (node) {
@@ -104,6 +124,13 @@ class Editor extends Canvas {
     this.hint.classList.toggle("refused", Boolean(this.refusal));
     const commands = this.commands();
     for (const button of this.buttons) button.disabled = !commands[button.dataset.edit];
+    this.root.querySelector("[data-edit=accept]").hidden = !suggesting;
+    this.root.querySelector("[data-edit=delete]").textContent = suggestion ? "Dismiss" : "Delete";
+  }
+
+  edgeTooltip(at) {
+    const id = this.network.getEdgeAt(at);
+    return id && this.edges.get(id)?.suggestion;
   }
 
   hover(at) {
@@ -150,7 +177,7 @@ class Editor extends Canvas {
         const { x, y } = id === moved.id ? spot : this.boxes.get(id);
         return [name, Math.round(x), Math.round(y)];
       });
-    this.left = { scale: this.scale, points };
+    this.left = { scale: this.scale, height: this.trayTop * this.scale, points };
     this.propose({ kind: "move", points });
   }
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import streamlit as st
@@ -14,7 +14,7 @@ from rca_app.charts.network import NodeStyle
 from rca_app.session import state
 from rca_app.ui.network.component import elements, mount
 from rca_app.ui.network.view import node_options
-from rca_app.work.drawing import Drawing
+from rca_app.work.drawing import Drawing, Edge
 from rca_core import RcaError
 
 MAX_PARKED = 60
@@ -22,6 +22,15 @@ MAX_UNDO = 100
 HEIGHT = 380
 CANVAS_KEY = "graph-canvas"
 HISTORY_KEY = "graph-history"
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    """An edge that is offered, and is no part of the graph until it is accepted."""
+
+    edge: Edge
+    confidence: float
+    reason: str
 
 
 @dataclass
@@ -52,12 +61,21 @@ def edit(change: Callable[[Drawing], Drawing]) -> str:
     return ""
 
 
-def show_editor(drawing: Drawing, columns: Sequence[str]) -> None:
-    """Draw the canvas, with the series that are neither connected nor placed in a tray."""
+def show_editor(
+    drawing: Drawing,
+    columns: Sequence[str],
+    suggestions: Sequence[Suggestion],
+    dismiss: Callable[[Edge], None],
+) -> None:
+    """Draw the canvas, with the series that are neither connected nor placed in a tray.
+
+    Suggestions are dashed, and laid out as if accepted, so that accepting one moves nothing.
+    """
     history = _history()
     if CANVAS_KEY not in st.session_state:  # back from another page
         history.refusal = ""
-    points = drawing.points | place(drawing)
+    edges = (*(suggestion.edge for suggestion in suggestions), *drawing.edges)
+    points = drawing.points | place(replace(drawing, edges=edges))
     loose = [name for name in columns if name not in points]
     colours = palette.node_colours(columns)
     shown = [name for name in columns if name in points] + loose[:MAX_PARKED]
@@ -68,9 +86,12 @@ def show_editor(drawing: Drawing, columns: Sequence[str]) -> None:
         "canUndo": bool(history.earlier),
         "pinned": bool(drawing.positions),
     }
-    data = {**elements(nodes, drawing.edges), "height": HEIGHT, "editor": editor}
+    data = {**elements(nodes, edges), "height": HEIGHT, "editor": editor}
+    for drawn, suggestion in zip(data["edges"], suggestions, strict=False):
+        drawn["label"] = f"{suggestion.confidence:.0%}"
+        drawn["suggestion"] = f"{suggestion.edge}\n{suggestion.reason}"
     data["keepShape"] = bool(drawing.positions)
-    mount(data, key=CANVAS_KEY, on_action=_on_action)
+    mount(data, key=CANVAS_KEY, on_action=lambda: _on_action(dismiss))
     if len(loose) > MAX_PARKED:
         st.caption(
             f"The canvas shows {MAX_PARKED} of the {len(loose):,} unconnected series. "
@@ -90,11 +111,15 @@ def _history() -> History:
     return history
 
 
-def _on_action() -> None:
+def _on_action(dismiss: Callable[[Edge], None]) -> None:
     action = st.session_state[CANVAS_KEY].get("action")
     if not action:
         return
     history = _history()
+    if action["kind"] == "dismiss":
+        history.revision += 1
+        dismiss(Edge(action["source"], action["target"]))
+        return
     if action["kind"] != "undo":
         # A canvas that is out of date may name series that the data no longer has.
         edit(lambda drawing: _apply(action, drawing).restricted_to(history.columns)[0])

@@ -43,8 +43,15 @@ function stretch(values, low, high, maxGap) {
   return values.map((v) => (low + high - length) / 2 + (span ? ((v - least) / span) * length : 0));
 }
 
-/** A shape cannot be stretched across the canvas, so many nodes need a taller one. */
-const mapHeight = (count) => (count > 14 ? Math.min(200 + 13 * count, 620) : 0);
+/** A shape cannot be stretched across the canvas, so many nodes in a tall one need more height. */
+function mapHeight(nodes, width) {
+  if (nodes.length <= 14) return 0;
+  const [across, down] = [0, 1].map((axis) => {
+    const values = nodes.map((node) => node.point[axis]);
+    return Math.max(...values) - Math.min(...values);
+  });
+  return Math.min(200 + 13 * nodes.length, 620, across ? (width * down) / across + 40 : Infinity);
+}
 
 /** Map points into the x and y `ranges`, centred, with one scale for both axes. */
 function magnify(axes, ranges) {

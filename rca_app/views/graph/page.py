@@ -11,7 +11,7 @@ from rca_app.session import current, state
 from rca_app.text import md
 from rca_app.ui import navigation, widgets
 from rca_app.ui.network.editor import edit, show_editor
-from rca_app.views.graph import graph_files, graph_import
+from rca_app.views.graph import graph_files, graph_import, suggestions
 from rca_app.work.drawing import Drawing, Edge
 from rca_core import RcaError
 from rca_core.errors import listed
@@ -28,10 +28,13 @@ def render() -> None:
     workspace = state.workspace()
     if workspace.data is None:
         raise current.NotReadyError("Load data first: its series are the graph's nodes.", "data")
-    drawing, columns = workspace.drawing, list(workspace.data.frame.columns)
+    drawing, everything = workspace.drawing, list(workspace.data.frame.columns)
+    columns = graph_import.without_other_metrics(everything)
     widgets.answer(describe(drawing, columns))
     with st.container():
-        graph_import.name_mapper(columns)
+        graph_import.questions(everything)
+    with st.container():
+        offered = suggestions.offer(workspace.data, columns)
     if len(columns) <= MOST_SERIES_BESIDE_TABLE:
         canvas, controls = st.columns([2, 1], gap="medium")
         listing = controls
@@ -40,18 +43,21 @@ def render() -> None:
         controls, listing = st.columns(2, gap="medium")
     with canvas:
         found = _travel_times(drawing)
-        show_editor(replace(drawing, edges=found or drawing.edges), columns)
-        if found:
+        show_editor(
+            replace(drawing, edges=found or drawing.edges), columns, offered, suggestions.dismiss
+        )
+        if any(edge.lags for edge in found):
             st.caption(
                 "A number on an arrow is its travel time in steps, as found in the training "
                 "period. To overrule it, choose the edge and type its lags."
             )
+        suggestions.reasons(offered)
     with controls:
-        _edge_controls(drawing, columns)
+        _edge_controls(drawing, everything)
     with listing:
         _edge_table(drawing)
     with canvas if listing is controls else controls:
-        graph_import.importer(columns)
+        graph_import.importer(everything)
         if drawing.edges:
             graph_files.map_importer(columns)
             graph_files.exporter(drawing)
@@ -74,7 +80,10 @@ def describe(drawing: Drawing, columns: Sequence[str]) -> str:
     if len(columns) < 2:
         return "A graph needs at least two series. Add another on the Data page."
     if not drawing.edges:
-        return "There is no graph yet. Draw an arrow from each series to those that it feeds."
+        return (
+            "There is no graph yet. Draw an arrow from each series to those that it feeds, "
+            "import a graph, or have one suggested."
+        )
     graph = drawing.to_graph()
     edges = "1 edge joins" if len(drawing.edges) == 1 else f"{len(drawing.edges):,} edges join"
     parts = nx.number_weakly_connected_components(graph)

@@ -38,3 +38,21 @@ def renamed_to_columns(graph: nx.DiGraph, columns: Iterable[str]) -> nx.DiGraph:
     if rest := [node for node in graph if node not in matches]:
         renamed.graph["notes"] += (f"No single series matches {listed(rest, 12)}.",)
     return renamed
+
+
+def bridged(graph: nx.DiGraph, columns: Iterable[str]) -> nx.DiGraph:
+    """The nodes that are columns, with an edge wherever a path ran through others alone.
+
+    Such an edge has no lags, and an edge that was there keeps its own.
+    """
+    known = set(columns)
+    kept = nx.DiGraph(graph.subgraph(known))
+    reached: dict[str, set[str]] = {}
+    for node in reversed(list(nx.topological_sort(graph))):
+        below = set().union(
+            *({child} if child in known else reached[child] for child in graph[node])
+        )
+        reached[node] = below
+        if node in known:
+            kept.add_edges_from((node, child) for child in sorted(below))
+    return kept
