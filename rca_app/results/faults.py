@@ -1,5 +1,6 @@
 """The faults of an analysis, and verdicts on its readings, each worked out once."""
 
+from collections.abc import Hashable
 from typing import Any
 
 import pandas as pd
@@ -16,9 +17,20 @@ def found_faults(analysis: Analysis, progress: Progress | None = None) -> pd.Dat
     )
 
 
-def verdict_on(analysis: Analysis, node: str, start: Any, end: Any) -> Verdict:
-    """Whether what a node read from `start` to `end` is a fault, real, or cannot be told."""
+def verdict_on(
+    analysis: Analysis, node: str, start: Any, end: Any, faults: pd.DataFrame | None = None
+) -> Verdict:
+    """Whether what a node read from `start` to `end` is a fault, real, or cannot be told.
+
+    `faults` are those that reviewers left standing; without them, those that were found.
+    """
+    table = found_faults(analysis) if faults is None else faults
     return analysis.remember(
-        ("verdict", node, start, end),
-        lambda: judge(analysis.model, analysis.frame, node, start, end, found_faults(analysis)),
+        ("verdict", node, start, end, key(table)),
+        lambda: judge(analysis.model, analysis.frame, node, start, end, table),
     )
+
+
+def key(table: pd.DataFrame) -> Hashable:
+    """What tells one table of an analysis's faults from another, for caching."""
+    return tuple(table[["node", "start", "end", "kind", "sure"]].itertuples(index=False, name=None))

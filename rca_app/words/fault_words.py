@@ -7,7 +7,7 @@ from typing import Any
 from rca_app.text import Clock, number
 from rca_core.diagnosis.faults import Verdict
 from rca_core.errors import listed
-from rca_core.time.steps import describe_step
+from rca_core.time.steps import describe_duration
 
 KIND_NAMES = {
     "spike": "Spike or dropout",
@@ -18,6 +18,7 @@ KIND_NAMES = {
     "clock": "Wrong clock",
     "swap": "Swapped channels",
 }
+CANNOT_TELL = "Can't tell whether this is real or a faulty reading"
 _UNMEASURED = {
     "stuck": "was stuck",
     "offset": "read too high or too low",
@@ -40,7 +41,7 @@ def verdict_sentence(
     """Fault, real or can't tell, with the reason."""
     others = listed(verdict.witnesses, 3)
     if verdict.fault is not None:
-        opening = "This looks like a faulty reading" if verdict.kind == "fault" else "Can't tell"
+        opening = "This looks like a faulty reading" if verdict.kind == "fault" else CANNOT_TELL
         return f"{opening}: {fault_sentence(verdict.fault, clock, unit, step)}"
     if verdict.kind == "real":
         return "This looks like a real event: " + {
@@ -48,10 +49,12 @@ def verdict_sentence(
             "upstream": f"{node} followed {others}, upstream.",
             "beside": f"{others} saw it as well as {node}.",
         }[verdict.reason]  # fmt: skip
-    return "Can't tell whether this is real or a faulty reading: " + {
+    return f"{CANNOT_TELL}: " + {
         "nothing below": f"no reading downstream of {node} can confirm it.",
-        "weak": f"the change at {node} is too small to show clearly downstream.",
+        "weak": f"the readings downstream neither confirm nor rule out the change at {node}.",
         "not followed": f"{others} did not follow {node}, but that is too little to call a fault.",
+        "unconfirmed": f"{node} departs from its neighbours as a faulty gauge would.",
+        "fault above": f"{node} is judged against {others}, upstream, which had a fault then.",
         "no reading": f"{node} has no reading then.",
     }[verdict.reason]  # fmt: skip
 
@@ -77,7 +80,9 @@ def _what(fault: Mapping[str, Any], when: str, unit: str, step: Any) -> str:
         return f"and {partner} carried each other's readings {when}"
     if kind == "clock" and abs(shift) > 0:
         late = "late" if shift > 0 else "early"
-        return f"ran {describe_step(step, int(abs(shift)))} {late} {when}, against its neighbours"
+        return (
+            f"ran {describe_duration(step, int(abs(shift)))} {late} {when}, against its neighbours"
+        )
     if kind == "stuck" and math.isfinite(reading):
         return f"was stuck at {number(reading, unit)} {when}"
     if not math.isfinite(reading - implied) or kind not in ("spike", "offset", "drift", "scale"):
@@ -85,6 +90,9 @@ def _what(fault: Mapping[str, Any], when: str, unit: str, step: Any) -> str:
     if kind == "spike":
         verb = "read" if fault["start"] == fault["end"] else "reached"
         return f"{verb} {number(reading, unit)} {when}, in place of about {number(implied, unit)}"
+    if kind == "offset" and fault["start"] == fault["end"]:
+        way = "up" if reading > implied else "down"
+        return f"stepped {way} by {number(abs(reading - implied), unit)} {when}, and stayed there"
     if kind == "drift":
         return f"drifted {when}, until it read {_how_far(reading, implied, unit)}"
     return f"read {_how_far(reading, implied, unit)} {when}"
@@ -107,4 +115,4 @@ def _support(fault: Mapping[str, Any]) -> str:
         return ""
     if witnesses:
         return f"; {listed(witnesses, 3)}, downstream, did not follow"
-    return "" if fault.get("sure") else "; no gauge below can confirm this, so it may be real"
+    return "" if fault.get("sure") else "; nothing downstream can confirm this, so it may be real"

@@ -6,26 +6,47 @@ import numpy as np
 import pandas as pd
 
 from rca_core.arrays import Progress
-from rca_core.diagnosis.faults.table import COLUMNS
-from rca_core.diagnosis.wrong_reading import SensorTest
+from rca_core.diagnosis.faults.gross import impossible, leaps
+from rca_core.diagnosis.faults.jumps import jumps
+from rca_core.diagnosis.faults.learning import knowledge_of
+from rca_core.diagnosis.faults.mixups import clock_errors, or_swap, swaps, wrong_clocks
+from rca_core.diagnosis.faults.offsets import offsets, wrong_throughout
+from rca_core.diagnosis.faults.record import Suspect
+from rca_core.diagnosis.faults.sheet import sheet_of
+from rca_core.diagnosis.faults.stuck import flat_runs
+from rca_core.diagnosis.faults.table import table_of
+from rca_core.diagnosis.faults.weighing import Hearing
 from rca_core.equations.network import Network
+from rca_core.threads import on_one_thread
 from rca_core.time.frames import rows_at
 
 
+@on_one_thread
 def find_faults(
     network: Network, frame: pd.DataFrame, at: Any = None, *, progress: Progress | None = None
 ) -> pd.DataFrame:
-    """The faults that touch the rows `at`, strongest first."""
-    grid, test, rows = network.grid(frame), SensorTest(network.equations), rows_at(frame, at)
-    found = []
-    for done, node in enumerate(network.equations):
+    """The faults that touch the rows `at`, strongest first.
+
+    The crudest are found first and taken out, so that they cannot hide or imitate subtler ones.
+    """
+    known, sheet = knowledge_of(network), sheet_of(network, frame)
+    asked, record = np.sort(sheet.places[rows_at(frame, at)]), sheet.record
+    nodes = [node for node in known.relations if not np.isnan(record.levels[node]).all()]
+    hearing = Hearing(known, record)
+    hearing.hear(s for node in nodes for s in impossible(record, node))
+    hearing.hear(or_swap(known, record, s) for node in nodes for s in leaps(record, node))
+    hearing.hear(s for node in nodes for s in flat_runs(record, node))
+    hearing.hear(s for node in nodes for s in wrong_throughout(record, known.relations[node]))
+
+    suspects: list[Suspect] = []
+    shifts, misfits = clock_errors(network.step), {}
+    for node in nodes:
+        relation = known.relations[node]
+        misfits[node] = relation.misfit(record, 0, record.size)
+        suspects += offsets(record, relation, misfits[node])
+        suspects += wrong_clocks(record, relation, misfits[node], shifts)
         if progress:
-            progress(done / len(network.equations))
-        evidence, implied, heard = (part[grid.places] for part in test.examine(node, grid))
-        below = tuple(network.graph.successors(node))
-        for row in rows[(evidence[rows] > 8) & (heard[rows] > 0)]:
-            time, reading = frame.index[row], frame[node].iloc[row]
-            sizes = reading - implied[row], evidence[row], reading, implied[row]
-            found.append((node, time, time, "spike", *sizes, np.nan, None, below, True))
-    table = pd.DataFrame(found, columns=list(COLUMNS))
-    return table.sort_values("evidence", ascending=False, ignore_index=True)
+            progress(len(misfits) / (len(nodes) + 1))
+    hearing.hear([*suspects, *swaps(known, record, misfits)])
+    hearing.hear(s for node in nodes for s in jumps(record, node, known.linked(node)))
+    return table_of(known, sheet, hearing.faults, asked)

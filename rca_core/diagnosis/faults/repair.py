@@ -1,13 +1,30 @@
-"""What the neighbours imply in place of a faulty reading."""
+"""Putting what the neighbours imply in place of faulty readings."""
 
+from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from rca_core.arrays import Array
+from rca_core.diagnosis.faults.estimate import estimate
 from rca_core.diagnosis.faults.find import find_faults
+from rca_core.diagnosis.faults.learning import Knowledge, knowledge_of
+from rca_core.diagnosis.faults.mixups import clock_errors, partners
+from rca_core.diagnosis.faults.record import Record, median, runs, window
+from rca_core.diagnosis.faults.sheet import check_spans, sheet_around, sheet_of
+from rca_core.diagnosis.faults.units import round_factor
 from rca_core.equations.network import Network
+from rca_core.threads import on_one_thread
+
+RESTORABLE = ("offset", "drift", "scale", "clock", "swap")
+BAND = 2.4
+"""Standard errors on each side that hold about 95% of readings, whose tails are heavy."""
+BRIDGE = 6
+"""With no neighbour to go by, a reading is implied only this near to one of the node's own."""
 
 
+@on_one_thread
 def implied(
     network: Network,
     frame: pd.DataFrame,
@@ -16,20 +33,121 @@ def implied(
     end: Any,
     faults: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
-    """The value, lower and upper for a node's rows from `start` to `end`, without its readings."""
-    inside = (frame.index >= start) & (frame.index <= end)
-    value = frame[node].mask(inside).interpolate(limit_area="inside")[inside]
-    margin = 2 * network.training[node].diff().std()
-    return pd.DataFrame({"value": value, "lower": value - margin, "upper": value + margin})
+    """The value, lower and upper for a node's rows from `start` to `end`, without its readings.
+
+    The readings of `faults` are left out too. NaN where nothing is implied.
+    """
+    sheet = sheet_around(network, frame, node, start, end)
+    if faults is not None:
+        check_spans(network, faults)
+        for span in sheet.spans(sheet.touching(faults)):
+            sheet.record.take_out(*span)
+    first, stop = sheet.span(start, end)
+    rows = sheet.rows(first, stop)
+    band = _band(knowledge_of(network), sheet.record, node, first, stop)
+    return pd.DataFrame(
+        band.T[sheet.ordered[rows] - first], sheet.times[rows], ["value", "lower", "upper"]
+    )
 
 
+@on_one_thread
 def correct(
     network: Network, frame: pd.DataFrame, faults: pd.DataFrame | None = None
 ) -> pd.DataFrame:
-    """A copy, with the faults' readings replaced by what the neighbours imply."""
+    """A copy, with the faults' readings replaced by what the neighbours imply, or else by NaN.
+
+    `faults` needs only a node, a start and an end. Where a row's kind says that the true readings
+    are still there, scaled, offset, late or in another column, they are restored instead.
+    """
     faults = find_faults(network, frame) if faults is None else faults
-    cleaned = frame.astype(dict.fromkeys(faults["node"], float))
-    for node, start, end in faults[["node", "start", "end"]].itertuples(index=False):
-        value = implied(network, frame, node, start, end)["value"]
-        cleaned.loc[value.index, node] = value
+    check_spans(network, faults)
+    known, sheet = knowledge_of(network), sheet_of(network, frame)
+    record, spans = sheet.record, list(sheet.spans(faults))
+    wrong = {node: np.zeros(record.size, dtype=np.int16) for node, _, _ in spans}
+    for node, first, stop in spans:
+        wrong[node][first:stop] += 1
+        record.take_out(node, first, stop)
+    mended = {node: record.readings[node].copy() for node in wrong}
+    for node, flags in wrong.items():
+        for first, stop in zip(*runs(flags > 0), strict=True):
+            mended[node][first:stop] = _band(known, record, node, first, stop)[0]
+    for fault, (node, first, stop) in zip(faults.to_dict("records"), spans, strict=True):
+        if str(fault.get("kind")) in RESTORABLE and first < stop:
+            part = mended[node][first:stop]
+            true = _restored(known, record, fault, first, part, clock_errors(network.step))
+            part[:] = np.where(np.isnan(true) | (wrong[node][first:stop] > 1), part, true)
+    cleaned = frame.copy()
+    for node, values in mended.items():
+        cleaned[node] = np.where(np.isnan(record.readings[node]), np.nan, values)[sheet.places]
     return cleaned
+
+
+def _band(known: Knowledge, record: Record, node: str, first: int, stop: int) -> Array:
+    """Three rows: the implied readings, and their lower and upper bounds."""
+    if node not in known.relations or first == stop:
+        return np.full((3, stop - first), np.nan)
+    relation, habit = known.relations[node], record.habits[node]
+    value, error = estimate(record, relation, first, stop)
+    band = habit.reading(value + np.outer([0, -BAND, BAND], error))
+    supported = (~np.isnan(relation.taps(record, first, stop).sum(axis=1))).any(axis=0)
+    before, after = ~np.isnan(record.window(node, first - 1, stop + 1)[[0, -1]])
+    supported[:BRIDGE] |= before
+    supported[-BRIDGE:] |= after
+    return np.where(supported, np.maximum(band, 0) if habit.positive else band, np.nan)
+
+
+def _restored(
+    known: Knowledge,
+    record: Record,
+    fault: Mapping[str, Any],
+    first: int,
+    implied: Array,
+    shifts: list[int],
+) -> Array:
+    """The true readings, if the fault says where they are or the neighbours agree on it."""
+    node, kind, stop = fault["node"], fault["kind"], first + len(implied)
+    readings, partner, shift = record.readings[node], fault.get("partner"), _figure(fault, "shift")
+    if kind == "swap" and isinstance(partner, str) and partner in record.readings:
+        return record.readings[partner][first:stop]
+    if kind == "clock":
+        options = [int(shift)] if abs(shift) >= 1 else shifts
+        # The readings beyond the span are in their right places already.
+        inside = readings[first:stop]
+        ways = [window(inside, each, len(inside) + each) for each in options]
+        if len(ways) == 1:
+            return ways[0]
+    elif kind == "swap":
+        ways = [record.readings[other][first:stop] for other in partners(known, node)]
+    else:
+        ways = list(_rescaled(record, fault, readings[first:stop], implied))
+    limit = median(np.abs(readings[first:stop] - implied))
+    distances = [median(np.abs(way - implied)) for way in ways]
+    close = [(distance, index) for index, distance in enumerate(distances) if not distance >= limit]
+    return (
+        ways[min(close)[1]] if close and (kind not in ("clock", "swap") or limit > 0) else implied
+    )
+
+
+def _rescaled(
+    record: Record, fault: Mapping[str, Any], readings: Array, implied: Array
+) -> Iterator[Array]:
+    """The readings without the error that was measured, or without a change of unit."""
+    reading, true = _figure(fault, "reading"), _figure(fault, "implied")
+    habit = record.habits.get(fault["node"])
+    if fault["kind"] == "scale":
+        if reading * true > 0:
+            yield readings * true / reading
+        elif (ratio := median(readings) / (median(implied) or np.nan)) > 0 and (
+            factor := round_factor(ratio)
+        ):
+            yield readings / factor
+    elif habit and np.isfinite(reading - true):
+        grown = np.arange(1, len(readings) + 1) / len(readings) if fault["kind"] == "drift" else 1
+        yield habit.reading(
+            habit.level(readings) - grown * (habit.level(reading) - habit.level(true))
+        )
+
+
+def _figure(fault: Mapping[str, Any], column: str) -> float:
+    value = fault.get(column)
+    return float(value) if isinstance(value, int | float) else np.nan

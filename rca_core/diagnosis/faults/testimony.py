@@ -1,0 +1,104 @@
+"""Did other gauges see it too? Real water passes every gauge below, and a fault does not."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from rca_core.arrays import Array
+from rca_core.diagnosis.faults.learning import Knowledge
+from rca_core.diagnosis.faults.record import Record, median
+from rca_core.diagnosis.faults.relation import FREEDOM, Misfit, surprise
+
+CONVINCING = 2.0
+"""Nats of testimony: odds of about seven to one."""
+FLANK = 12
+ROUGHNESS = 0.12
+"""However precise the gauges, the share of a change that arrives is this uncertain."""
+LARGE = 1.7
+"""Beyond a departure by this factor, a sum of the tributaries is the better witness."""
+
+
+class Claim(NamedTuple):
+    """That a node's levels from `first` were really `true`, which may run on past `stop`."""
+
+    node: str
+    first: int
+    stop: int
+    true: Array
+
+
+def from_above(known: Knowledge, record: Record, claim: Claim) -> float:
+    """The nats for a claim from the gauges above and beside its node; NaN if none can tell."""
+    by_relation, by_balance = _hear(known, record, claim, claim.node)
+    return by_balance if by_balance <= -CONVINCING else by_relation
+
+
+def from_below(known: Knowledge, record: Record, claim: Claim) -> dict[str, float]:
+    """The nats for a claim from each gauge just below that can tell. Negative if it followed."""
+    habit, found = record.habits[claim.node], {}
+    departure = np.abs(
+        record.levels[claim.node][claim.first : claim.stop] - claim.true[: claim.stop - claim.first]
+    )
+    large = (departure * habit.width > np.log(LARGE)).any()
+    for child in known.children(claim.node):
+        by_relation, by_balance = _hear(known, record, claim, child)
+        nats = (
+            by_balance
+            if by_balance <= -CONVINCING or (large and not np.isnan(by_balance))
+            else by_relation
+        )
+        if not np.isnan(nats):
+            found[child] = nats
+    return found
+
+
+def _hear(known: Knowledge, record: Record, claim: Claim, witness: str) -> tuple[float, float]:
+    """The nats from a witness's relation to what is not below it, and from its balance."""
+    relation, balance = known.relations[witness], known.balances.get(witness)
+    length = claim.stop - claim.first
+    reach = max([0, *(lags[-1] for lags in relation.lags)])
+    span = record.around(claim.first, claim.stop, max(FLANK, length // 2) + reach)
+    slowness = 1.3 * float(relation.slowness(length)) if length > 4 else 1.0
+
+    def weigh(misfit: Callable[[Record, int, int], Misfit]) -> float:
+        read = misfit(record, *span)
+        with record.supposing(claim.node, claim.first, claim.true):
+            mended = misfit(record, *span)
+        return _nats(mended, mended.left - read.left, slowness)
+
+    return (
+        weigh(partial(relation.misfit, without=relation.below)),
+        weigh(balance.misfit) if balance else np.nan,
+    )
+
+
+def _nats(mended: Misfit, trace: Array, slowness: float) -> float:
+    """The log odds that none of a departure happened, against all of it.
+
+    Had it happened, the misfit with the true levels would hold its `trace`. A regression says
+    what share of the trace is there.
+    """
+    heard = ~np.isnan(mended.left + trace)
+    left, trace, spread = (a[heard].astype(float) for a in (mended.left, trace, mended.spread))
+    untouched = np.abs(trace) < 1e-6
+    if untouched.all():
+        return np.nan
+    if untouched.sum() >= FLANK / 2:
+        left -= median(left[untouched])
+    nearest = np.minimum(np.abs(left), np.abs(left - trace))
+    spread *= max(median(nearest / spread) / 0.7, 0.8)
+    # A steady trace could be the relation's own slow wandering, which a sudden one could not.
+    steady = np.where(untouched, 0, median(trace[~untouched]))
+    probe = (
+        (trace - steady * (1 - slowness**-2)) * (FREEDOM + 1) / (FREEDOM * spread**2 + nearest**2)
+    )
+    precision = probe @ trace
+    if not precision > 0:
+        return np.nan
+    share, error = (
+        min(max(probe @ left / precision, -0.25), 1.25),
+        np.hypot(precision**-0.5, ROUGHNESS),
+    )
+    return float(surprise((1 - share) / error) - surprise(share / error))
