@@ -176,11 +176,11 @@ def _least(about: About, node: str) -> float:
 
 
 def _apart(reading: float, usual: float, unit: str) -> tuple[str, str]:
-    """A reading with its unit, and another value, with enough digits to differ."""
+    """A reading and another value, with enough digits to differ."""
     if number(reading) != number(usual):
-        return number(reading, unit), number(usual)
+        return number(reading, unit), number(usual, unit)
     first, second = (f"{value:,.6g}".replace("-", "−") for value in (reading, usual))
-    return f"{first} {unit}".strip(), second
+    return f"{first} {unit}".strip(), f"{second} {unit}".strip()
 
 
 def origin(about: About, event: Any) -> str:
@@ -219,6 +219,9 @@ def origin(about: About, event: Any) -> str:
         opening += _by_side(
             event, ", as with widespread rain or melt", ", as in dry or freezing weather"
         )
+    if event.shares and event.shares[0][1] >= 0.5 and event.shares[0][0] in graph:
+        lead, share = event.shares[0]
+        return f"{opening}: {share:.0%} of {moved} is put down to {lead}, which does not account for the whole event."
     named = [f"{name} ({share:.0%})" for name, share in event.shares[:3] if share >= 0.05]
     if not named or (len(named) == 1 and event.shares[0][0] == target):
         return f"{opening}."

@@ -54,7 +54,7 @@ def render() -> None:
     wide = len(analysis.nodes) > 14
     left, right = (st.container(), st.container()) if wide else st.columns([6, 5], gap="medium")
     with left:
-        _network(analysis, view, events)
+        _network(analysis, view, events, wide)
     with right:
         if len(events):
             st.subheader("Events that matter most", anchor=False)
@@ -77,9 +77,9 @@ def _method_advice(analysis: Analysis) -> None:
         st.button("Switch to Automatic", on_click=state.configure, kwargs={"method": "auto"})
 
 
-def _network(analysis: Analysis, view: state.View, events: pd.DataFrame) -> None:
+def _network(analysis: Analysis, view: state.View, events: pd.DataFrame, wide: bool) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        event = _event_picker(analysis, view, events) if len(events) else None
+        event = _event_picker(analysis, view, events, wide) if len(events) else None
         kinds = [EVENT, GIVEN, ALONE][event is None :]
         if st.session_state.get("overview_kind") not in kinds:
             st.session_state.overview_kind = kinds[0]
@@ -110,7 +110,7 @@ def _network(analysis: Analysis, view: state.View, events: pd.DataFrame) -> None
         st.caption(f"{CAPTIONS[kind]} Click a node for its root causes.")
 
 
-def _event_picker(analysis: Analysis, view: state.View, listing: pd.DataFrame) -> Any:
+def _event_picker(analysis: Analysis, view: state.View, listing: pd.DataFrame, wide: bool) -> Any:
     """Choose an event. It opens on the one in view on other pages, or else the first."""
     events = {event_words.label(analysis, e): e for e in listing.itertuples()}
     place = event_list.event_at(listing, view.target, view.time) or 0
@@ -120,7 +120,12 @@ def _event_picker(analysis: Analysis, view: state.View, listing: pd.DataFrame) -
 
     chosen = event_words.label(analysis, next(listing.iloc[[place]].itertuples()))
     return events[
-        st.selectbox("Event", list(events), width=420, **bound("overview_event", chosen, turn_to))
+        st.selectbox(
+            "Event",
+            list(events),
+            width=460 if wide else "stretch",
+            **bound("overview_event", chosen, turn_to),
+        )
     ]
 
 

@@ -36,7 +36,7 @@ def placed(network: Network, frame: pd.DataFrame, faults: pd.DataFrame) -> pd.Da
 def fault_events(record: Record, cells: pd.DataFrame) -> pd.DataFrame:
     """A row for each fault among the wanted rows. `cells` are those that faults account for."""
     parts = weigh(cells.assign(event=cells["fault"]), longest=2)
-    sizes = importance(parts)["importance"]
+    sizes = importance(record, parts)["importance"]
     names = np.array(record.normal.names, dtype=object)
     own = parts[names[parts["node"]] == record.faults["node"].to_numpy()[parts["event"]]]
     tops = own.sort_values("weight", kind="stable").groupby("event")["top"].last()

@@ -81,11 +81,11 @@ def find_events(
 
     cells, files = find_cells(record), incident_files(record)
     incidents = incident_events(record, files, cells).assign(lesser=False)
-    for first, last in files:
-        cells = cells[~cells["top"].between(first, last)]
     wrong = fault_events(record, cells[cells["fault"] >= 0])
+    for file in files:
+        cells, wrong = cells[~cells["top"].between(*file)], wrong[~wrong["top"].between(*file)]
     parts = without_fringes(record, weigh(group(cells[cells["fault"] < 0], record.normal)))
-    sizes = importance(parts)
+    sizes = importance(record, parts)
     main = _main(record, np.concatenate([sizes["importance"], wrong["importance"]]))
     sizes["lesser"], wrong["lesser"] = ~main[: len(sizes)], ~main[len(sizes) :]
     if not lesser:

@@ -1,5 +1,6 @@
 """An incident's own file is one event, whose origin is the ranking's: levels may have moved."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -10,21 +11,28 @@ from rca_core.diagnosis.events.cells import Record
 from rca_core.diagnosis.events.grouping import over_nodes, weigh
 from rca_core.diagnosis.incidents import Incident, examine, record_around
 from rca_core.graph import lineage
+from rca_core.time.index import as_times
 
 APART = 10
 """Steps. No shorter gap parts an incident's file from other rows."""
+LONGEST = 1000
+"""Rows. No longer run is an incident's file."""
 FIELDS = ["first", "last", "top", "side", "target", *origins.FIELDS, "nodes", "importance"]
 
 
 def incident_files(record: Record) -> list[tuple[int, int]]:
     """The first and last row of each short record, apart from the rest, that has wanted rows."""
-    index = record.frame.index
+    index, trained = record.frame.index, as_times(record.network.training.index)
     starts = np.append(0, np.flatnonzero(np.diff(record.steps) > APART) + 1)
     lengths, files = np.diff(starts, append=len(index)), []
+    every = record.frame
+    if len(index) < len(trained) and index.dtype.kind == trained.dtype.kind and index.is_unique:
+        with suppress(TypeError):  # time zones that do not mix
+            every = pd.DataFrame(index=index.union(trained.unique()))  # it may be the file alone
     for start, length in zip(starts, lengths, strict=True):
-        rows = slice(start, start + length)
-        short = length <= lengths.max() / 2 and record.wanted[rows].any()
-        if short and (span := record_around(record.network, record.frame, [index[start]])):
+        short = length <= min(len(every) / 3, LONGEST) and index[start] not in trained
+        asked = short and record.wanted[start : start + length].any()
+        if asked and (span := record_around(record.network, every, [index[start]])):
             files.append((index.get_loc(span[0]), index.get_loc(span[1])))
     return list(dict.fromkeys(files))
 

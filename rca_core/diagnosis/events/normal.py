@@ -29,6 +29,8 @@ WINDOW = 30
 FEWEST_WINDOWS = 6
 FEWEST_READINGS = 10
 ENOUGH_YEARS = 8
+BY_FLOW = 0.2
+"""A gauge counts by this power of its mean flow: twice as much with thirty times the water."""
 IN_STEP, MOST_IN_STEP = 0.5, 6
 """Nodes whose changes correlate this much share their weather; each is tied to so many others."""
 
@@ -87,7 +89,7 @@ class Normal:
 
     `near` ties each to its parents and children, and `related` also to those that share a child or
     its weather: unusual readings at related nodes at one time are one event. `heads` have no
-    parents.
+    parents. `sizes` say how much each node counts: in a river, the larger gauges count for more.
     """
 
     names: list[str]
@@ -96,6 +98,7 @@ class Normal:
     near: list[list[int]]
     related: list[list[int]]
     heads: list[int]
+    sizes: Array
 
 
 def is_river(network: Network) -> bool:
@@ -160,7 +163,17 @@ def _learn(network: Network, reference: pd.DataFrame) -> Normal:
     for basin in nx.connected_components(near):
         related.add_edges_from(_in_step(changes, sorted(basin)))
     ties = ([sorted(g[j]) for j in range(len(names))] for g in (near, related))
-    return Normal(names, pace, usual, *ties, [j for j in graph if not graph.pred[j]])
+    return Normal(
+        names, pace, usual, *ties, [j for j in graph if not graph.pred[j]], _sizes(network, names)
+    )
+
+
+def _sizes(network: Network, names: list[str]) -> Array:
+    means = [network.equations[n].marginal.mean if n in network.equations else 0 for n in names]
+    if not is_river(network) or not (flowing := np.array(means) > 0).any():
+        return np.ones(len(names))
+    logs = np.log(np.where(flowing, means, 1))
+    return np.asarray(np.exp(BY_FLOW * flowing * (logs - logs[flowing].mean())))
 
 
 def _usual(values: Array, calendar: Calendar, blocks: Blocks) -> tuple[Usual, Array]:

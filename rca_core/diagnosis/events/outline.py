@@ -19,12 +19,13 @@ FIELDS = ["first", "last", "top", "side", "basis", "target", "weights", "causes"
 surprises given upstream that no other accounts for. Both map names to weights, largest first."""
 
 
-def importance(parts: pd.DataFrame) -> pd.DataFrame:
+def importance(record: Record, parts: pd.DataFrame) -> pd.DataFrame:
     """By event: how much was `felt`, how large a `surprise` there was, and both together."""
     local = parts["basis"] == UPSTREAM
+    felt = parts.assign(weight=parts["weight"] * record.normal.sizes[parts["node"]])[~local]
     sizes = pd.DataFrame(
         {
-            "felt": over_nodes(parts[~local]),
+            "felt": over_nodes(felt),
             "surprise": SURPRISE * parts[local].groupby("event")["weight"].max(),
         }
     ).fillna(0.0)
