@@ -34,16 +34,13 @@ def expected(
     network: Network,
     frame: pd.DataFrame,
     level: float = 0.95,
-    at: Any = None,
     *,
     nodes: Sequence[str] | None = None,
-) -> Any:
+) -> Expectation:
     """Each node's expected reading given upstream, in a band that holds `level` of ordinary ones.
 
     With `nodes`, only those are worked out, and the frame needs only them and their parents.
     """
-    if at is not None:
-        return expected_at(network, frame, str(level), at)
     if not isinstance(level, Real) or not 0 < level < 1:
         raise RcaError(f"The level must be above 0 and below 1, such as 0.95, not {level!r}.")
     names = causal_order(network.graph) if nodes is None else list(nodes)
