@@ -30,11 +30,10 @@ def headline(analysis: Analysis, incident: Incident) -> str:
             f"at {target} ({span}). Check {'both' if len(leaders) == 2 else 'each'}."
         )
     leader = incident[leaders[0]]
-    name = f"{target} itself" if leader.node == target else leader.node
-    return (
-        f"The likeliest cause of the incident at {target} ({span}) is {name}. "
-        f"{_moved(analysis, leader.node, leader.moves[0])}."
-    )
+    moved = _moved(analysis, leader.node, leader.moves[0])
+    if leader.node == target:
+        return f"The incident ({span}) probably began at {target} itself. {moved}."
+    return f"{leader.node} is the likeliest cause of the incident at {target} ({span}). {moved}."
 
 
 def beside_event(incident: Incident, event: Any) -> str:
@@ -95,7 +94,7 @@ def why(analysis: Analysis, incident: Incident, candidate: Candidate) -> str:
     first, *others = candidate.moves
     said = [f"{_moved(analysis, node, first)}{_size(first)}."]
     if others:
-        names = listed((metric_of(node, move.series) or "its own series" for move in others), 4)
+        names = listed((_spoken(metric_of(node, m.series)) or "its own series" for m in others), 4)
         said.append(f"Also changed: {names}.")
     said.append(_upstream(analysis, incident, candidate))
     if candidate.changed_below:
@@ -122,14 +121,19 @@ def _upstream(analysis: Analysis, incident: Incident, candidate: Candidate) -> s
 
 def _moved(analysis: Analysis, node: str, move: Move) -> str:
     metric, unit = metric_of(node, move.series), analysis.unit(move.series)
-    subject = f"Its {metric}" if metric else "It"
+    subject = f"Its {_spoken(metric)}" if metric else "It"
     if move.against_parents:
-        return f"{subject} read {number(move.reading, unit)}, out of step with what feeds it"
+        side = "higher" if move.z > 0 else "lower"
+        return f"{subject} read {number(move.reading, unit)}, {side} than what feeds it implies"
     level, reading = number(move.level), number(move.reading)
     if level == reading:  # 100 and 99.96
         level, reading = (f"{value:,.8g}".replace("-", "−") for value in (move.level, move.reading))
     verb = "rose" if move.reading > move.level else "fell"
     return f"{subject} {verb} from {level} to {reading} {unit}".strip()
+
+
+def _spoken(metric: str) -> str:
+    return metric.replace(" | ", " ")
 
 
 def _size(move: Move) -> str:

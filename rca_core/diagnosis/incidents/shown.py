@@ -69,7 +69,7 @@ def _summed(scene: Scene, j: int, rows: Array, weights: Array, seen: Change) -> 
     if scene.columns[j] != scene.owners[j]:
         # The graph was drawn for the nodes' own series. For others it may acquit, but not accuse.
         given = min(given, alone)
-    hidden = given > 2 * alone
+    hidden = alone < min(given / 2, surprise(Constants.unusual))
     telling = np.argmax(weights * surprise(given_z if hidden else z))
     row = rows[known][telling]
     move = Move(
