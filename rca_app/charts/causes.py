@@ -22,6 +22,8 @@ from rca_app.text import fixed, number, plain
 from rca_core.arrays import Array
 
 MOST_BARS = 8
+REST = "Everything else"
+"""The name of a bar that stands last, whatever its size."""
 LONG_BAR, LABEL_ROOM = 0.5, 0.4
 """Shares of a panel: a bar this long holds its label, and others have this much beside them."""
 
@@ -48,11 +50,13 @@ def contribution_bars(
     shapley, labels = result.shapley.iloc[0], labels or {}
     sizes = [part.abs() / (part.abs().max() or 1) for part in (shapley, result.effect.iloc[0])]
     largest = np.maximum(*sizes).nlargest(MOST_BARS - (len(shapley) > MOST_BARS)).index
-    named = shapley[largest].sort_values(ascending=False).index
+    named = pd.Index(sorted(largest, key=lambda name: (name == REST, -shapley[name])))
     nats, effect = _pooled(result.shapley, named).iloc[0], _pooled(result.effect, named).iloc[0]
     lines = [labels.get(name, (name, "")) for name in nats.index]
+    shades = [colours.get(name, GREY) for name in nats.index]
     shared = {
-        "marker": {"color": [colours.get(name, GREY) for name in nats.index]},
+        "marker": {"color": shades},
+        "insidetextfont": {"color": [_legible_on(shade) for shade in shades]},
         "customdata": [str(name) for name in nats.index],
         "hoverinfo": "text",
     }
@@ -91,6 +95,12 @@ def contribution_bars(
         yaxis=name_axis(nats.index, ticktext=ticks, fixedrange=True, ticklabelstandoff=6),
         margin={"l": 10, "r": 10, "t": 22, "b": 10},  # the top is for Plotly's toolbar
     )
+
+
+def _legible_on(colour: str) -> str:
+    """Black or white, whichever has more contrast with a colour given as #RRGGBB."""
+    light = (np.array(list(bytes.fromhex(colour[1:]))) / 255) ** 2.2 @ [0.2126, 0.7152, 0.0722]
+    return "black" if light > 0.18 else "white"
 
 
 def _labelled(values: Array, texts: list[str]) -> tuple[Trace, Trace, list[float]]:

@@ -15,6 +15,7 @@ from rca_core.checks.extrapolation import outside_training
 from rca_core.equations.noise import z_to_nats
 from rca_core.errors import listed
 
+Labels = dict[str, tuple[str, str]]
 MOST_POOLS = 2
 SPREAD_ROWS = 20_000
 BOTH_SIDES = ("two-sided", "rarity")
@@ -50,7 +51,7 @@ def everyday(analysis: Analysis, result: rca.Attribution, threshold: float) -> s
 
 def labels(
     result: rca.Attribution, groups: Mapping[str, Sequence[str]] | None = None
-) -> dict[str, tuple[str, str]]:
+) -> Labels:
     """A name and a second line for each bar that stands for more than its own player.
 
     `groups` gives the players of each bar, where they are summed.
@@ -91,7 +92,7 @@ def what_is_missing(analysis: Analysis, result: rca.Attribution) -> list[str]:
     return notes
 
 
-def reading_the_bars(analysis: Analysis, result: rca.Attribution) -> list[str]:
+def reading_the_bars(analysis: Analysis, result: rca.Attribution, named: Labels) -> list[str]:
     """What a reader needs to know about one time step's Shapley values."""
     time, total = result.shapley.index[0], result.total.iloc[0]
     accuracy = "The values are exact."
@@ -106,7 +107,7 @@ def reading_the_bars(analysis: Analysis, result: rca.Attribution) -> list[str]:
             f"{result.stderr.iloc[0].max():.2g} nats."
         )
     notes = [f"The bars add up to {fixed(total)} nats, the model's outlier score. {accuracy}"]
-    notes += _against_effects(result)
+    notes += _against_effects(result, named)
     if result.tail == "two-sided":
         notes.append("With both tails, a bar's sign need not be the direction of its push.")
     if mismatch := _total_against_timeline(analysis, result, time):
@@ -114,9 +115,10 @@ def reading_the_bars(analysis: Analysis, result: rca.Attribution) -> list[str]:
     return notes
 
 
-def _against_effects(result: rca.Attribution) -> list[str]:
+def _against_effects(result: rca.Attribution, named: Labels) -> list[str]:
     """Why bars are negative, and why they may rank the players otherwise than the effects."""
-    shapley, effect = result.shapley.iloc[0], result.effect.iloc[0]
+    names = {bar: name for bar, (name, _) in named.items()}
+    shapley, effect = (table.iloc[0].rename(names) for table in (result.shapley, result.effect))
     push = effect * {"upper": 1, "lower": -1}.get(result.tail, math.copysign(1, effect.sum()))
     negative = shapley[shapley < -max(0.05, 0.005 * shapley.sum())].sort_values().index
     reasons = {

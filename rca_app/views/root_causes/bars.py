@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 import rca_core as rca
-from rca_app.charts.causes import MOST_BARS, contribution_bars
+from rca_app.charts.causes import MOST_BARS, REST, contribution_bars
 from rca_app.charts.palette import colours_of
 from rca_app.results.analysis import Analysis
 from rca_app.session import state
@@ -14,8 +14,6 @@ from rca_app.ui.widgets import chart, picked_point
 from rca_app.words import bar_words, reading_words
 from rca_app.words.sensor_words import sensor_or_event
 from rca_core.attribution.branches import Branches, summed
-
-REST = "Everything else"
 
 
 def render(analysis: Analysis, view: state.View, result: rca.Attribution, event: Any) -> None:
@@ -33,14 +31,15 @@ def render(analysis: Analysis, view: state.View, result: rca.Attribution, event:
         persist_state="session",
         help="One bar for each tributary, with all that is above it.",
     ):
-        _by_branch(branches, result, colours, unit)
+        shown, labels = _by_branch(branches, result, colours, unit)
     else:
-        chart(contribution_bars(result, colours, unit, bar_words.labels(result)), "shapley")
+        shown, labels = result, bar_words.labels(result)
+        chart(contribution_bars(result, colours, unit, labels), "shapley")
     if not reading_words.is_ordinary(*question) and (verdict := sensor_or_event(*question)):
         st.info(md(verdict), icon=":material/sensors:")
     notes = [
         *bar_words.what_is_missing(analysis, result),
-        *bar_words.reading_the_bars(analysis, result),
+        *bar_words.reading_the_bars(analysis, shown, labels),
         bar_words.extrapolation(analysis, view.target, view.time),
     ]
     st.caption("  \n".join(md(note) for note in notes if note))
@@ -48,8 +47,8 @@ def render(analysis: Analysis, view: state.View, result: rca.Attribution, event:
 
 def _by_branch(
     branches: Branches, result: rca.Attribution, colours: dict[str, str], unit: str
-) -> None:
-    """The open branch's parts, with the way back to the target and on upstream."""
+) -> tuple[rca.Attribution, bar_words.Labels]:
+    """Show the open branch's parts, with the ways back and on upstream. Returns what is shown."""
     target, mouth = st.session_state.get("open_branch", (None, None))
     if target != result.target or mouth not in branches:
         mouth = result.target
@@ -80,3 +79,4 @@ def _by_branch(
     if clicked in closed:
         open_branch(clicked)
         st.rerun()
+    return totals, labels

@@ -49,8 +49,9 @@ def render() -> None:
     if view.time is None:
         _open_strongest(analysis, view)
         view = current.view(analysis)
-    _controls(analysis, view)
-    if incident.leads(analysis, view):
+    ranked = incident.leads(analysis, view)
+    _controls(analysis, view, options=not ranked)
+    if ranked:
         incident.render(analysis, view)
         return
     controls.threshold_slider(view)
@@ -85,7 +86,8 @@ def _events(analysis: Analysis, view: state.View) -> pd.DataFrame:
 
 def _event(analysis: Analysis, view: state.View) -> Any:
     """The event that holds the chosen time and touched the target, if there is one."""
-    events = _events(analysis, view)
+    period = view.period if view.period[0] <= view.time <= view.period[1] else analysis.whole
+    events = event_list.events(analysis, state.workspace(), period)
     place = event_list.event_at(events, view.target, view.time)
     if place is None or view.target not in events["nodes"].iloc[place]:
         return None
@@ -135,7 +137,7 @@ def _open_strongest(analysis: Analysis, view: state.View) -> None:
         )
 
 
-def _controls(analysis: Analysis, view: state.View) -> None:
+def _controls(analysis: Analysis, view: state.View, options: bool) -> None:
     index = analysis.frame.index
     with st.container(horizontal=True, vertical_alignment="bottom"):
         controls.node_picker("Target", analysis, view)
@@ -154,6 +156,8 @@ def _controls(analysis: Analysis, view: state.View) -> None:
                 kwargs={"time": index[np.clip(row + step, 0, len(index) - 1)]},
             )
         _event_buttons(analysis, view)
+        if not options:
+            return
         with st.popover("Options"):
             controls.driver_switch()
             st.radio(
