@@ -8,6 +8,7 @@ import pandas as pd
 
 from rca_core.arrays import Array
 from rca_core.equations.equation import Equation, longest_lag
+from rca_core.equations.memory import decay, feedback
 from rca_core.equations.network import Network
 from rca_core.errors import RcaError, listed, suggest
 from rca_core.graph import lineage
@@ -51,7 +52,8 @@ def what_if(
 
     reach = longest_lag(watched.values())
     usual = {node: network.equations[node].marginal.mean for node in needed}
-    window = slice(max(min(reset.argmax() - reach, shown.min()), 0), shown.max() + 1)
+    first = max(reset.argmax(), shown.min() - sum(_lingering(watched[node]) for node in nodes))
+    window = slice(max(min(first - reach, shown.min()), 0), shown.max() + 1)
     actual, reset = (read.bridged(usual) if reach else read).part(window), reset[window]
 
     surprises = {n: e.residuals(actual) - e.overall.mean for n, e in watched.items()}
@@ -92,6 +94,12 @@ def _checked(network: Network, target: str, normal: Iterable[str] | str) -> list
     return chosen
 
 
+def _lingering(equation: Equation) -> int:
+    """The steps after which a node has forgotten a change."""
+    fading = np.log(SETTLED) / np.log(np.clip(decay(equation.memory), SETTLED, 1 - SETTLED))
+    return (equation.structure.reach or 0) + int(fading)
+
+
 def _run_again(
     equation: Equation, actual: Grid, changed: Mapping[str, Array], removed: Array
 ) -> Array:
@@ -121,13 +129,11 @@ def _run_again(
     if memory and equation.linear and len(every):
         from scipy.signal import lfilter
 
-        feedback = np.eye(1, max(memory.values()) + 1)[0]
-        feedback[list(memory.values())] = -equation.slopes[list(memory)]
         for _ in range(FILTER_ROUNDS):
             move = moves(every)
             if not np.abs(move).max() > settled:
                 break
-            path[every] += lfilter([1.0], feedback, move)
+            path[every] += lfilter([1.0], feedback(equation.memory), move)
     while len(places):
         move = moves(places)
         path[places] += move

@@ -77,6 +77,7 @@ def test_the_rows_asked_for_and_their_order_change_nothing_and_a_gap_stays_one()
     days = frame.index[[900, 3]]
     some = what_if(model, frame.sample(frac=1, random_state=0), "down", ["up"], days)
     pd.testing.assert_series_equal(some, whole[days])
+    assert what_if(model, frame, "down", ["up"], days[0]).item() == pytest.approx(whole[days[0]])
 
 
 @pytest.mark.parametrize(
