@@ -2,16 +2,18 @@
 
 import re
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import fields
 
+import networkx as nx
 import pandas as pd
 
 import rca_core as rca
 from rca_app.commands.reading_flags import flag_for
 from rca_core.errors import AmbiguityError
-from rca_core.io import tidy
+from rca_core.io import limits, tidy
+from rca_core.io.graphs.formats import parse_graph
 from rca_core.io.series.options import Options
 
 
@@ -35,6 +37,18 @@ def read_series(options: Namespace) -> rca.Dataset:
     if options.keep:
         data = tidy.keep_matching(data, options.keep)
     return tidy.resample(data, options.resample) if options.resample else data
+
+
+def read_graph(options: Namespace, columns: Sequence[str]) -> nx.DiGraph:
+    """Cycles are left to the fit."""
+    with questions_as_flags():
+        return parse_graph(
+            options.graph,
+            reverse=options.reverse,
+            directed=options.directed,
+            columns=columns,
+            most_bytes=limits.MOST_BYTES,
+        )
 
 
 def time_bound(index: pd.Index, text: str, flag: str) -> str | int:

@@ -8,11 +8,12 @@ _SWITCHES = {
     ("dayfirst", False): "--monthfirst",
     ("yearfirst", True): "--yearfirst",
     ("yearfirst", False): "--yearlast",
+    ("directed", True): "--directed",
 }
 
 
 def flag_for(option: str, value: object) -> str:
-    """What to type to give an option of `read_series` this value."""
+    """What to type to give a reader's option this value."""
     if isinstance(value, bool):
         return _SWITCHES[option, value]
     return f"--{option.replace('_', '-')} {shlex.quote(str(value))}".replace("'", '"')
@@ -53,3 +54,8 @@ def add_reading_flags(command: argparse.ArgumentParser) -> None:
         "--keep", metavar="TEXT", help="keep the series with this in their names, and cut it out"
     )
     flags.add_argument("--reverse", action="store_true", help="turn every edge round")
+    flags.add_argument(
+        "--directed",
+        action="store_true",
+        help="read edges with no direction from first name to second",
+    )

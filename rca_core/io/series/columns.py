@@ -3,8 +3,9 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -39,6 +40,7 @@ _FLAG |= {
     "kvalitet",
 }
 _FLAG |= {"kwaliteit", "qualité", "calidad", "kontrollert", "korrigert"}
+_FLAG_PHRASES = (["approval", "level"], ["state", "of", "value"])
 _FLAG_VALUES = vocabulary("good suspect unchecked estimated missing valid invalid bad ok fair poor")
 _FLAG_VALUES |= {"provisional", "approved", "geprueft", "geprüft", "rohdaten", "checked"}
 _QUALIFYING = vocabulary("estimated provisional approved checked valid validated verified suspect")
@@ -124,7 +126,13 @@ class Column:
         coded = pc.dictionary_encode(
             pc.utf8_trim_whitespace(self.cells.cast(pa.string()).fill_null(""))
         )
-        return coded.indices.to_numpy(), coded.dictionary.to_pylist()
+        codes, labels = coded.indices.to_numpy(), coded.dictionary
+        if not pc.all(pc.string_is_ascii(labels)).as_py():  # an accent can be typed in two ways
+            merged = pc.dictionary_encode(
+                pa.array(map(partial(normalize, "NFC"), labels.to_pylist()), pa.string())
+            )
+            codes, labels = merged.indices.to_numpy()[codes], merged.dictionary
+        return codes, labels.to_pylist()
 
     @cached_property
     def words(self) -> list[str]:
@@ -170,10 +178,7 @@ class Column:
         named = bool(
             _FLAG & set(self.words[-2:] if self.words[-1:] == ["code"] else self.words[-1:])
         )
-        named |= self.words[:1] in (["statut"], ["qual"], ["qc"]) or self.words == [
-            "approval",
-            "level",
-        ]
+        named |= self.words[:1] in (["statut"], ["qual"], ["qc"]) or self.words in _FLAG_PHRASES
         if self.kind is Kind.TEXT:
             return (
                 coded

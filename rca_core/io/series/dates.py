@@ -70,7 +70,7 @@ PATTERNS = tuple(
 CLOCK_ONLY = re.compile(rf"^(?=\d{{1,2}}(?::\d\d| ?[ap]\.?m)){_CLOCK}{_ZONE}$")
 _COMPILED = [*map(re.compile, PATTERNS), CLOCK_ONLY]
 DATE = r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}"
-GO_UPTIME = r" m=[-+]\d+(?:\.\d+)?$"
+GO_UPTIME = r"\sm=[-+]\d+(?:\.\d+)?$"
 """Go prints the seconds since the program began after a time."""
 _REWRITES = (
     (rf"^(\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?),? ({DATE})$", r"\2 \1"),  # the clock first

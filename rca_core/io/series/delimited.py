@@ -26,7 +26,7 @@ SEPARATORS = {",": "commas", "\t": "tabs", ";": "semicolons", "|": "bars", " ": 
 ONE_COLUMN = "\x1f"
 HEAD_LINES = 3000
 HEAD_CHARACTERS = 3_000_000
-_PLAIN_DIGITS = str.maketrans("０１２３４５６７８９．－", "0123456789.-", "\ufeff")
+PLAIN_DIGITS = str.maketrans("０１２３４５６７８９．－", "0123456789.-", "\ufeff")
 _SPACED = re.compile(r'"([^"]*)"|(\S+(?: {1,2}[AP]M\b)?)')
 _MARKUP = re.compile(r'\s*(<(!doctype|!--|html|\?xml|[^<>]*\sxmlns)|\{\s*"|\[\s*\{)', re.I)
 
@@ -37,7 +37,7 @@ def text_of(file: File, options: Options, log: Log) -> str:
     if code_page:
         log.note(f"The text is not valid UTF-8, and was read as {code_page}. Check the names.")
     if not text.isascii() and re.search("[０-９\ufeff]", text):
-        text = text.translate(_PLAIN_DIGITS)
+        text = text.translate(PLAIN_DIGITS)
     if "\n" not in text[:HEAD_CHARACTERS].rstrip():
         text = text.replace("\r", "\n")
     return _unwrapped(text)

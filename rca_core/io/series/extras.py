@@ -12,9 +12,11 @@ from rca_core.io.series.cells import vocabulary
 from rca_core.io.series.columns import Column, group_codes
 from rca_core.io.series.options import Log
 
-_COUNTERS = vocabulary("record rec recno index row scan seq sequence")
+_COUNTERS = vocabulary("record rec recno recnbr index row scan seq sequence")
 _CODES = vocabulary("type method methode méthode continuité epsg srid interpolation")
-_AGAIN = re.compile(r"[ _.]\(?(text|str|string|formatted|display|copy)\)?$| \(\d\)$")
+_AGAIN = re.compile(
+    r"al(?:f|ph)a(.+)|(.+)(?:[ _.]\(?(?:text|str|string|formatted|copy)\)?| \(\d\))"
+)
 _CODED = re.compile(r"[-+]?\d{4,},[0-9A-Z]")
 
 
@@ -64,8 +66,7 @@ def row_counters(columns: list[Column], used: list[Column]) -> list[Column]:
 def readings_among(columns: list[Column], keys: list[Column]) -> list[Column]:
     """Without codes, copies, and what merely describes each station of a long table."""
     names = {column.name.casefold() for column in columns}
-    copies = _copies(columns)
-    kept = [column for column in columns if not (column in copies or _is_code(column, names))]
+    kept = [column for column in without_copies(columns) if not _is_code(column, names)]
     if {"x", "y"} < names:  # coordinates, if they never change
         kept = [
             c
@@ -79,18 +80,20 @@ def readings_among(columns: list[Column], keys: list[Column]) -> list[Column]:
     return kept or columns
 
 
-def _copies(columns: list[Column]) -> set[Column]:
-    """Columns that repeat another under its name, or give it again as text.
+def without_copies(columns: list[Column]) -> list[Column]:
+    """Without columns that repeat another under its name, or give it again as text.
 
     Equal readings alone prove nothing: two switches may never have moved.
     """
     by_name = {column.name.casefold(): column for column in columns}
-    return {
+    return [
         column
-        for name, column in by_name.items()
-        if (original := by_name.get(_AGAIN.sub("", name), column)) is not column
-        and np.array_equal(original.floats, column.floats, equal_nan=True)
-    }
+        for column in columns
+        if not (again := _AGAIN.fullmatch(column.name.casefold()))
+        or (original := by_name.get(again[1] or again[2])) is None
+        or column.is_switch
+        or not np.array_equal(original.floats, column.floats, equal_nan=True)
+    ]
 
 
 def _is_code(column: Column, names: set[str]) -> bool:

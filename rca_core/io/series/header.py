@@ -87,6 +87,11 @@ def _is_data(row: Row, kinds: list[Kind]) -> bool:
     numbers, words = pairs[Kind.NUMBER, Kind.NUMBER], pairs[Kind.NUMBER, Kind.TEXT]
     if Kind.TIME in kinds:
         return pairs[Kind.TIME, Kind.TIME] > 0 and not pairs[Kind.TIME, Kind.TEXT]
+    if any(
+        k is Kind.NUMBER and c.lower() in {"true", "false"}
+        for k, c in zip(kinds, row, strict=False)
+    ):
+        return Kind.TEXT in kinds or numbers > 0
     first = kinds.index(Kind.NUMBER)
     # Not a key with its value, nor names that happen to be numbers.
     named = first < len(row) and kind_of(row[first]) is Kind.TEXT
@@ -177,8 +182,8 @@ def _header_rows(rows: Sequence[Row], kinds: list[Kind]) -> list[int]:
             break  # a key with a date for its value
         if named and len(cells) == 1 and is_filled(row[:1]) and any(station_in("\t".join(row))):
             break
-        if named and _is_title(row, rows[found[-1]], values):
-            break
+        if named and is_filled(row[len(rows[found[-1]]) + 1 :]):
+            break  # a title with more cells than there are names
         found.append(i)
         named = named or role_of(row, values) == "names"
     if all(is_comment(rows[i]) and re.match(r"\W*units?\b", rows[i][0], re.I) for i in found):
@@ -186,10 +191,3 @@ def _header_rows(rows: Sequence[Row], kinds: list[Kind]) -> list[int]:
     if any(role_of(rows[i], values) != "index" for i in found):
         return found[::-1]
     return [i for i in found[:1] if len(rows[i]) == len(kinds) - 1 > 1]  # one name short
-
-
-def _is_title(row: Row, names: Row, values: list[int]) -> bool:
-    """Whether a row over sufficient names lists other facts, such as a model and serial number."""
-    cells, below = ([r[j] for j in values if j < len(r)] for r in (row, names))
-    mixed = 0 < sum(map(str.isdigit, cells)) < len(cells) / 2 and len(set(cells)) == len(cells)
-    return is_filled(row[len(names) + 1 :]) or (mixed and len(set(below)) == len(values))

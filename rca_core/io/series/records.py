@@ -74,8 +74,6 @@ def _same_station(a: Block, b: Block) -> bool | None:
     if a.place and b.place and a.place != b.place:
         return False
     same = a.station.same_as(b.station)
-    if same is False and a.station.logger and a.station.logger == b.station.logger:
-        return _family(a.station.name) == _family(b.station.name)  # a title with a date in it
     return True if same is None and a.place and b.place else same
 
 

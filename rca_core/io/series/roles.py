@@ -4,10 +4,16 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from rca_core.arrays import Array
 from rca_core.errors import RcaError, listed, suggest
 from rca_core.io.series.cells import Kind
 from rca_core.io.series.columns import Column, columns_of, naming_columns
-from rca_core.io.series.extras import cut_quality_codes, readings_among, row_counters
+from rca_core.io.series.extras import (
+    cut_quality_codes,
+    readings_among,
+    row_counters,
+    without_copies,
+)
 from rca_core.io.series.options import Log, Options
 from rca_core.io.series.parts import Times
 from rca_core.io.series.rows import rows_of_data
@@ -40,12 +46,8 @@ def assign(table: Table, options: Options, log: Log) -> Roles:
     columns = [column for column in columns if column not in used]
     if table.separator == "," and options.decimal != ",":
         cut_quality_codes(columns, log)
-    keep = rows_of_data(times, used, columns, log)
-    if not keep.all():
-        times = None if times is None else times[keep]
-        for column in every:
-            column.replace_cells(column.cells.filter(keep))
-        columns = [column for column in columns if column.kind is not Kind.EMPTY]
+    times = _in_rows_of_data(times, used, every, columns, log)
+    columns = [column for column in columns if column.kind is not Kind.EMPTY]
     declared = bool(table.declared.readings)
     if (
         times is not None
@@ -68,8 +70,9 @@ def assign(table: Table, options: Options, log: Log) -> Roles:
     else:
         keys = naming_columns(columns, times)
     if keys and clock:  # a wide table can do with row numbers, a long one cannot
-        times, used = clock.values, [*used, *clock.used]
+        used = [*clock.used, *used]
         columns = [column for column in columns if column not in used]
+        times = _in_rows_of_data(clock.values, used, every, columns, log)
         log.note(
             f"'{clock.used[0].name}' counts from the start of the record, which was dated "
             "1 January 1970 for want of a date."
@@ -83,10 +86,23 @@ def assign(table: Table, options: Options, log: Log) -> Roles:
         values = _pick(every, options.value_columns, table.source)
     elif declared:
         values = [c for c in columns if c.title and c not in keys and _is_reading(c)]
+        values = without_copies(values)
     else:
         values = _readings([c for c in columns if c not in keys], keys, times is not None)
     flags = [column for column in columns if column.is_flag and column not in (*keys, *values)]
     return Roles(found._replace(values=times, used=used), every, columns, keys, values, flags)
+
+
+def _in_rows_of_data(
+    times: Array | None, used: list[Column], every: list[Column], rest: list[Column], log: Log
+) -> Array | None:
+    """Drop footers and rows with no time from every column, and return the times that are left."""
+    keep = rows_of_data(times, used, rest, log)
+    if keep.all():
+        return times
+    for column in every:
+        column.replace_cells(column.cells.filter(keep))
+    return None if times is None else times[keep]
 
 
 def _is_reading(column: Column) -> bool:

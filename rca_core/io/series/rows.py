@@ -4,6 +4,7 @@ import numpy as np
 
 from rca_core.arrays import Array
 from rca_core.errors import RcaError, counted, listed
+from rca_core.io.series import states
 from rca_core.io.series.cells import Kind
 from rca_core.io.series.columns import Column
 from rca_core.io.series.options import Log
@@ -14,7 +15,8 @@ def rows_of_data(times: Array | None, used: list[Column], columns: list[Column],
     every = np.ones(len([*used, *columns][0].cells) if used or columns else 0, dtype=bool)
     dated = times is not None and times.dtype.kind == "M"
     keep = ~np.isnat(times) if times is not None and dated else every
-    numeric = [column for column in columns if column.kind is Kind.NUMBER]
+    numeric = [column for column in columns if column.kind is Kind.NUMBER or column.is_switch]
+    numeric = numeric if dated else [column for column in numeric if not column.is_switch]
     if not numeric or (dated and keep.all()):
         return every
     if not keep.any():
@@ -23,6 +25,10 @@ def rows_of_data(times: Array | None, used: list[Column], columns: list[Column],
         )
     numbers = [column.parsed.numbers(".") for column in numeric]
     has_number = np.any([~np.isnan(found.values) for found in numbers], axis=0)
+    if dated:
+        worded = (c for c, n in zip(numeric, numbers, strict=True) if n.words is not None)
+        for column in worded:
+            has_number |= ~np.isnan(states.as_numbers(*column.labels))
     has_words = np.any([~every, *(n.words for n in numbers if n.words is not None)], axis=0)
     end = np.flatnonzero(keep if dated else ~has_words).max(initial=-1) + 1
     if not dated:  # words amid a lone series hold a row's place; at the end they are a footer

@@ -59,11 +59,14 @@ def find_sentinels(values: Array, stated: Collection[float] | None) -> list[floa
 def _impossible(values: Array, low: float, high: float) -> list[float]:
     """Extremes that recur exactly, and are shaped like a code or lie hugely below zero.
 
-    A high value of any other shape is kept: a time-out or a sensor's ceiling is a real event.
+    One like -11111 need not recur. A high value of any other shape is kept: a time-out or a
+    sensor's ceiling is a real event.
     """
     for code in (low, high):
         shaped = _is_shaped(code)
-        if not (shaped or -np.inf < code <= -100) or (values == code).sum() < 2:
+        if not (shaped or -np.inf < code <= -100):
+            continue
+        if (values == code).sum() < 2 and not (shaped and code < -1000):
             continue
         rest = values[(values != code) & ~np.isnan(values)]
         others = _impossible(rest, *_extremes(rest)) if shaped else []

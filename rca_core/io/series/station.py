@@ -1,6 +1,7 @@
 """Where a table's readings were taken, as far as its file says."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 _PLACE = (
@@ -42,6 +43,7 @@ class Station(NamedTuple):
         return None
 
 
+@lru_cache(maxsize=8192)
 def _plain(text: str) -> str:
     return re.sub(r"[\s_-]+", " ", text).casefold().lstrip("0")
 

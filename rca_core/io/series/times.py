@@ -107,7 +107,7 @@ def _chosen(columns: list[Column], stated: list[Column], options: Options, log: 
         found = None if stated else from_parts(columns, log) or _stamps(columns, log)
         return found or _numeric(stated or columns, bool(stated), log)
     column = max(dated, key=_merit) if dated[1:] else dated[0]
-    if not stated and re.search(dates.GO_UPTIME, column.sample[0]):
+    if not stated and re.search(dates.GO_UPTIME, column.sample[len(column.sample) // 2]):
         # The moment of printing, whose fractions would keep the files of one system apart.
         for epoch in filter(_is_epoch, columns):
             if len(epoch.labels[1]) >= len(column.labels[1]):
@@ -133,7 +133,7 @@ def elapsed(columns: list[Column]) -> Times | None:
         value = column.parsed.numbers("," if "," in "".join(column.sample) else ".").values
         size = next((size for unit, size in _SECONDS_IN.items() if unit in words), 1.0)
         times = np.datetime64("1970-01-01") + dates.span(value * size * 1e6)
-        return None if np.isnat(times).any() else Times(times, [column])
+        return Times(times, [column])
     return None
 
 

@@ -53,7 +53,7 @@ _OTHERS |= {
     "metres",
     "feet",
 }
-_OTHERS |= {"W/m^2", "W/m²", "m^3/m^3", "mS/cm", "psi", "cumec", "ML/d", "m^3/sec", "percent", "RN"}
+_OTHERS |= {"W/m^2", "W/m²", "m^3/m^3", "mS/cm", "psi", "cumec", "ML/d", "m^3/sec", "percent"}
 MULTIPLIERS = {"k": 1e3, "K": 1e3, "M": 1e6, "Mil": 1e6, "G": 1e9, "Bil": 1e9}
 
 

@@ -15,6 +15,7 @@ import pyarrow as pa
 from rca_core.errors import RcaError, listed
 from rca_core.io.limits import check_bytes, check_shape
 from rca_core.io.series import formats
+from rca_core.io.series.delimited import PLAIN_DIGITS
 from rca_core.io.series.formats.text import HEAD_LINES
 from rca_core.io.series.header import find_header
 from rca_core.io.series.options import Log, Options
@@ -119,7 +120,7 @@ def _text(value: object) -> str:
     if isinstance(value, float):
         text = repr(value).removesuffix(".0")
         return text + "0" * bool(re.fullmatch(r"-?\d+\.\d{3}", text))  # never a thousands mark
-    return "" if value is None else str(value)
+    return "" if value is None else str(value).translate(PLAIN_DIGITS)
 
 
 def parquet_table(file: File) -> Table:

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from rca_core.errors import counted
-from rca_core.io.series.cells import TIME_WORDS, words_of
+from rca_core.io.series.cells import DATE_WORDS, words_of
 from rca_core.io.series.formats.text import Text
 from rca_core.io.series.station import Station
 from rca_core.io.series.table import Declared, Table
+from rca_core.io.series.units import is_unit
 
 NAME = "a HOBO logger's export"
 _MARKS = (
@@ -23,6 +24,7 @@ _EVENTS = re.compile(
     r"|details|water detect",
     re.I,
 )
+_COUNTER = re.compile(r"#|line ?#|n\.?[º°or]\.?|anz\.", re.I)
 _SERIAL = re.compile(r"(?:LGR S/N: *|#)(\d{4,})")
 
 
@@ -32,17 +34,19 @@ def tables(text: Text) -> list[Table]:
     if header is None:
         return []
     separator, names = text.separator_of(header), text.cells(header)
-    if separator == "," and '"' not in text.lines[header]:  # a comma in a name has a space after it
+    if separator == "," and re.fullmatch(
+        r'[^"]*,[^ "][^"]*', text.lines[header].strip()
+    ):  # a comma in a name has a space after it
         names = [
             " ".join(n.split()) for n in re.split(r",(?! )", text.lines[header].rstrip(",\r\n"))
         ]
-    timing = [i for i, name in enumerate(names[:3]) if _is_time(name)]
-    if not timing or not re.match(r'[\s"]*\d', text.below(header)[:100]):
+    timing = [i for i, name in enumerate(names) if _is_time(name)]
+    if not timing or not re.match(r'[\s",;]*[-\d]', text.below(header)[:100]):
         return []
     channels = {
         place: _channel(name)
         for place, name in enumerate(names)
-        if place > timing[-1] and name and not _EVENTS.match(name)
+        if place not in timing and name and not (_EVENTS.match(name) or _COUNTER.fullmatch(name))
     }
     uses = Counter(quantity for quantity, _, _ in channels.values())
     title = " ".join(text.cells(header - 1, separator)).partition(":")[2] if header else ""
@@ -63,7 +67,9 @@ def tables(text: Text) -> list[Table]:
 
 
 def _is_time(name: str) -> bool:
-    return bool(TIME_WORDS & set(words_of(name)[:1]) or re.search(r"GMT ?[-+]\d", name))
+    return bool(
+        DATE_WORDS & set(words_of(name)) or words_of(name) == ["time"] or "GMT" in name.upper()
+    )
 
 
 def _channel(name: str) -> tuple[str, str, str]:
@@ -74,6 +80,8 @@ def _channel(name: str) -> tuple[str, str, str]:
             label = found[1]
     bare = re.sub(r"^Ch: ?\d+ - |\s*\(?(LGR S/N|SEN S/N|LBL):.*|\s+#\d+.*", "", name)
     parts = re.fullmatch(r"(.+?) ?\(([^()]*)\)", bare) or re.fullmatch(r"(.+?) ?, ?([^,]*)", bare)
+    if parts and bare == name and not is_unit(parts[2]):  # a name that someone typed
+        parts = None
     quantity, unit = (parts[1], parts[2].strip()) if parts else (bare, "")
     return quantity.rstrip(" ,"), unit, label
 

@@ -24,7 +24,7 @@ def tables(text: Text) -> list[Table]:
     if text.find(r"^\W*\[channel 1\b") is not None:
         return _lev(text)
     if text.find(r'^"?serial[_ ]number', 5) is not None and text.find(r'^"?project[_ ]id', 10):
-        header = text.find(r'^[",;\t]*date"?[,;\t]+"?time\b')
+        header = text.find(r'\bdate[" ]*[,;\t][" ]*time\b|\btime[" ]*[,;\t][" ]*date\b')
         return [] if header is None else [_csv(text, header)]
     return []
 

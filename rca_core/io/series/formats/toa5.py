@@ -13,23 +13,28 @@ _BOOKKEEPING = {"TIMESTAMP", "RECORD", "SECONDS", "NANOSECONDS"}
 
 def tables(text: Text) -> list[Table]:
     """A table for each header: downloads are often appended, and the program may have changed."""
-    if text.find(_START, 5) is None:
-        return []
-    starts = [found.start() for found in re.finditer(_START, text.whole, re.M | re.I)]
-    return [_table(part) for part in text.cut_at(starts) if len(part.lines) > 3]
+    if text.find(_START, 5) is not None:
+        starts = [found.start() for found in re.finditer(_START, text.whole, re.M | re.I)]
+        return [table for part in text.cut_at(starts) if (table := _table(part))]
+    edited = text.find(r'^"?TS"?[,;\t]"?RN\b', 3)  # its first line was changed or removed
+    return [table] if edited and (table := _table(text, titled=edited == 2)) else []
 
 
-def _table(text: Text) -> Table:
-    separator = text.separator_of(0)
-    _, station, model, serial, _, _, _, table = [*text.cells(0), *[""] * 8][:8]
-    names = text.cells(1, separator)
-    units = [*text.cells(2, separator), *[""] * len(names)][: len(names)]
+def _table(text: Text, titled: bool = True) -> Table | None:
+    filled = [i for i, line in enumerate(text.lines[:20]) if line.strip()]
+    if len(filled) < 3 + titled:
+        return None
+    separator = text.separator_of(filled[titled])
+    about = text.cells(filled[0], separator) if titled else []
+    _, station, model, serial, _, _, _, table = [*about, *[""] * 8][:8]
+    names, units, processing = (text.cells(i, separator) for i in filled[titled:][:3])
     # Spreadsheets drop the row of processing where it is empty.
-    last = 2 if re.match(r'"?\d', text.lines[3]) else 3
+    last = filled[titled + (1 if "".join(processing)[:1].isdigit() else 2)]
     declared = Declared(
         {place: name for place, name in enumerate(names) if name.upper() not in _BOOKKEEPING},
         station=Station("" if station == model else station, logger=serial),
         variant=table,
         decimal="." if separator == "," else None,
     )
-    return text.table(last, separator, names, units, declared)
+    units = [*units, *[""] * len(names)][: len(names)]
+    return text.table(last, separator, names, units, declared) if names else None

@@ -17,15 +17,18 @@ _MISSING = 999_999_999
 
 def tables(text: Text) -> list[Table]:
     """A table for each station, quantity and height of sampling."""
-    header = text.find(r"MEETPUNT_IDENTIFICATIE.*WAARNEMINGDATUM.*\bNUMERIEKEWAARDE", 5)
-    names = [] if header is None else text.cells(header)
-    if header is None or not {_TELLING[0], "NUMERIEKEWAARDE"} <= set(names):
+    header = text.find(r"\bNUMERIEKEWAARDE\b", 5)
+    given = [] if header is None else text.cells(header)
+    names = [name.upper() for name in given]
+    if header is None or not {_TELLING[0], "NUMERIEKEWAARDE", "WAARNEMINGDATUM"} <= set(names):
         return []
     separator, value = text.separator_of(header), names.index("NUMERIEKEWAARDE")
-    whole = text.table(header, separator, names, [""] * len(names), Declared(), remarks=True)
+    whole = text.table(header, separator, given, [""] * len(names), Declared(), remarks=True)
     keys = [name for name in _TELLING if name in names]
     found = []
     for labels, columns in split_by(whole, list(map(names.index, keys))):
+        if not len(columns[names.index("WAARNEMINGDATUM")].drop_null()):
+            continue  # a footer
         about = dict(zip(keys, labels, strict=True))
         quantity = " ".join(filter(None, (about.get(key) for key in _TELLING[2:4])))
         declared = Declared(

@@ -1,7 +1,10 @@
 """KISTERS WISKI, from its desktop and from web portals: facts about one series, then its values."""
 
 import re
+from dataclasses import replace
 from typing import Any
+
+import pyarrow.compute as pc
 
 from rca_core.io.series import dates
 from rca_core.io.series.formats.text import Text, decimal_in, first_of
@@ -14,7 +17,7 @@ _OWN_KEYS = (
     r"^\W*(station site|time ?series (name|unit)|ts_(id|name|unit\w+|path)|stationparameter_name)\b"
     r"|^#\"?station[_ ](name|no|number)\"?;"
 )
-_NAMES = r'^\W*(date|timestamp)\b.*[\s,;"]value\b'
+_NAMES = r"^(?=.*\b(date|timestamp)\b)(?=.*\bvalue\b)(?!.*: *\w)"
 _FLAG = re.compile(r"state of value|quality|status", re.I)
 
 
@@ -56,7 +59,6 @@ def _table(text: Text) -> Table | None:
     )
     name = first_of(facts, "station name", "station site")
     code = first_of(facts, "station number", "station no", "station id", "ts id")
-    columns = _spaced(text, header) if spaced else []
     declared = Declared(
         {values[0]: quantity or "value"},
         [place for place, name in enumerate(names) if _FLAG.match(name)],
@@ -64,11 +66,16 @@ def _table(text: Text) -> Table | None:
         for_station=True,
         variant=first_of(facts, "time series name", "timeseries name", "ts name", "ts shortname"),
         zone=first_of(facts, "time zone", "timezone"),
-        decimal=decimal_in(columns[1:2]) if spaced else None,
     )
     if spaced:
-        return Table(text.source, names, columns, units, declared=declared)
-    return text.table(header, text.separator_of(header), names, units, declared, remarks=True)
+        table = Table(text.source, names, _spaced(text, header), units)
+    else:
+        table = text.table(header, text.separator_of(header), names, units, declared, remarks=True)
+    level = table.columns[values[0]]
+    grouped = pc.any(pc.match_substring_regex(level, r"\d[.,]\d+[.,]")).as_py()  # by a spreadsheet
+    return replace(
+        table, declared=replace(declared, decimal=None if grouped else decimal_in([level]))
+    )
 
 
 def _spaced(text: Text, header: int) -> list[Any]:

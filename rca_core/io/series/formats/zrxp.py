@@ -32,7 +32,9 @@ def _keywords(header: str) -> dict[str, str]:
     found: dict[str, str] = {}
     for line in header.replace('"', "").splitlines():
         fields = [] if line.startswith("##") else re.split(_BETWEEN, line.lstrip("# "))
-        said = {m[1]: m[2].strip() for field in fields if (m := _KEYWORD.match(field.strip()))}
+        said = {
+            m[1]: " ".join(m[2].split()) for field in fields if (m := _KEYWORD.match(field.strip()))
+        }
         # A keyword comes again where the block before had no readings.
         found = said if found.keys() & said.keys() else found | said
     return found

@@ -43,6 +43,8 @@ SERIALS = "(LGR S/N: 555001, SEN S/N: 555001)"
             + rows("{i},{t:%m/%d/%Y %T},{a},,"),
             UTC_5,
         ),
+        ('"Temp, °C","Date Time, GMT-05:00",#\n' + rows("{a},{t},{i}"), UTC_5),
+        ("Date Time, Temp (°C)  #555001, End Of File\n" + rows("{t}, {a}, , Max: 1,2"), HOURS),
         ("Date,Time,Temp (°C)  #555001,Stopped\n" + rows("{t:%y/%m/%d,%T},{a},"), HOURS),
     ],
 )
@@ -106,6 +108,11 @@ def test_toa5_saved_by_a_spreadsheet():
         "TOA5;Weir;CR300;1;OS;CPU:a;7;Hour\nTIMESTAMP;RECORD;Stage;;;;;\nTS;RN;m;;;;;\n;;Avg;;;;;\n"
     )
     holds(read(top + rows("{t:%d.%m.%Y %H:%M};{i};{a};;;;;", decimal=",")), {"Stage": A})
+
+
+def test_toa5_with_its_header_edited():
+    for text in (toa5().replace("\r\n", "\r\n \r\n", 2), toa5().partition("\n")[2]):
+        holds(read(text), {"Stage": A}, units=["m"])
 
 
 def test_toa5_stations_tables_and_loggers():

@@ -37,6 +37,17 @@ def test_stations_named_in_any_header_stay_apart(line):
     )
 
 
+def test_a_logger_that_was_moved_is_at_another_station():
+    top = "Location: Bore ({})\nSerial number: 17\ntime,x1,x2\n"
+    files = top.format("old") + rows(TWO), top.format("new") + rows(TWO, LATER)
+    assert list(read(*files).frame)[::2] == ["Bore (old) | x1", "Bore (new) | x1"]
+
+
+def test_an_accent_typed_in_two_ways_is_one_station():
+    text = "time,site,value\n" + rows("{t},Gál,{a}\n{t},Elm,{b}").replace("á", "a\u0301", 3)
+    holds(read(text), {"Gál": A, "Elm": B})
+
+
 def test_a_number_outranks_a_name():
     top = "Station: {}\nStation no.: {}\ntime,flow,level\n"
     first = top.format("Mill", "07") + rows(TWO)

@@ -22,7 +22,7 @@ def table(header, *columns):
 def test_two_states(words, name):
     cells = [words.split()[one] for one in ONES]
     holds(read(table(f"{name},a", cells, A)), {name: ONES, "a": A})
-    holds(read(table(name, cells)), {name: ONES})
+    holds(read(table(name, cells) + "\nEnd of log,"), {name: ONES})
 
 
 def test_states_among_ones_and_zeros():
@@ -83,6 +83,12 @@ def test_a_log_of_switches_alone_that_opens_with_a_word():
     }
 
 
+@pytest.mark.parametrize("time", ["", "n/a"])
+def test_a_change_with_no_time_is_left_out(time):
+    text = f"time_s,node,value\n{time},Gate,True\n" + rows("{i}.5,Level,{a}\n{i}.5,Flow,{b}")
+    assert read(text + ",,\n").frame.to_dict("list") == {"Level": A, "Flow": B}
+
+
 def test_a_wide_log_of_changes():
     text = table("a,b", [1.5, "", "", -9999, "", *A[5:]], B)
     holds(read(text, hold=True), {"a": [1.5, 1.5, 1.5, NAN, NAN, *A[5:]], "b": B})
@@ -99,7 +105,7 @@ def test_a_repeated_impossible_value_is_a_gap(code):
 @pytest.mark.parametrize(
     "values",
     [
-        [-11111, *A[1:]],
+        [-12345, *A[1:]],
         [30000, 30000, *A[2:]],
         [1111, 1111, *(50 * a for a in A[2:])],
         [-250, -250, *(-10 * a for a in A[2:])],
