@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 
 from rca_app.charts.base import Trace, axis, band, figure, line, panels, positions
 from rca_app.charts.expected import ribbon
-from rca_app.charts.palette import GREY, colours_of
+from rca_app.charts.palette import GREY, THRESHOLD, colours_of
 from rca_app.results.analysis import Analysis, Period
 from rca_app.work.decisions import Fault
 
@@ -23,7 +23,7 @@ FEW_ROWS = 120
 def fault_chart(
     analysis: Analysis, fault: Fault, implied: pd.DataFrame, period: Period
 ) -> go.Figure:
-    """The readings of a period, with the `implied` value, lower and upper over the fault's span.
+    """The readings of a period, with `fault_list.implied_for` over the fault's span.
 
     The nearest gauges are drawn beneath. A drag selects a span.
     """
@@ -33,6 +33,9 @@ def fault_chart(
     if len(frame) <= FEW_ROWS:
         reading |= {"mode": "lines+markers", "marker": {"size": 5}}
     traces = [*_implied(frame[node], implied), reading]
+    corrected = implied["corrected"]
+    if (corrected.notna() & ~np.isclose(corrected, implied["value"], rtol=1e-3)).any():
+        traces.append(line(corrected, "Corrected", THRESHOLD, 1.6))
     traces += [
         line(frame[name], name, colours[name], 1.3, yaxis=f"y{row}", showlegend=False)
         for row, name in enumerate(near, 2)
@@ -58,7 +61,7 @@ def _implied(reading: pd.Series, implied: pd.DataFrame) -> list[Trace]:
     around = reading.iloc[max(first - 1, 0) : stop + 1]
     joined = pd.DataFrame(dict.fromkeys(("value", "lower", "upper"), around))
     joined.iloc[int(first > 0) : int(first > 0) + len(implied)] = implied[list(joined)].to_numpy()
-    value = line(joined["value"], "What the neighbours imply", GREY, 2.2, hoverinfo="y")
+    value = line(joined["value"], "Neighbours imply", GREY, 2.2, hoverinfo="y")
     value["line"]["dash"] = "dash"
     traces = [ribbon(joined, -np.inf) | {"showlegend": False, "hoverinfo": "skip"}, value]
     if len(implied) <= 3:

@@ -19,14 +19,17 @@ from rca_app.work.decisions import (
     Decision,
     Fault,
     as_decision,
+    mostly_in,
     standing_decisions,
     verdict_on,
 )
 from rca_app.work.reviews import FAULT, Review, standing
 from rca_app.work.workspace import Workspace
-from rca_core.diagnosis.faults import COLUMNS, implied
+from rca_core.diagnosis.faults import COLUMNS, correct, implied
 
 Row = Mapping[str, Any]
+CONTEXT = 1000
+"""Steps on each side of a fault that bear on its correction."""
 SLACK = 2
 """Rows by which two methods may differ over the span of one short fault."""
 
@@ -53,11 +56,15 @@ class Entry:
         return self.decision.verdict if self.decision else UNREVIEWED
 
     def rows(self, fault: Fault | None = None) -> list[Row]:
-        """It, or a changed `fault`, as rows of `find_faults`. A change voids the figures."""
+        """It, or a changed `fault`, as rows of `find_faults`, with the figures that still hold."""
         fault = fault or self.fault
         rows: Sequence[Row] = self.found
-        if not rows or _fault_of(rows[0]) != fault:
+        if not rows or (found := _fault_of(rows[0])) != fault:
             span = {"start": fault.start, "end": fault.end, "kind": fault.kind}
+            # A steady error keeps its size when its ends move, and so can still be taken out.
+            same = rows and replace(found, start=fault.start, end=fault.end) == fault
+            if same and fault.kind in ("offset", "scale") and mostly_in(fault, found):
+                span |= {name: rows[0].get(name) for name in ("size", "reading", "implied")}
             rows = [
                 span | {"node": node, "partner": other or None, "shift": fault.shift or np.nan}
                 for node, other in zip(fault.nodes, (fault.partner, fault.node), strict=False)
@@ -85,16 +92,30 @@ def standing_faults(analysis: Analysis, workspace: Workspace) -> pd.DataFrame:
     return analysis.remember(("standing faults", workspace.decisions, workspace.reviews), build)
 
 
-def implied_for(analysis: Analysis, workspace: Workspace, fault: Fault) -> pd.DataFrame:
-    """The `value`, `lower` and `upper` that the neighbours imply in a fault's rows."""
-    model, frame, span = analysis.model, analysis.frame, (fault.start, fault.end)
-    if fault.node not in model.equations:
-        return pd.DataFrame(np.nan, analysis.within(span).index, ["value", "lower", "upper"])
-    others = standing_faults(analysis, workspace)
-    return analysis.remember(
-        ("implied", fault.node, span, key(others)),
-        lambda: implied(model, frame, fault.node, *span, others),
-    )
+def implied_for(
+    analysis: Analysis, workspace: Workspace, entry: Entry, fault: Fault
+) -> pd.DataFrame:
+    """What the neighbours imply in the rows of an entry's `fault`, and what accepting it writes.
+
+    The columns are `value`, `lower`, `upper` and `corrected`. The first and last differ where the
+    true readings can be restored, as from a wrong clock.
+    """
+    model, span = analysis.model, (fault.start, fault.end)
+    if not set(fault.nodes) <= model.equations.keys():
+        names = ["value", "lower", "upper", "corrected"]
+        return pd.DataFrame(np.nan, analysis.within(span).index, names)
+
+    def compute() -> pd.DataFrame:
+        near = analysis.around(*span, CONTEXT)
+        rest = [e for e in entries(analysis, workspace) if e.subject != entry.subject]
+        rest = [e for e in rest if e.status != REJECTED and e.fault.touches(*near)]
+        rows = [row for e in rest for row in e.rows() if row["node"] in model.equations]
+        faults = pd.DataFrame([*rows, *entry.rows(fault)], columns=COLUMNS)
+        band = implied(model, analysis.frame, fault.node, *span, faults)
+        return band.assign(corrected=correct(model, analysis.within(near), faults)[fault.node])
+
+    inputs = entry.subject, fault, workspace.decisions, workspace.reviews
+    return analysis.remember(("implied", *inputs), compute)
 
 
 def key(table: pd.DataFrame) -> Hashable:

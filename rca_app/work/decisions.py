@@ -84,7 +84,7 @@ def verdict_on(fault: Fault, reviews: Sequence[Review]) -> Review | None:
     for review in reversed(reviews):
         if review.node not in fault.nodes or review.verdict == UNSURE:
             continue
-        if _mostly_in(fault, review) and (
+        if mostly_in(fault, review) and (
             review.verdict == FAULT or fault.start <= review.peak <= fault.end
         ):
             return review
@@ -115,10 +115,10 @@ def reconciled(reviews: Sequence[Review], decisions: Sequence[Decision]) -> tupl
         fault = word.fault
         blamed = word.verdict == ACCEPTED and review.node in fault.nodes
         # A fault that is a small part of an event leaves the verdict on the rest.
-        whole = _mostly_in(review, fault) or fault.start <= review.peak <= fault.end
+        whole = mostly_in(review, fault) or fault.start <= review.peak <= fault.end
         if review.verdict == FAULT and not blamed and whole:
             verdict = UNSURE
-        elif review.verdict != FAULT and blamed and _mostly_in(review, fault):
+        elif review.verdict != FAULT and blamed and mostly_in(review, fault):
             verdict = FAULT
         else:
             continue
@@ -134,7 +134,8 @@ def reconciled(reviews: Sequence[Review], decisions: Sequence[Decision]) -> tupl
     return (*reviews, *later.values())
 
 
-def _mostly_in(part: Fault | Review, whole: Fault | Review) -> bool:
+def mostly_in(part: Fault | Review, whole: Fault | Review) -> bool:
+    """Whether at least half of one period lies in another."""
     shared = min(part.end, whole.end) - max(part.start, whole.start)
     return bool(2 * shared >= part.end - part.start)
 

@@ -20,6 +20,7 @@ from rca_app.ui.widgets import PLOTLY, bound, guarded
 from rca_app.words import decision_words
 from rca_app.work.decisions import ACCEPTED, KINDS, OTHER, REJECTED, Decision, Fault
 from rca_core import RcaError
+from rca_core.errors import counted
 from rca_core.time.steps import nearest
 
 Store = Callable[..., None]
@@ -91,7 +92,7 @@ def judge(
         st.markdown(
             decision_words.badge(entry) + " " + md(decision_words.sentence(analysis, entry, fault))
         )
-        _picture(analysis, fault, store)
+        _picture(analysis, entry, fault, store)
 
 
 def mark(analysis: Analysis, then: Callable[[Fault], None]) -> None:
@@ -118,7 +119,7 @@ def mark(analysis: Analysis, then: Callable[[Fault], None]) -> None:
     with evidence:
         st.markdown("Choose the node, then drag across its wrong readings or type their times.")
         placed = (fault.start, fault.end) != (time, time)
-        _picture(analysis, fault, store, None if placed else analysis.whole)
+        _picture(analysis, Entry(fault), fault, store, None if placed else analysis.whole)
 
 
 def accept_all(analysis: Analysis, entries: Sequence[Entry]) -> None:
@@ -204,7 +205,9 @@ def _record(
     state.change(lambda workspace: workspace.with_decisions(decisions))
 
 
-def _picture(analysis: Analysis, fault: Fault, store: Store, period: Period | None = None) -> None:
+def _picture(
+    analysis: Analysis, entry: Entry, fault: Fault, store: Store, period: Period | None = None
+) -> None:
     index, place = analysis.frame.index, st.container()
     with st.container(horizontal=True, vertical_alignment="center"):
         zoom = st.segmented_control(
@@ -222,7 +225,7 @@ def _picture(analysis: Analysis, fault: Fault, store: Store, period: Period | No
         steps = max(CLOSE_STEPS, count_rows(index, fault.start, fault.end) // 2)
         times = ZOOMS[zoom]
         period = analysis.around(fault.start, fault.end, steps * times) if times else analysis.whole
-    implied = fault_list.implied_for(analysis, state.workspace(), fault)
+    implied = fault_list.implied_for(analysis, state.workspace(), entry, fault)
     # A new key clears the last selection.
     key = f"fault_chart_{hash((fault, period, st.session_state.get('fault_drags')))}"
 
@@ -236,5 +239,8 @@ def _picture(analysis: Analysis, fault: Fault, store: Store, period: Period | No
 
     figure = fault_chart(analysis, fault, implied, period)
     place.plotly_chart(figure, key=key, config=TOOLS, on_select=dragged, selection_mode="box")
-    if implied["value"].isna().all():
-        place.caption("The neighbours imply nothing here. Accepting leaves these readings empty.")
+    read = analysis.frame.loc[implied.index, fault.node].notna()
+    if lost := int((read & implied["corrected"].isna()).sum()):
+        place.caption(
+            f"Nothing is implied for {counted(lost, 'reading')}, so the correction is empty there."
+        )

@@ -86,6 +86,14 @@ def test_a_changed_fault_replaces_the_one_found_and_loses_its_figures():
     assert table["evidence"].isna().all()
 
 
+def test_an_offset_keeps_its_size_when_its_ends_move():
+    offset = replace(DRIFT, kind="offset")
+    entry = fault_list.Entry(offset, ({**vars(offset), "partner": None, "size": 3.0},))
+    assert entry.rows(replace(offset, end=65))[0]["size"] == 3
+    assert "size" not in entry.rows(replace(offset, start=70, end=80))[0]
+    assert "size" not in entry.rows(replace(offset, node="c"))[0]
+
+
 def test_a_swap_is_one_decision_and_two_rows():
     swap = Fault("a", 5, 9, "swap", "b")
     (entry,) = entries([swap], [word(swap, end=12)])

@@ -81,7 +81,7 @@ def test_a_decision_on_a_node_that_left_the_graph_is_still_shown():
     workspace = replace(app.session_state.workspace, drawing=Drawing((Edge("a", "b"),)))
     subject = workspace.decisions[0].subject
     app = open_page("review", workspace, review_tab="Faults", fault_in_view=subject)
-    assert "The neighbours imply nothing here" in text_of(app)
+    assert "Nothing is implied for 1 reading" in text_of(app)
     assert "1 fault corrected" in text_of(
         open_page("review", workspace, review_tab="Cleaned record")
     )
