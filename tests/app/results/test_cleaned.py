@@ -90,7 +90,7 @@ def test_unattended_it_is_the_model_s_correction_and_says_nothing_was_reviewed(s
     ],
 )
 def test_any_frame_and_any_period(system, remake):
-    model, frame = system[0], remake(system[1])
+    model, frame = rca.fit(remake(system[2]), system[0].graph), remake(system[1])
     times = frame.index.sort_values()
     faults = pd.DataFrame({"node": "b", "start": times[[500, 540]], "end": times[[500, 540]]})
     record = cleaned_record(model, frame, faults, period=(times[499], times[501]))
