@@ -11,6 +11,7 @@ import pandas as pd
 
 from rca_core.arrays import Array, Progress
 from rca_core.checks.travel import timing
+from rca_core.diagnosis.faults import gross_faults
 from rca_core.equations.drivers import check_groups, correlated_groups, fit_driver, named_groups
 from rca_core.errors import RcaError, check_choice, counted, listed
 from rca_core.fitting.gaps import usable_parents
@@ -21,7 +22,7 @@ from rca_core.graph import causal_order, check_graph, parents_of
 from rca_core.model import Model
 from rca_core.threads import on_one_thread
 from rca_core.time.correlogram import LONGEST
-from rca_core.time.frames import check_frame
+from rca_core.time.frames import check_frame, readings
 from rca_core.time.grid import Grid, on_grid, step_of
 from rca_core.time.index import check_times
 
@@ -65,7 +66,9 @@ def fit(
         raise RcaError("Too few training rows: the frame has no rows. Choose a period in the data.")
     if timed:
         check_times(frame.index)
-    step = step_of(frame.index)
+    step, frame, left_out = step_of(frame.index), frame[nodes], list[str]()
+    if method == "auto":
+        frame, left_out = _without_faults(frame, graph)
     grid = on_grid(frame, nodes, step, max([LONGEST + 2, *looks_back]) if timed else None)
 
     if method == "paper":
@@ -78,6 +81,7 @@ def fit(
                 "Too few training rows: no series has ten readings that vary. Choose a longer "
                 "training period."
             )
+    notes += left_out
     open_lags = None if method == "auto" else (0,)
     parents = {n: {p: stated.get((p, n)) or open_lags for p in its} for n, its in chosen.items()}
     earlier = reuse.workings if isinstance(reuse, Model) else {}
@@ -86,7 +90,7 @@ def fit(
     equations = {node: equation for node, (_, equation) in learnt.items()}
     annotated = _annotated(graph, {node: form for node, (form, _) in learnt.items()})
     model = Model(
-        annotated, equations, method, tuple(notes), frame[nodes], step, workings=learner.workings
+        annotated, equations, method, tuple(notes), frame, step, workings=learner.workings
     )
     if method == "auto" or isinstance(step, np.timedelta64):
         model = replace(model, notes=(*notes, *timing(model).doubts))
@@ -103,6 +107,19 @@ def _stated_lags(source: str, target: str, lags: Any) -> tuple[int, ...]:
             f"The lags of {source} → {target} must be whole numbers of steps, from 0 to 100,000."
         )
     return tuple(sorted({int(lag) for lag in lags}))
+
+
+def _without_faults(frame: pd.DataFrame, graph: nx.DiGraph) -> tuple[pd.DataFrame, list[str]]:
+    """The readings less those that are plainly wrong, one of which could spoil a whole equation."""
+    wrong = gross_faults(frame, graph)
+    counts = wrong.sum()[lambda each: each > 0].sort_values(ascending=False, kind="stable")
+    if counts.empty:
+        return frame, []
+    frame = frame.copy(deep=False)
+    for node, values in readings(frame, list(counts.index)).items():
+        frame[node] = np.where(wrong[node], np.nan, values)
+    where = listed(f"{count:,} at {node}" for node, count in counts.items())
+    return frame, [f"Readings left out of training as sensor faults: {where}."]
 
 
 def _complete_rows(graph: nx.DiGraph, grid: Grid, rows: int) -> tuple[Array, list[str]]:
