@@ -35,6 +35,12 @@ class Case:
     seeds: int = 1
     mechanism: str = "ols"
     noise: str = "gaussian"
+    history: pd.DataFrame | None = None
+    """The days before, for the automatic method's lags."""
+
+    @property
+    def automatic(self) -> bool:
+        return self.history is not None
 
 
 def cases() -> Iterator[Case]:
@@ -57,6 +63,15 @@ def cases() -> Iterator[Case]:
     yield Case(
         "9 nodes, one day, forests", training, rise, nine, "Donau 07", 1, 3, "forest", "empirical"
     )
+    yield Case(
+        "9 nodes, 90 days, each side's automatic model",
+        training,
+        winter,
+        nine,
+        "Donau 07",
+        10,
+        history=flows.loc["1989":"1993-10"],
+    )
     frame, tree = simulated_network(200, 2001)
     yield Case("200 nodes, one day (simulated)", frame[:-1], frame[-1:], tree, "gauge 000", 1)
 
@@ -77,7 +92,9 @@ def their_model(case: Case) -> Any:
 
     gcm.config.disable_progress_bars()
     model = gcm.InvertibleStructuralCausalModel(nx.DiGraph(list(case.graph.edges)))
-    for node, parents in case.graph.in_degree:
+    if case.automatic:
+        gcm.auto.assign_causal_mechanisms(model, case.training[list(case.graph)])
+    for node, parents in () if case.automatic else case.graph.in_degree:
         model.set_causal_mechanism(
             node, gcm.AdditiveNoiseModel(regressor(), noise()) if parents else noise()
         )
@@ -96,7 +113,10 @@ def theirs(model: Any, target: str, days: pd.DataFrame, seed: int) -> pd.DataFra
 
 def ours(model: rca.Model, case: Case, seed: int) -> rca.Attribution:
     make_plan.cache_clear()
-    return replace(model).attribute(case.days, case.target, seed=seed)
+    if not case.automatic:
+        return replace(model).attribute(case.days, case.target, seed=seed)
+    frame = pd.concat([case.history, case.days])
+    return replace(model).attribute(frame, case.target, case.days.index, seed=seed)
 
 
 def long_run(model: rca.Model, case: Case) -> pd.DataFrame:
@@ -119,8 +139,10 @@ def accuracy(runs: list[pd.DataFrame], reference: pd.DataFrame) -> str:
 
 
 def row(case: Case) -> list[str]:
-    model = rca.fit(case.training, case.graph, mechanism=case.mechanism, noise=case.noise)
-    reference = long_run(model, case)
+    if case.automatic:
+        model = rca.fit(case.training, case.graph, "auto")
+    else:
+        model = rca.fit(case.training, case.graph, mechanism=case.mechanism, noise=case.noise)
     repeats = 1 if case.mechanism == "forest" else 3
     mine = [timed(partial(ours, model, case, seed), repeats) for seed in range(case.seeds)]
     other, some = their_model(case), case.days.iloc[:: len(case.days) // case.their_days]
@@ -128,14 +150,20 @@ def row(case: Case) -> list[str]:
     our_time = np.median([seconds for _, seconds in mine])
     their_time = np.median([seconds for _, seconds in others]) * len(case.days) / len(some)
     scaled = f" (scaled from {len(some)} days)" * (len(some) < len(case.days))
+    if case.automatic:  # the two models differ, so they have no common answer to be measured by
+        errors = ["other model"] * 2
+    else:
+        reference = long_run(model, case)
+        errors = [
+            accuracy([values for values, _ in others], reference),
+            "exact" if mine[0][0].exact else accuracy([r.shapley for r, _ in mine], reference),
+        ]
     return [
         case.label,
         f"{their_time:,.0f} s{scaled}",
-        accuracy([values for values, _ in others], reference),
+        errors[0],
         f"{our_time:.3g} s",
-        "exact"
-        if mine[0][0].exact
-        else accuracy([result.shapley for result, _ in mine], reference),
+        errors[1],
         f"{their_time / our_time:,.0f}×",
     ]
 

@@ -29,7 +29,7 @@ from tests.browser.driver import STREAMLIT, Server, settle
 STOPWATCH = (Path(__file__).parent / "stopwatch.js").read_text(encoding="utf-8")
 READING = 3
 """Seconds spent on the first page, in which the browser prepares the other pages' charts."""
-HEADWATER = (sys.executable, "-c", "from rca_app.cli import main; main()", "--no-browser")
+HEADWATER = (sys.executable, "-c", "from rca_app.commands.cli import main; main()", "--no-browser")
 
 
 @contextmanager

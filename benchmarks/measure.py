@@ -4,6 +4,7 @@ import os
 import platform
 import sys
 import time
+import tracemalloc
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TypeVar
@@ -50,3 +51,12 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
 def hardware() -> str:
     """The machine, in a line."""
     return f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}"
+
+
+def peak_memory(work: Callable[[], object]) -> int:
+    """The most bytes that `work` holds at once, its result included."""
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak

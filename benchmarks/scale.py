@@ -1,6 +1,5 @@
 """Time and memory at ten years of 15-minute data, and at a tenth of that."""
 
-import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -8,7 +7,7 @@ import networkx as nx
 import pandas as pd
 
 import rca_core as rca
-from benchmarks.measure import hardware, print_table, timed
+from benchmarks.measure import hardware, peak_memory, print_table, timed
 from benchmarks.systems import simulated_network
 
 
@@ -16,15 +15,6 @@ def fit_and_score(frame: pd.DataFrame, graph: nx.DiGraph) -> object:
     """Every score, since those in nats are only worked out when asked for."""
     scores = rca.fit(frame, graph).score(frame)
     return scores, scores.conditional, scores.unconditional, scores.joint
-
-
-def peak_memory(work: Callable[[], object]) -> int:
-    """The most bytes that `work` holds at once, its result included."""
-    tracemalloc.start()
-    work()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
 
 
 def rows() -> Iterator[list[str]]:

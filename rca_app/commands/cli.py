@@ -20,11 +20,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     from rca_core import RcaError
 
     try:
-        import_module(f"rca_app.commands.{options.command}").run(options)
+        return import_module(f"rca_app.commands.{options.command}").run(options) or 0
     except RcaError as error:
         print(f"headwater: {error}", file=sys.stderr)
         return 2
-    return 0
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -38,16 +37,8 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command")
 
     analyze = commands.add_parser("analyze", help="write scores and contributions as CSV")
-    analyze.add_argument("files", metavar="FILE", nargs="+", type=Path, help="time series")
-    analyze.add_argument("--graph", required=True, type=Path, help="the causal graph")
+    _add_inputs(analyze)
     analyze.add_argument("--target", required=True, help="the node to explain")
-    analyze.add_argument(
-        "--train-until",
-        required=True,
-        metavar="DATE",
-        help="the end of the training period, inclusive: 2018, 2018-12-31, or a row number",
-    )
-    analyze.add_argument("--method", default="paper", choices=["paper", "auto"])
     analyze.add_argument(
         "--tail", default="two-sided", choices=["two-sided", "upper", "lower", "observed", "rarity"]
     )
@@ -56,11 +47,40 @@ def _parser() -> argparse.ArgumentParser:
     )
     analyze.add_argument("--noise", choices=["gaussian", "empirical"], help="for all nodes")
     analyze.add_argument("--shared-drivers", action="store_true", help="add any that are found")
-    analyze.add_argument("--start", metavar="DATE", help="the first row to write (default: all)")
-    analyze.add_argument("--output", type=Path, help="default: standard output")
     add_reading_flags(analyze)
+
+    events = commands.add_parser("events", help="write each basin's events and faults as CSV")
+    _add_inputs(events)
+    events.add_argument("--faults", type=Path, metavar="OUT.csv", help="the sensor faults")
+    events.add_argument(
+        "--cleaned", type=Path, metavar="OUT.csv", help="raw and corrected readings, with flags"
+    )
+    where = events.add_mutually_exclusive_group()
+    where.add_argument("--workers", type=_count, metavar="N", help="default: one for each core")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
+    add_reading_flags(events)
 
     report = commands.add_parser("report", help="write a project's report as one HTML file")
     report.add_argument("project", metavar="PROJECT", type=Path, help="a saved project file")
     report.add_argument("--output", required=True, type=Path, metavar="OUT.html")
     return parser
+
+
+def _add_inputs(command: argparse.ArgumentParser) -> None:
+    command.add_argument("files", metavar="FILE", nargs="+", type=Path, help="time series")
+    command.add_argument("--graph", required=True, type=Path, help="the causal graph")
+    command.add_argument(
+        "--train-until",
+        required=True,
+        metavar="DATE",
+        help="the end of the training period, inclusive: 2018, 2018-12-31, or a row number",
+    )
+    command.add_argument("--method", default="paper", choices=["paper", "auto"])
+    command.add_argument("--start", metavar="DATE", help="the first row to write (default: all)")
+    command.add_argument("--output", type=Path, help="default: standard output")
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or not int(text):
+        raise argparse.ArgumentTypeError("give a whole number, 1 or more")
+    return int(text)

@@ -19,5 +19,5 @@ def write(content: bytes, path: Path | None) -> None:
         path.write_bytes(content)
     except OSError as error:
         raise rca.RcaError(
-            f"Could not write {path}: {error.strerror}. Choose another --output."
+            f"Could not write {path}: {error.strerror}. Choose another name or folder."
         ) from error

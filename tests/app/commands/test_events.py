@@ -1,0 +1,146 @@
+"""`headwater events`: basin by basin, here or on a cluster, with the same output."""
+
+import os
+import signal
+import socket
+
+import networkx as nx
+import pandas as pd
+import pytest
+from distributed import LocalCluster
+
+import rca_core as rca
+from benchmarks.systems import river_graph, simulated_river
+from rca_app.commands import workers
+from rca_app.commands.cli import main
+
+GRAPHS = {name: river_graph(4, name) for name in ("Ash", "Birch", "Cedar")}
+UNTIL, START, SPIKE = "2010-02-09", "2010-02-10", pd.Timestamp("2010-02-20 12:00")
+
+
+@pytest.fixture(scope="module")
+def flows():
+    rivers = [simulated_river(graph, 6000, seed) for seed, graph in enumerate(GRAPHS.values())]
+    frame = pd.concat(rivers, axis=1).round(4)
+    frame.loc[SPIKE, "Birch 002"] = 5000
+    return frame
+
+
+@pytest.fixture
+def folder(tmp_path, flows):
+    flows.to_csv(tmp_path / "flows.csv")
+    (tmp_path / "edges.csv").write_text(rca.write_graph(nx.union_all(GRAPHS.values()), "csv"))
+    return tmp_path
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with LocalCluster(n_workers=2, **options) as running:
+        yield running.scheduler_address
+
+
+def events(folder, *more, files=("flows.csv",)):
+    """The exit status, and the three files that were written."""
+    outputs = {flag: folder / f"{flag}.out" for flag in ("output", "faults", "cleaned")}
+    words = [*(folder / name for name in files), "--graph", folder / "edges.csv"]
+    words += ["--train-until", UNTIL, "--start", START, "--method", "auto"]
+    for flag, path in outputs.items():
+        path.unlink(missing_ok=True)
+        words += [f"--{flag}", path]
+    status = main(["events", *map(str, [*words, *more])])
+    return status, [path.read_bytes() for path in outputs.values() if path.exists()]
+
+
+def test_it_writes_what_the_library_finds(folder, flows, capsys):
+    assert events(folder)[0] == 0
+    found, faults = (
+        pd.read_csv(folder / name, parse_dates=["start", "end"])
+        for name in ("output.out", "faults.out")
+    )
+    assert found["importance"].is_monotonic_decreasing
+    for name, graph in GRAPHS.items():
+        model, own = rca.fit(flows[:UNTIL], graph, "auto"), found["basin"] == f"{name} 000"
+        expected = model.find_events(flows, slice(START, None))[["start", "end", "kind", "node"]]
+        assert found[own][list(expected)].to_numpy().tolist() == expected.to_numpy().tolist()
+    assert faults[["node", "start", "kind"]].iloc[0].tolist() == ["Birch 002", SPIKE, "spike"]
+    cleaned = pd.read_csv(folder / "cleaned.out", index_col=0, parse_dates=True)
+    assert cleaned.index[0] == pd.Timestamp(START)
+    raw, corrected, flag = cleaned.filter(like="Birch 002").loc[SPIKE]
+    assert (raw, flag) == (5000, "spike (not reviewed)")
+    assert corrected == pytest.approx(flows["Birch 002"].shift()[SPIKE], rel=0.1)
+    said = capsys.readouterr().err
+    assert "[3/3]" in said
+    assert "Nothing was reviewed" in said
+
+
+def test_the_output_is_the_same_on_a_cluster_and_from_any_files(folder, flows, cluster):
+    here = events(folder, "--workers", 1)
+    assert here[0] == 0
+    assert events(folder, "--scheduler", cluster) == here
+    for name in GRAPHS:
+        flows.filter(like=name).to_parquet(folder / f"{name}.parquet")
+    assert events(folder, "--scheduler", cluster, files=[f"{n}.parquet" for n in GRAPHS]) == here
+
+
+@pytest.mark.parametrize(
+    ("edge", "words"),
+    [("Ash 099,Ash 000", "'Ash 099' is not a column"), ("Ash 002,Ash 003", "cycle")],
+)
+def test_a_bad_basin_is_named_and_the_others_are_written(folder, cluster, capsys, edge, words):
+    edges = [*(f"{a},{b}" for graph in GRAPHS.values() for a, b in graph.edges), "Ash 003,Ash 002"]
+    (folder / "edges.csv").write_text("\n".join(["from,to", *edges, edge]))
+    assert events(folder, "--scheduler", cluster)[0] == 3
+    said = capsys.readouterr().err
+    assert "Basin of Ash 000 failed" in said
+    assert words in said
+    series = {name.split()[0] for name in pd.read_csv(folder / "cleaned.out", index_col=0)}
+    assert series == {"Birch", "Cedar"}
+
+
+@pytest.mark.parametrize(
+    ("flag", "value", "words"),
+    [
+        ("--cleaned", "flows.csv", "would overwrite"),
+        ("--faults", "nowhere/faults.csv", "Cannot write"),
+    ],
+)
+def test_outputs_are_checked_before_the_work(folder, capsys, flag, value, words):
+    before = (folder / "flows.csv").read_bytes()
+    assert events(folder, flag, folder / value) == (2, [])
+    assert words in capsys.readouterr().err
+    assert (folder / "flows.csv").read_bytes() == before
+
+
+def test_a_scheduler_that_does_not_answer(folder, capsys, monkeypatch):
+    monkeypatch.setattr(workers, "PATIENCE", 1)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        assert events(folder, "--scheduler", f"tcp://127.0.0.1:{silent.getsockname()[1]}") == (
+            2,
+            [],
+        )
+    assert "No Dask scheduler answers" in capsys.readouterr().err
+
+
+def fragile(job):
+    """Kills its own worker the first few times."""
+    tally, deaths = job
+    with tally.open("a") as file:
+        file.write(".")
+    if len(tally.read_text()) <= deaths:
+        os.kill(os.getpid(), signal.SIGKILL)
+    return tally.name
+
+
+@pytest.mark.parametrize("on_cluster", [False, True])
+def test_a_killed_worker_loses_nothing(tmp_path, cluster, on_cluster):
+    jobs = [(tmp_path / name, deaths) for name, deaths in zip("abcd", (0, 1, 0, 0), strict=True)]
+    run = workers.on_cluster if on_cluster else workers.on_this_machine
+    assert dict(run(fragile, jobs, cluster if on_cluster else 2)) == dict(enumerate("abcd"))
+
+
+def test_a_job_that_always_kills_its_worker_fails_alone(tmp_path):
+    outcomes = dict(workers.on_this_machine(fragile, [(tmp_path / "a", 9), (tmp_path / "b", 0)], 2))
+    assert "worker died" in str(outcomes[0])
+    assert outcomes[1] == "b"
