@@ -64,6 +64,8 @@ ATTRIBUTES = {
     "Dataset": "frame notes units",
     "Model": "graph notes",
     "Scores": "conditional_z unconditional_z conditional unconditional joint",
+    "study": "mean deviation ahead auc roc",
+    "system": "graph causes normal perturbed true_z",
 }
 READING = (
     "--dayfirst --monthfirst --decimal --separator --encoding --header-rows --time-column --sheets "
@@ -115,6 +117,12 @@ def test_released_classes_keep_their_attributes():
         assert type(result) is getattr(rca, name)
         assert [each for each in ATTRIBUTES[name].split() if not hasattr(result, each)] == []
     assert issubclass(rca.RcaError, Exception)
+
+
+def test_the_simulation_keeps_its_attributes():
+    found = {"study": rca.simulation_study(2, strengths=[3]), "system": rca.simulate_system()}
+    for name, result in found.items():
+        assert [each for each in ATTRIBUTES[name].split() if not hasattr(result, each)] == []
 
 
 @pytest.mark.parametrize(("command", "flags"), FLAGS.items())
