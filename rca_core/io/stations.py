@@ -169,6 +169,8 @@ def _compact(cell: str) -> str:
 
 
 def _distance(cell: str, line: int) -> float:
+    if re.fullmatch(r"\d{1,3}(\s\d{3})+([.,]\d+)?", cell):
+        cell = "".join(cell.split())
     if not re.fullmatch(rf"[+-]?{_PART}([eE][+-]?\d\d?)?", _compact(cell)) or len(cell) > 40:
         raise RcaError(
             f"'{cell[:40]}' on line {line} is not a number. Write it with no thousands separator."

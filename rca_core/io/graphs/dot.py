@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections.abc import Iterator
 from typing import Any
 
 import networkx as nx
@@ -46,19 +47,12 @@ class _Statements:
         if re.fullmatch(r"n\d+", block["name"]):
             name = self._source.word(block["name"])
             named, defaults = self._subgraphs.setdefault(name, (named, defaults))
-        parts = [p for kind in ("nodes", "edges") for same in block[kind].values() for p in same]
         lefts: list[str] = []
         last, arrow = None, "->"
-        for part in sorted(parts, key=lambda part: part["sequence"]):
+        for part in self._parts(block):
             attributes, name = self._attributes(part), part.get("name", "")
             if name in defaults:
                 defaults[name] |= attributes
-                continue
-            if name.startswith("r"):
-                ends = [self._node(end, defaults) for end in self._source.runs[int(name[1:])]]
-                pairs = zip(ends[::2], ends[1::2], strict=True)
-                self.edges += [(a, "->", b, dict(defaults["edge"])) for a, b in pairs]
-                named |= dict.fromkeys(ends)
                 continue
             left, right = part.get("points") or (name, "stop")
             if opens := left != last:  # pydot cuts a chain into edges
@@ -78,6 +72,13 @@ class _Statements:
                 self.edges += [(a, arrow, b, own) for a, b in itertools.product(lefts, rights)]
                 lefts, arrow = rights, "->"
         return list(named)
+
+    def _parts(self, block: dict[str, Any]) -> Iterator[dict[str, Any]]:
+        """A block's nodes and edges, in the order in which they were written."""
+        parts = [p for kind in ("nodes", "edges") for same in block[kind].values() for p in same]
+        for part in sorted(parts, key=lambda part: part["sequence"]):
+            name = part.get("name", "")
+            yield from self._source.runs[int(name[1:])] if name.startswith("r") else [part]
 
     def _group(self, end: Any, defaults: Defaults) -> list[str]:
         return [self._node(end, defaults)] if isinstance(end, str) else self._block(end, defaults)

@@ -21,25 +21,29 @@ _TOKEN = re.compile(
     |(?P<quoted>{_QUOTED}(?:\s*\+\s*{_QUOTED})*)
     |(?P<arrow><->|<-@|@->|@-@|@--|--@|->|<-|--)
     |<(?P<html>(?:[^<>]|<[^<>]*>)*+)>
-    |(?P<word>-?[\w.\x80-\U0010ffff]+)(?P<hyphen>-[\w.]+)?
+    |(?P<word>-?[\w.\xa1-\U0010ffff]+)(?P<hyphen>-[\w.]+)?
     |(?P<sign>.)""",
     re.X | re.S,
 )
 _ESCAPES = {'"': '"', "\\": "\\", "\n": ""}
-_PLAIN_EDGES = re.compile(r"(?<![>=h] )\b(?:n\d+ -> n\d+ (?:; |(?![-\[])))+")
+# A node or one edge, with one list of attributes at most; and such statements in a row.
+_SIMPLE = re.compile(r"(n\d+) (?:-> (n\d+) )?+(?:\[ ((?:n\d+ = n\d+ )*+)\] )?+(?:; |(?![-\[=]))")
+_RUN = re.compile(rf"\[[^\]]*\]|(?<![>=h] )\b(?:{_SIMPLE.pattern})+")
+MOST_WORDS = 600
+"""pydot takes about a millisecond a word. Beyond this many, simple statements are kept from it."""
 _PARSING = threading.Lock()  # pydot's parser is not thread-safe
 
 
 class Source:
     """The first graph of a text, as pydot's dictionary `graph`, which ends at offset `end`.
 
-    Its words are `n7` for `words[7]`, `a7` for the arrow `words[7]`, `r7` for the plain edges
-    `runs[7]`, and `stop` after a block from which no edge leaves.
+    Its words are `n7` for `words[7]`, `a7` for the arrow `words[7]`, `r7` for the simple
+    statements `runs[7]`, and `stop` after a block from which no edge leaves.
     """
 
     def __init__(self, text: str, start: int, keywords: set[str]) -> None:
         self.words: list[str] = []
-        self.runs: list[list[str]] = []
+        self.runs: list[list[dict[str, Any]]] = []
         self.end = start
         self._text, self._offsets = text, [start]
         body = " ".join(["{", *self._respelt(start, keywords), ""])
@@ -48,15 +52,23 @@ class Source:
         body = re.sub(r"(?<!= )\bn\d+( , n\d+\b(?! =))+", r"{ \g<0> }", body).replace(", ", "")
         # pydot parses a block twice unless an edge leaves it, so nested ones for ever.
         body = re.sub(r"\} (?!->|$)", "} -> stop ", body)
-        # It also takes a millisecond an edge, which a large river would feel.
-        self.graph = self._parsed("digraph " + _PLAIN_EDGES.sub(self._run, body))
+        if len(self.words) > MOST_WORDS:
+            body = _RUN.sub(self._run, body)
+        self.graph = self._parsed(f"digraph {body}")
 
     def word(self, token: str) -> str:
         """What a respelt name or arrow stands for."""
         return self.words[int(token[1:])]
 
-    def _run(self, edges: re.Match[str]) -> str:
-        self.runs.append(re.findall(r"n\d+", edges[0]))
+    def _run(self, run: re.Match[str]) -> str:
+        if run[0].startswith("["):
+            return run[0]
+        self.runs.append(
+            [
+                {"points": (a, b or "stop"), "attributes": dict(re.findall(r"(\w+) = (\w+)", own))}
+                for a, b, own in _SIMPLE.findall(run[0])
+            ]
+        )
         return f"r{len(self.runs) - 1} ; "
 
     def _respelt(self, start: int, keywords: set[str]) -> Iterator[str]:

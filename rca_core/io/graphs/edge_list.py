@@ -94,6 +94,7 @@ def read(table: list[Row], sketch: Sketch, header: bool | None) -> None:
         sketch.note("Lines above the edges were skipped", " ".join(row.cells).strip()[:60])
     body = table if at is None else table[at + 1 :]
     layout = _complete_layout(headings, body, sketch)
+    _join_spellings(body, layout, sketch)
     outlets = _outlets(headings, body, layout, sketch)
     for line, cells in body:
         if cells == headings and cells is not headings and _repeats(cells, body):
@@ -117,6 +118,21 @@ def read(table: list[Row], sketch: Sketch, header: bool | None) -> None:
 def _repeats(headings: list[str], body: list[Row]) -> bool:
     """Whether a row that equals the header is one: its words are nowhere else."""
     return not any(set(headings) & set(row.cells) for row in body if row.cells != headings)
+
+
+def whole(name: str, sketch: Sketch) -> str:
+    """An id without the ".0" that it gets in a column with gaps, unless a series has that too."""
+    number = re.fullmatch(r"(\d+)[.,]0", name)
+    return number[1] if number and not sketch.matches([name]) else name
+
+
+def _join_spellings(body: list[Row], layout: dict[str, int], sketch: Sketch) -> None:
+    """Where a gauge is both 103 and 103.0, write every id without its point."""
+    ends = layout["source"], layout["target"]
+    names = {name for end in ends for name in column(body, end)}
+    if any(whole(name, sketch) in names for name in names if whole(name, sketch) != name):
+        for _, cells in body:
+            cells[:] = [whole(c, sketch) if i in ends else c for i, c in enumerate(cells)]
 
 
 def _outlets(

@@ -117,6 +117,8 @@ def _file(source: Any) -> File:
 
 
 def _read(text: str, sketch: Sketch, header: bool | None) -> None:
+    if not text.strip():
+        raise RcaError("No row has anything in it. Export the graph again.")
     if graphml.START.match(text):
         graphml.read(text, sketch)
     elif start := mermaid.start(text):

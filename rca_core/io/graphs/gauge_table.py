@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from rca_core.errors import RcaError
 from rca_core.io.graphs import edge_list
-from rca_core.io.graphs.edge_list import NO_GAUGE, role_of
+from rca_core.io.graphs.edge_list import NO_GAUGE, role_of, whole
 from rca_core.io.graphs.names import folded
 from rca_core.io.graphs.rows import Row, column
 from rca_core.io.graphs.sketch import Sketch, check_size
@@ -25,6 +25,7 @@ _DOWNSTREAM = (
 _UPSTREAM = (rf"(next)?(up|upstream|us|parent|from){_ID}?s?|oberl(ieger|auf)\w*|amont|arriba",)
 _NAMING = rf"\w*{_ID}|name|gauge|gage|station|site|reach|node|basin|catchment|pegel|hru"
 _COUNTER = r"|unnamed\d*|index|row|x|[of]id|objectid\d*|ogcfid"
+_ENDS = {"source", "target"}
 _SEA = re.compile(r"(?i)outlet|sea|ocean|mouth|sink|terminal|end|no|false|9{3,}")
 
 
@@ -42,6 +43,8 @@ class _Column:
 
 
 def _comparable(cell: str) -> str:
+    if re.fullmatch(r"[1-9]\d{0,2}([ ,.]\d{3})+", cell):  # shown with thousands separators
+        return re.sub(r"\D", "", cell)
     number = re.fullmatch(r"0*(\d+)(?:[.,]0+)?", cell)
     return number[1] if number else cell.casefold()
 
@@ -54,13 +57,7 @@ def read(table: list[Row], sketch: Sketch) -> bool:
         return False
     headings = table[start].cells
     body = [row for row in table[start + 1 :] if row.cells != headings]
-    if (
-        body
-        and len(body[0].cells) == len(headings) + 1 == len(body[-1].cells)
-        and body[0].cells[-1]
-    ):
-        if len(headings) == 2:
-            return False
+    if body and len(headings) > 2 and all(len(row.cells) == len(headings) + 1 for row in body):
         headings = ["", *headings]  # R leaves out the heading of its row names
     if not (found := _find_columns(headings, body, sketch)):
         return False
@@ -106,8 +103,8 @@ def _find_columns(
         for head, own in zip(heads, cells, strict=True)
     ]
     # An end of an edge list is no gauge's own id.
-    ends = [c for c in columns if role_of(c.heading, strict=True) in ("source", "target")]
-    keys = [c for c in columns if c not in ends and len(set(c.ids)) > 0.6 * len(body)]
+    keys = [c for c in columns if role_of(c.heading, strict=True) not in _ENDS]
+    keys = [c for c in keys if len(set(c.ids)) > 0.6 * len(body)]
     for pattern, downstream in ways:
         pairs = [
             (merit, key, pointer)
@@ -119,7 +116,8 @@ def _find_columns(
         ]
         if pairs:
             _, key, pointer = max(pairs, key=lambda pair: pair[0])
-            if pointer in ends and any(_is_other_end(c, key, pointer) for c in ends):
+            rivals = [c for c in columns if c is not key and _mirrors(c, pointer)]
+            if any(_is_other_end(rival, key, pointer) for rival in rivals):
                 return None
             return key, pointer, downstream, columns
     return None
@@ -135,7 +133,7 @@ def _targets(cell: str, known: set[str] | dict[str, str]) -> list[str]:
     return [] if NO_GAUGE.fullmatch(cell) else [_comparable(cell)]
 
 
-def _merit(key: _Column, pointer: _Column) -> tuple[bool, float, bool, bool] | None:
+def _merit(key: _Column, pointer: _Column) -> tuple[float, ...] | None:
     """How well one column holds the ids of another's rows; None if it does not."""
     known = set(key.ids) - {""}
     pairs = [
@@ -147,20 +145,23 @@ def _merit(key: _Column, pointer: _Column) -> tuple[bool, float, bool, bool] | N
     share = sum(to in known for to in onward) / max(len(onward), 1)
     counter = bool(re.fullmatch(_COUNTER, "".join(heading_words(key.heading))))
     named = key.says(_NAMING) and not counter
+    to_ids = pointer.says(f"{_NAMING}|next")
     # A few gauges of a large network may all lead to ones that have no row.
-    plain = (
-        named and role_of(pointer.heading, strict=True) and not edge_list.is_measured(pointer.cells)
-    )
-    if not onward or (
-        share < 0.5 and not (named and share and pointer.says(_NAMING)) and not plain
-    ):
+    plain = role_of(pointer.heading, strict=True) and not edge_list.is_measured(pointer.cells)
+    if not onward or not (share >= 0.5 or (named and (plain or (share and to_ids)))):
         return None
-    return (
-        share >= 0.5 and not counter,
-        round(share, 1),
-        named,
-        folded(key.heading) in folded(pointer.heading),
-    )
+    alike = folded(key.heading) in folded(pointer.heading)
+    return share >= 0.5 and not counter, round(share, 1), named, alike, to_ids
+
+
+def _mirrors(one: _Column, other: _Column) -> bool:
+    """Whether two headings are a pair, such as "from" and "to", or "source_ix" and "target_ix"."""
+    roles = {
+        strict: {role_of(own.heading, strict=strict) for own in (one, other)}
+        for strict in (True, False)
+    }
+    unshared = set(heading_words(one.heading)) ^ set(heading_words(other.heading))
+    return roles[True] == _ENDS or (roles[False] == _ENDS and len(unshared) == 2)
 
 
 def _is_other_end(other: _Column, key: _Column, pointer: _Column) -> bool:
@@ -168,8 +169,6 @@ def _is_other_end(other: _Column, key: _Column, pointer: _Column) -> bool:
 
     It is not if it names each gauge's neighbour on the other side, or holds no gauges at all.
     """
-    if role_of(other.heading, strict=True) == role_of(pointer.heading, strict=True):
-        return False
     known = set(key.ids)
     if not known & set(pointer.ids):
         return True
@@ -193,29 +192,25 @@ def _add_rows(
     downstream: bool,
     sketch: Sketch,
 ) -> None:
-    names = {own: name for own, name in zip(key.ids, naming.cells, strict=True) if own}
-    if len(names) < len(set(key.cells) - {""}):
-        twins = sorted(
-            {cell for own, cell in zip(key.ids, key.cells, strict=True) if own}
-            - set(names.values())
-        )
-        if naming is key:
-            sketch.note("Ids that differ only in case or in zeros were taken for one", *twins)
+    spelt = {
+        (own, whole(name, sketch)): None for own, name in zip(key.ids, naming.cells, strict=True)
+    }
+    names = {own: name for own, name in spelt if own}
+    if twins := [name for own, name in spelt if own and name != names[own]]:
+        raise RcaError(f"Two rows have the id of '{twins[0]}'. Give each gauge its own.")
     stated = [""] * len(body) if lags is None else column(body, lags)
     for row, own, cell, lag in zip(body, key.ids, pointer.cells, stated, strict=True):
         if not own or (len(row.cells) == 1 and pointer.position > 1):
             sketch.note("Lines that are not edges were left out", " ".join(row.cells).strip()[:60])
             continue
         others = [other for other in _targets(cell, names) if other != own]
-        if others == ["0"] and _comparable(cell) == "0" and "0" not in names:
-            others = []
         if not others or (
             others[0] not in names and _SEA.fullmatch(cell) and not sketch.matches([cell])
         ):
             edge_list.add_outlet(names[own], "" if _comparable(cell) == own else cell, sketch)
             continue
         for other in others:
-            name = names.get(other) or re.sub(r"^(\d+)[.,]0+$", r"\1", cell)
+            name = names.get(other) or whole(cell, sketch)
             if other not in names:
                 sketch.note("Gauges that have no row of their own were added", name)
             try:

@@ -43,7 +43,7 @@ def split(text: str, sketch: Sketch) -> list[Row]:
         if re.match(r"\s*(#|//|% )", line):
             lines[number] = ""
             sketch.note("Comment lines were skipped", line.strip()[:40])
-        elif re.fullmatch(r"[\s|:+]*[-=]{3}[-=\s|:+]*", line):  # a ruled line
+        elif re.fullmatch(r"[\s|:+]*[-=]{3}[-=\s|:+]*|\s*```\w*\s*", line):  # a rule or a fence
             lines[number] = ""
     sample = "\n".join([line for line in lines if line.strip()][:200])
     separator = stated[1] if stated else max(SEPARATORS, key=lambda s: _regularity(sample, s))
@@ -57,20 +57,33 @@ def split(text: str, sketch: Sketch) -> list[Row]:
         raise RcaError(f"Its rows cannot be told apart ({error}). Check the quotes.") from None
     widths = Counter(len(row.cells) for row in table)
     for row in table:
-        long = [i for i, cell in enumerate(row.cells) if "\n" in cell and separator in cell]
-        # A remark may run over several lines: its quote is closed, and it follows the names.
-        closed = row.line - 1 in inside and widths[len(row.cells)] > 1
-        if long and not (closed and long[0] > 1):
+        # A remark beside the names may run over several lines, if it leaves its row whole.
+        remark = row.line - 1 in inside and widths[len(row.cells)] > 1 and len(row.cells) > 2
+        if not remark and any("\n" in cell and separator in cell for cell in row.cells):
             raise RcaError(f"A quote before line {row.line} runs over several rows. Close it.")
+    if table and _is_total(table):
+        sketch.note("A row of totals was skipped", table.pop().cells[0])
     used = sorted({i for row in table for i, cell in enumerate(row.cells) if cell})
     return [Row(line, [cells[i] for i in used if i < len(cells)]) for line, cells in table]
+
+
+def _is_total(table: list[Row]) -> bool:
+    """Whether the last row is a spreadsheet's totals: such a word, found nowhere else, and sums."""
+    word, *sums = table[-1].cells
+    return (
+        bool(re.fullmatch(r"(?i)(grand )?totals?|sum(me)?|gesamt", word))
+        and all(is_number(cell) for cell in sums if cell)
+        and not any(word in row.cells for row in table[:-1])
+    )
 
 
 def _inside_quotes(text: str) -> set[int]:
     """The lines, counted from 0, that begin inside a properly quoted cell."""
     inside: set[int] = set()
     line = offset = 0
-    for cell in re.finditer(r'(?m)^[ \t]*#.*|(?<=[,;|\t]) *"(?:[^"]|"")*+" *(?=[,;|\t]|$)', text):
+    for cell in re.finditer(
+        r'(?m)^[ \t]*#.*|(?<![^,;|\t\n]) *"(?:[^"]|"")*+" *(?=[,;|\t]|$)', text
+    ):
         line += text.count("\n", offset, cell.start())
         offset = cell.start()
         inside.update(range(line + 1, line + 1 + cell[0].count("\n")))

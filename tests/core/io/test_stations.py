@@ -96,3 +96,10 @@ def test_distances_on_the_danube_map_are_those_on_the_globe(shared):
     for a, b in combinations(points, 2):
         truth = great_circle(stations.places[a], stations.places[b])
         assert math.dist(points[a], points[b]) == pytest.approx(truth, rel=1e-3)
+
+
+def test_a_spreadsheets_grid_with_spaced_thousands_and_totals():
+    text = "station;x;y\na;370 412;5 439 988,5\nb;;n/a\nTotal;741412;5439988,5"
+    stations = read_stations(io.BytesIO(text.encode()))
+    assert stations.places == {"a": (370412, 5439988.5)}
+    assert "skipped: b" in stations.notes[0]

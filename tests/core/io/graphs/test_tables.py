@@ -41,6 +41,11 @@ def test_an_outlets_code_joins_no_rivers(code, header):
         "Gauges of the Wend;2021\n\nNr;Name;Fläche;km;Unterlieger\n"
         "1;A;5,5;9;3\n2;B;6,5;8;3\n3;C;20,5;4;4\n4;D;31,5;1;4",
         "id,name,downstream,area\n1,A,3,5\n2,B,3,6\n3,C,4,20\n4,D,sea,31",
+        "```csv\nid,down,km\n1.0,3.0,1\n2.0,3.0,2\n3.0,4.0,3\n4.0,,4\nTotal,10,10\n```",
+        "source,target\n1,3.0\n2,3.0\n3,4.0\n4,",
+        'remark,to,from\n"a, b\nc",3,1\nd,3,2\ne,4,3',
+        "id,source_ix,target_ix\n3,1,3\n4,2,3\n1,3,4",
+        "gauge,n_downstream,next_down\n1,2,3\n2,2,3\n3,1,4\n4,0,0",
         "id,source,target\n1,3,4\n2,1,3\n3,2,3",
         "Source,Target,Type,Id,Weight\n1,3,Directed,3,1\n2,3,Directed,4,1\n3,4,Directed,5,1",
     ],
@@ -53,6 +58,7 @@ def test_layouts_of_one_river(text):
 def test_ids_keep_their_zeros_and_a_gauge_may_be_called_0():
     assert edges(read("id,down,km\n0101,103,1\n0103,0,2")) == "0101>0103"
     assert edges(read("id,down,km\n0,-1,1\n1,0,2\n2,0,3")) == "1>0 2>0"
+    assert edges(read("id;down;km\n20001;20 003;1\n20003;0;2")) == "20001>20003"
     assert edges(read("from,to\n1,0\n2,0")) == "1>0 2>0"
 
 

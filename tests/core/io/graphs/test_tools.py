@@ -4,6 +4,7 @@ import pytest
 
 from rca_core import RcaError, read_graph
 from rca_core.errors import AmbiguityError
+from rca_core.io.graphs import dot_syntax
 from tests.core.io.graphs.reading import FORMS, edges, notes, read, river
 
 
@@ -44,12 +45,14 @@ def test_self_calls_are_noted(text):
          "b>c z>a z>b z>c"),
         ("digraph { {a b} -> {c -> d} -> e; subgraph_1 -> a }",
          "a>c a>d b>c b>d c>d c>e d>e subgraph_1>a"),
-        ("digraph { a -> b -- c -> d }", "a>b c>d"),
+        ("digraph { a\xa0->\xa0b -- c -> d }", "a>b c>d"),
         ("dag { a <- b -> c <-> d; d <- {a c}; graph -> b }", "a>d b>a b>c c>d graph>b"),
         ("digraph {" + "{" * 15 + "a -> b" + "}" * 15 + "}", "a>b"),
     ],
 )  # fmt: skip
-def test_dot(text, expected):
+@pytest.mark.parametrize("most_words", [0, 600], ids=["as if long", "short"])
+def test_dot(text, expected, most_words, monkeypatch):
+    monkeypatch.setattr(dot_syntax, "MOST_WORDS", most_words)
     assert edges(read(text)) == expected
 
 
