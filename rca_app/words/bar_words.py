@@ -35,13 +35,24 @@ def extrapolation(analysis: Analysis, target: str, time: Any) -> str:
     )
 
 
-def everyday(analysis: Analysis, result: rca.Attribution, threshold: float) -> str:
-    """A warning against reading a cause into the bars, where the reading is in its usual range."""
+def everyday(analysis: Analysis, result: rca.Attribution, threshold: float, event: Any) -> str:
+    """A warning against reading a cause into the bars, where the reading is in its usual range.
+
+    `event` is the one that holds this time, or None.
+    """
     target, time = result.target, result.shapley.index[0]
+    if abs(analysis.scores.unconditional_z.at[time, target]) >= threshold:
+        return ""
+    if event is not None and event.basis in ("season", "sustained"):
+        if any(equation.structure.seasons for equation in analysis.model.players(target).equations):
+            return ""
+        return (
+            "The bars below compare this one reading with the whole record, not with the season, "
+            "so they do not show where the event began."
+        )
     if is_ordinary(analysis, target, time, threshold):
         return "The bars below share out everyday variation. None of them is a root cause."
-    in_range = abs(analysis.scores.unconditional_z.at[time, target]) < threshold
-    if not in_range or result.shapley.iloc[0].idxmax() == target:
+    if result.shapley.iloc[0].idxmax() == target:
         return ""
     return (
         "The bars below share out the reading itself, which was within its usual range. They do "
@@ -49,9 +60,7 @@ def everyday(analysis: Analysis, result: rca.Attribution, threshold: float) -> s
     )
 
 
-def labels(
-    result: rca.Attribution, groups: Mapping[str, Sequence[str]] | None = None
-) -> Labels:
+def labels(result: rca.Attribution, groups: Mapping[str, Sequence[str]] | None = None) -> Labels:
     """A name and a second line for each bar that stands for more than its own player.
 
     `groups` gives the players of each bar, where they are summed.
@@ -123,7 +132,7 @@ def _against_effects(result: rca.Attribution, named: Labels) -> list[str]:
     negative = shapley[shapley < -max(0.05, 0.005 * shapley.sum())].sort_values().index
     reasons = {
         "pulled the other way": [name for name in negative if push[name] <= 0],
-        "added to it, but could easily have added more": [
+        "added to it, but little for a node that varies so much": [
             name for name in negative if push[name] > 0
         ],
     }

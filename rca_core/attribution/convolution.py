@@ -12,7 +12,7 @@ from rca_core.arrays import Array, Progress
 from rca_core.attribution.extremes import Extremes
 from rca_core.attribution.parts import Parts
 from rca_core.attribution.shapley import FEWEST_PAIRS, AllCoalitions, Permutations
-from rca_core.attribution.tails import Tails
+from rca_core.attribution.tails import TICKS, Tails
 from rca_core.equations.noise import Law
 
 EXACT_UP_TO = 13
@@ -83,5 +83,5 @@ class ConvolutionGame:
                 worth[row] = self._tails.log_within(room, side[row] * free[row])
         worth[:, self._certain] = doubt[:, self._certain] = 0.0
         values, sampling = self.plan.solve(np.minimum(worth, 0))
-        grid = np.abs(self.plan.values(doubt))
+        grid = np.abs(self.plan.values(doubt)) + np.abs(values) / TICKS
         return values, np.hypot(sampling, grid + grid.mean(axis=1, keepdims=True))

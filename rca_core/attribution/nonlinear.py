@@ -49,7 +49,9 @@ class NonlinearGame:
         nats. Plain draws would leave more of that than all the sampling of a large shock.
         """
         evenly = ndtri((np.arange(DRAWS) + 0.5) / DRAWS)
-        u = np.random.default_rng(self._seed).permuted(np.tile(evenly, (len(self._laws), 1)), axis=1)
+        u = np.random.default_rng(self._seed).permuted(
+            np.tile(evenly, (len(self._laws), 1)), axis=1
+        )
         return self._normal_outcome(u.T)
 
     def _noises(self, u: Array) -> Array:

@@ -20,7 +20,7 @@ EXTRAPOLATED = 0.02
 """The error, as a share of the value, that is stated out there."""
 BODY, BODY_CELL = 7.0, 0.25
 """Within so many of the whole sum's deviations, where it may be as steep as a normal distribution,
-no cell is wider than this share of one."""
+no cell is wider than this share of one. Beyond, that limit grows as the square."""
 TICKS = 4096
 """Values are placed on the grid to one part in this many, by a table instead of a search."""
 NEAR = 4
@@ -60,7 +60,10 @@ class Tails:
         values = self._core * np.sinh(np.arange(-ticks, ticks + 1) / TICKS)
         places = np.interp(values, self._edges, np.arange(len(self._edges)))
         places = places.clip(max=len(self._edges) - 1.001)
-        self._cells, self._along = places.astype(np.int32), (places - np.floor(places)).astype(np.float32)
+        self._cells, self._along = (
+            places.astype(np.int32),
+            (places - np.floor(places)).astype(np.float32),
+        )
         self._reach, self._end, self._power = self._beyond((table > TRUSTED).sum(axis=2) - 1)
 
     def _beyond(self, last: Array) -> tuple[Array, Array, Array]:
@@ -136,7 +139,7 @@ def _edges(sd: Array, cell: float) -> Array:
     """
     total, core, places = np.linalg.norm(sd), _core(sd), [0.0]
     while (x := core * np.sinh(places[-1]) / total) < 30:
-        step = min(cell, BODY_CELL / x) if 0 < x < BODY else cell
+        step = min(cell, BODY_CELL * max(x / BODY, 1) ** 2 / x) if x else cell
         places += [places[-1] + step, places[-1] + 2 * step]
     ahead = np.append(places, places[-1] + 4 * cell * np.arange(1, 2 * int(1 / cell) + 1))
     return np.asarray(core * np.sinh(np.concatenate([-ahead[:0:-1], ahead])))
@@ -158,12 +161,13 @@ class _Jumps:
         self._log_tail = np.maximum(log_ndtr(-np.abs(u)), -400)
         masses = self._between(self._points)[1:-1]
         middles = (self._points[1:] + self._points[:-1]) / 2
+        squares = masses * middles**2
         # Summed outward from zero, or the far tails' moments would swamp the near ones.
         zero = np.searchsorted(middles, 0)
-        self._moments = [
-            np.concatenate([-np.cumsum(m[:zero][::-1])[::-1], [0], np.cumsum(m[zero:])])
-            for m in (masses * middles, masses * middles**2)
-        ]
+        self._moments = {
+            power: np.concatenate([-np.cumsum(m[:zero][::-1])[::-1], [0], np.cumsum(m[zero:])])
+            for power, m in ((1, masses * middles), (2, squares), (4, squares * middles**2))
+        }
 
     def _between(self, jumps: Array) -> Array:
         """The probabilities of a jump below, between and above some rising values."""
@@ -183,24 +187,29 @@ class _Jumps:
         return self._between(edges[1:-1] - starts[:, None])
 
     def hops(self, edges: Array, centres: Array, steps: Array) -> Array:
-        """By cell, the further chances of a hop down and up that give `steps` the true moments.
+        """By cell, chances of a hop down and up to add to `steps`; and of such hops to be wary of.
 
         A cell's mass sits at its centre, so a player far smaller than the cell would never move it,
-        and a hundred such would add no variance at all.
+        and a hundred such would add no variance at all. The first chances give each step its true
+        mean and variance. The second are the hops that stand in for far smaller jumps, as the
+        excess in the fourth moment shows.
         """
         cells = np.arange(NEAR, len(centres) - NEAR)
         near = cells[:, None] + np.arange(-NEAR, NEAR + 1)
         offsets, chances = centres[near] - centres[cells, None], steps[cells[:, None], near]
         limits = edges[[cells - NEAR, cells + NEAR + 1]] - centres[cells]
-        mean, square = (
-            np.diff(np.interp(limits, self._points, moment), axis=0)[0]
-            - (chances * offsets**power).sum(axis=1)
-            for power, moment in enumerate(self._moments, 1)
+        squares = offsets**2
+        mean, square, fourth = (
+            np.diff(np.interp(limits, self._points, self._moments[power]), axis=0)[0]
+            - np.einsum("ij,ij->i", chances, powers)
+            for power, powers in ((1, offsets), (2, squares), (4, squares**2))
         )
-        down, up = -offsets[:, NEAR - 1], offsets[:, NEAR + 1]
-        wanted = np.array([(square - mean * up) / down, (square + mean * down) / up]) / (down + up)
-        hops = np.zeros((2, len(centres)))
-        hops[:, cells] = np.clip(wanted, -chances[:, [NEAR - 1, NEAR + 1]].T, chances[:, NEAR] / 2)
+        lengths, usual = (table[:, [NEAR - 1, NEAR + 1]].T for table in (np.abs(offsets), chances))
+        added = (square + mean * lengths[::-1] * [[-1], [1]]) / lengths / lengths.sum(axis=0)
+        added = np.clip(added, -usual, chances[:, NEAR] / 2)
+        coarse = ((added * lengths**4).sum(axis=0) - fourth) / (lengths**4).sum(axis=0)
+        hops = np.zeros((2, 2, len(centres)))
+        hops[..., cells] = added, np.clip(coarse, 0, usual + added)
         return hops
 
 
@@ -209,19 +218,18 @@ def _tabulate(
 ) -> Array:
     """Side × coalition × edge: the log-probability above each edge but the last, then mirrored."""
     centres = (edges[1:] + edges[:-1]) / 2
-    firsts, steps, hops = [], [], np.zeros((len(jumps), 2, 1, len(centres)))
+    firsts, steps, hops = [], [], np.zeros((2, 2, len(jumps), 1, len(centres)))
     for j, jump in enumerate(jumps):
         step = jump.on_grid(edges, np.append(centres, 0.0))
         steps.append(step[:-1])
         firsts.append(step[-1])
-        hops[j, :, 0] = jump.hops(edges, centres, step)
+        hops[:, :, j, 0] = jump.hops(edges, centres, step)
         if progress:
             progress(0.5 * j / len(jumps))
 
     def add(masses: Array, players: Array) -> Array:
         added = np.array([rows @ steps[j] for rows, j in zip(masses, players, strict=True)])
-        hopping = masses * _gentleness(masses)
-        down, up = hopping * hops[players, 0], hopping * hops[players, 1]
+        down, up = masses * (hops[0][:, players] - hops[1][:, players] * _overshoot(masses))
         added -= down + up
         added[..., :-1] += down[..., 1:]
         added[..., 1:] += up[..., :-1]
@@ -235,14 +243,15 @@ def _tabulate(
     return np.minimum(table, 0, out=table)
 
 
-def _gentleness(masses: Array) -> Array:
-    """The share of hops to keep, so that they thicken a steep tail no more than diffusion would.
+def _overshoot(masses: Array) -> Array:
+    """The share of hops to drop, so that they thicken a steep tail no more than diffusion would.
 
     Where masses fall by e^s a cell, a hop of chance p multiplies them by 1 + 2p(cosh s − 1), and
-    diffusion of the same variance by 1 + p s².
+    diffusion of the same variance by 1 + p s². The fall is that from the fuller neighbour: with
+    the other one in it, the top of a cliff would never wear down.
     """
     logs = np.log(masses + NEGLIGIBLE).astype(np.float32)
     half = np.zeros_like(logs)
-    half[..., 1:-1] = np.abs(logs[..., 2:] - logs[..., :-2]) / 4
+    half[..., 1:-1] = (np.maximum(logs[..., 2:], logs[..., :-2]) - logs[..., 1:-1]) / 2
     half = half.clip(1e-3, 30)
-    return np.asarray(np.square(half / np.sinh(half)))
+    return np.asarray(1 - np.square(half / np.sinh(half)))

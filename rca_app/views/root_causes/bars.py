@@ -8,6 +8,7 @@ import rca_core as rca
 from rca_app.charts.causes import MOST_BARS, REST, contribution_bars
 from rca_app.charts.palette import colours_of
 from rca_app.results.analysis import Analysis
+from rca_app.results.fault_list import standing_faults
 from rca_app.session import state
 from rca_app.text import md
 from rca_app.ui.widgets import chart, picked_point
@@ -19,9 +20,7 @@ from rca_core.attribution.branches import Branches, summed
 def render(analysis: Analysis, view: state.View, result: rca.Attribution, event: Any) -> None:
     """The chart and how to read it. `event` is the one that holds this time, or None."""
     question = analysis, view.target, view.time, view.threshold
-    # A drought is rare for its season or its length, though each of its readings is in range.
-    lasting = event is not None and event.basis in ("season", "sustained")
-    if caveat := "" if lasting else bar_words.everyday(analysis, result, view.threshold):
+    if caveat := bar_words.everyday(analysis, result, view.threshold, event):
         st.caption(md(caveat))
     colours, unit = {} if caveat else colours_of(analysis), analysis.unit(view.target)
     branches = Branches(analysis.model, result)
@@ -35,8 +34,10 @@ def render(analysis: Analysis, view: state.View, result: rca.Attribution, event:
     else:
         shown, labels = result, bar_words.labels(result)
         chart(contribution_bars(result, colours, unit, labels), "shapley")
-    if not reading_words.is_ordinary(*question) and (verdict := sensor_or_event(*question)):
-        st.info(md(verdict), icon=":material/sensors:")
+    if not reading_words.is_ordinary(*question):
+        faults = standing_faults(analysis, state.workspace())
+        if verdict := sensor_or_event(*question, faults):
+            st.info(md(verdict), icon=":material/sensors:")
     notes = [
         *bar_words.what_is_missing(analysis, result),
         *bar_words.reading_the_bars(analysis, shown, labels),
