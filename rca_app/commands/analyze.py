@@ -6,7 +6,7 @@ from argparse import Namespace
 import pandas as pd
 
 import rca_core as rca
-from rca_app.commands.inputs import read_series, time_bound
+from rca_app.commands.inputs import read_graph, read_series, time_bound
 from rca_app.commands.output import show_progress, write
 from rca_app.results import tables
 from rca_core.io.export import to_csv
@@ -18,7 +18,7 @@ def run(options: Namespace) -> None:
     frame = data.frame
     until = time_bound(frame.index, options.train_until, "--train-until")
     shown = slice(options.start and time_bound(frame.index, options.start, "--start"), None)
-    graph = rca.read_graph(options.graph, reverse=options.reverse, columns=frame.columns)
+    graph = read_graph(options, frame.columns)
     model = rca.fit(
         frame.loc[:until],
         graph,

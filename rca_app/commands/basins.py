@@ -7,7 +7,6 @@ from typing import Any
 
 import networkx as nx
 import pandas as pd
-from rca_core.io.series.catalogue import Catalogue, read_named
 
 import rca_core as rca
 from rca_app.commands.inputs import questions_as_flags, time_bound
@@ -22,6 +21,7 @@ from rca_core.checks.method import shortcomings
 from rca_core.errors import listed
 from rca_core.graph import check_columns
 from rca_core.io import tidy
+from rca_core.io.series.catalogue import Catalogue, read_named
 from rca_core.threads import on_one_core
 
 EVENTS = ["start", "end", "peak", "kind", "node", "nodes", "alone", "target", "importance"]

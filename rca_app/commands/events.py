@@ -7,18 +7,17 @@ from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
-from rca_core.io.series.catalogue import catalogue
 
 import rca_core as rca
 from rca_app.commands import workers
 from rca_app.commands.basins import Basin, Scan, basins_of, scan, scan_beside_others
-from rca_app.commands.inputs import questions_as_flags, reading_options
+from rca_app.commands.inputs import questions_as_flags, read_graph, reading_options
 from rca_app.commands.output import show_progress, write
 from rca_app.results.cleaned import FLAGS
 from rca_core.errors import counted, listed
 from rca_core.io import tidy
 from rca_core.io.export import to_csv, to_excel
-from rca_core.io.graphs.formats import parse_graph
+from rca_core.io.series.catalogue import catalogue
 from rca_core.threads import cores
 
 SOME_FAILED = 3
@@ -80,7 +79,7 @@ def _basins(options: Namespace) -> list[Basin]:
     if options.keep:
         kept = tidy.keep_matching(rca.Dataset(pd.DataFrame(columns=names)), options.keep).frame
         columns = dict(zip(kept, (name for name in names if options.keep in name), strict=True))
-    graph = parse_graph(options.graph, reverse=options.reverse, columns=columns)
+    graph = read_graph(options, columns)
     for note in graph.graph.get("notes", ()):
         _say(note)
     return basins_of(graph, columns, files, options)
