@@ -59,7 +59,8 @@ def render(analysis: Analysis, target: str, time: Any, during: Period, suggested
         )
     chart(what_if_chart(actual, otherwise, during, colours_of(analysis)[target], unit), "what_if")
     st.caption(
-        "In the shaded period the chosen nodes add no surprise of their own. All else is as it was."
+        "In the shaded period the chosen nodes add no surprise of their own. All else is as it "
+        "was. Readings are taken as true, so a faulty sensor seems to have an effect downstream."
     )
     if impossible.any():
         remedy = ", or choose the Automatic method" * (analysis.model.method == "paper")

@@ -1,6 +1,7 @@
 """What the target would have read had some nodes behaved normally."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,8 @@ from rca_core.time.grid import Grid
 
 SETTLED = 1e-7
 """A path is final once no place moves by more than this many of the node's deviations."""
-FILTER_ROUNDS = 12
+BLOCK = 4000
+"""How many places of a curved mechanism with memory move together."""
 
 
 def candidates(network: Network, target: str) -> list[str]:
@@ -105,40 +107,44 @@ def _run_again(
 ) -> Array:
     """A node's readings with some of its parents `changed`, and part of its residual `removed`."""
     structure, mean = equation.structure, equation.overall.mean
-    path = structure.response(actual).copy()
-    left, spread = equation.departures(structure.inputs(actual), path)
-    noise = (left - mean - removed) / spread
-    inputs = structure.inputs(
-        Grid({**actual.values, **changed}, slice(None), actual.size, actual.days)
-    )
-    memory = {j: t.lag for j, t in enumerate(structure.terms) if t.source == equation.node}
-
-    def moves(places: Array) -> Array:
-        """How far the equation would move these places, given the path before them."""
-        rows = inputs[places]
-        for column, lag in memory.items():
-            rows[:, column] = path[places - lag]
-        expected = equation.expected(rows)
-        size = equation.spread(rows, expected) if equation.spread else 1.0
-        return np.asarray(expected + mean + size * noise[places] - path[places])
-
-    # A step at a time would be slow, so all places move together until none does. A filter takes
-    # a straight line's memory in one go.
-    every = places = np.arange(structure.reach or 0, actual.size)
-    settled = SETTLED * equation.overall.sd
-    if memory and equation.linear and len(every):
-        from scipy.signal import lfilter
-
-        for _ in range(FILTER_ROUNDS):
-            move = moves(every)
-            if not np.abs(move).max() > settled:
-                break
-            path[every] += lfilter([1.0], feedback(equation.memory), move)
-    while len(places):
-        move = moves(places)
-        path[places] += move
-        moved, stale = places[np.abs(move) > settled], np.zeros(actual.size, bool)
-        for lag in memory.values():
-            stale[moved[moved < actual.size - lag] + lag] = True
-        places = np.flatnonzero(stale)
+    before, path = structure.inputs(actual), structure.response(actual)
+    left, spread = equation.departures(before, path)
+    kept = left - mean - removed
+    inputs = structure.inputs(replace(actual, values={**actual.values, **changed}))
+    path = _path(equation, inputs, mean + kept, path)
+    if equation.spread:
+        # The level is taken from the first run, so that noise cannot feed on itself.
+        scale = equation.spread(before, path - mean - kept) / spread
+        path = _path(equation, inputs, mean + kept * scale, path)
     return structure.scale.undo(path)
+
+
+def _path(equation: Equation, inputs: Array, residuals: Array, guess: Array) -> Array:
+    """The values that an equation gives with these residuals, as it looks back on its own path.
+
+    A step at a time would be slow. Instead many places move together until none does, and a filter
+    passes each move on as the nearest straight line would: at once, if the mechanism is one.
+    """
+    from scipy.signal import lfilter
+
+    terms = equation.structure.terms
+    own = {column: term.lag for column, term in enumerate(terms) if term.source == equation.node}
+    path, start = guess.copy(), equation.structure.reach or 0
+    at_once = equation.linear or not own
+    # A forest is flat between its steps, so no line is near it.
+    echo = [1.0] if equation.choices.mechanism == "forest" else feedback(equation.memory)
+    while start < len(path):
+        places = np.arange(start, len(path) if at_once else min(start + BLOCK, len(path)))
+        rows = inputs[places]
+        for column, lag in own.items():
+            rows[:, column] = path[places - lag]
+        move = equation.expected(rows) + residuals[places] - path[places]
+        if at_once:
+            path[places] += lfilter([1.0], echo, move) if own else move
+            break
+        furthest = np.ptp(guess) + np.abs(move[0])
+        path[places] += np.clip(lfilter([1.0], echo, move), -furthest, furthest)
+        # Those before the first that moved are final, and so is the very first.
+        moved = np.abs(move) > SETTLED * equation.overall.sd
+        start += max(int(moved.argmax()), 1) if moved.any() else len(places)
+    return path

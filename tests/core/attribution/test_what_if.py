@@ -1,8 +1,10 @@
 """The target, had some nodes behaved normally."""
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 
 import rca_core as rca
 from rca_core.attribution.what_if import what_if
@@ -48,24 +50,44 @@ def test_it_gives_the_papers_flood_without_henthorn(ribble):
 
 
 @pytest.mark.parametrize(
-    "options", [{"log": True}, {"log": False, "level_noise": True}, {"mechanism": "smooth"}]
+    "options", [{"log": True}, {"mechanism": "smooth"}, {"mechanism": {"down": "forest"}}]
 )
 def test_it_equals_running_the_equations_a_step_at_a_time(options):
-    frame, graph = flashy(1500)
-    model = rca.fit(frame, graph, "auto", memory=2, **options)
-    frame, world = frame[:80], frame[:80].copy()
+    frame, graph = flashy(600)
+    model = rca.fit(frame, graph, "auto", memory=2, level_noise=False, **options)
+    frame, world = frame[:50], frame[:50].copy()
     for day in frame.index[10:]:
         for node, equation in model.equations.items():
-            structure, mean = equation.structure, equation.overall.mean
+            structure = equation.structure
             was, now = (structure.inputs_at(*model.locate(f, list(f), day)) for f in (frame, world))
-            left, before = equation.departures(
-                was, structure.scale.apply(frame[node][[day]].values)
-            )
-            after = equation.departures(now, left)[1]
-            noise = mean + (left - mean) * after / before * (node != "up")
+            left = structure.scale.apply(frame.at[day, node]) - equation.expected(was)
+            noise = equation.overall.mean if node == "up" else left
             world.at[day, node] = structure.scale.undo(equation.expected(now) + noise).item()
     found = what_if(model, frame, "down", ["up"], during=frame.index[10:])
     np.testing.assert_allclose(found, world["down"], rtol=1e-5)
+
+
+def test_a_floods_gauge_error_shrinks_with_the_flood():
+    frame, graph = flashy(3000)
+    model = rca.fit(frame, graph, "auto", log=False, level_noise=True, memory=0)
+    frame.iloc[2000, 0] = 15
+    frame.iloc[2001, 1] = (15 * 1.5 + 1) * 0.9  # 10% low is 2.35, and the usual flow is about 3
+    found = what_if(model, frame, "down", ["up"], frame.index[2001]).item()
+    assert found == pytest.approx((frame["up"].mean() * 1.5 + 1) * 0.9, rel=0.1)
+
+
+@pytest.mark.parametrize("mechanism", ["ols", "smooth"])
+def test_a_long_memory_and_a_dropout_do_not_make_it_run_away(mechanism):
+    rng, rows = np.random.default_rng(0), 6000
+    up = 50 + lfilter([1], [1, -0.999], rng.normal(0, 0.1, rows))
+    down = lfilter([1], [1, -1.26, 0.27], 0.01 * (up - 50) + rng.normal(0, 0.02, rows)) + 50
+    frame = pd.DataFrame({"up": up, "down": down})
+    options = {"mechanism": {"down": mechanism}, "memory": 2, "level_noise": True, "log": False}
+    model = rca.fit(frame, nx.DiGraph([("up", "down")]), "auto", **options)
+    frame.loc[3000, "down"] = 3
+    found = what_if(model, frame, "down", ["up"])
+    assert found.notna().all()
+    assert (found - frame["down"]).abs().drop(range(3000, 3300)).max() < 1.5 * np.ptp(up)
 
 
 def test_the_rows_asked_for_and_their_order_change_nothing_and_a_gap_stays_one():
