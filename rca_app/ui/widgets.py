@@ -97,8 +97,10 @@ def decimals(columns: Any, digits: int = 2) -> dict[str, Any]:
 
 
 def _time_format(times: pd.Series) -> str:
-    midnight = (times.dropna() == times.dropna().dt.normalize()).all()
-    return "YYYY-MM-DD" if midnight else "YYYY-MM-DD HH:mm:ss"
+    times = times.dropna()
+    if (times == times.dt.normalize()).all():
+        return "YYYY-MM-DD"
+    return "YYYY-MM-DD HH:mm:ss" if times.dt.second.any() else "YYYY-MM-DD HH:mm"
 
 
 def chart(figure: Any, key: str) -> None:

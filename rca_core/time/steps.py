@@ -78,6 +78,3 @@ def describe_duration(step: Any, times: float = 1) -> str:
             one = "an hour" if unit == "hour" else f"a {unit}"
             return f"about {counted(whole, unit) if whole > 1 else one}"
     return f"{seconds:.3g} seconds"
-
-
-describe_step = describe_duration
