@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 
 from rca_app.charts.base import Trace, axis, band, figure, line, panels, positions
 from rca_app.charts.expected import ribbon
-from rca_app.charts.palette import GREY, THRESHOLD, colours_of
+from rca_app.charts.palette import COOL, GREY, WARM, colours_of
 from rca_app.results.analysis import Analysis, Period
 from rca_app.work.decisions import Fault
 
@@ -35,7 +35,7 @@ def fault_chart(
     traces = [*_implied(frame[node], implied), reading]
     corrected = implied["corrected"]
     if (corrected.notna() & ~np.isclose(corrected, implied["value"], rtol=1e-3)).any():
-        traces.append(line(corrected, "Corrected", THRESHOLD, 1.6))
+        traces.append(line(corrected, "Corrected", _contrast(colours[node]), 1.8))
     traces += [
         line(frame[name], name, colours[name], 1.3, yaxis=f"y{row}", showlegend=False)
         for row, name in enumerate(near, 2)
@@ -51,6 +51,12 @@ def fault_chart(
     height = 70 + MAIN + NEIGHBOUR * len(near)
     drag = {"dragmode": "select", "selectdirection": "h"}
     return figure(traces, height, hovermode="x", showlegend=True, **drag, **layout)
+
+
+def _contrast(colour: str) -> str:
+    """Blue beside a warm colour, and red beside a cool one."""
+    red, green, _ = bytes.fromhex(colour[1:])
+    return COOL[-2] if red > green else WARM[-1]
 
 
 def _implied(reading: pd.Series, implied: pd.DataFrame) -> list[Trace]:
@@ -96,6 +102,6 @@ def _panels(titles: list[str], units: list[str], index: pd.Index) -> dict[str, A
     for row, unit in enumerate(units):
         top = tops[row] - title * bool(row)
         name = f"yaxis{row + 1}" if row else "yaxis"
-        layout[name] = axis(unit, domain=[tops[row + 1], top], nticks=3 if row else 6)
+        layout[name] = axis(unit, domain=[tops[row + 1], top], nticks=4 if row else 6)
         layout["annotations"][row]["y"] = top
     return layout

@@ -22,8 +22,8 @@ FLAGS = {
     OK: "No fault stands here. The corrected value is the raw one.",
     MISSING: "There was no reading, and none is made up.",
     UNCHECKED: "The series is not in the model, so no fault was looked for.",
-    "KIND (accepted)": "A reviewer accepted this fault. The corrected value is an estimate, or is "
-    "empty where the neighbours imply none.",
+    "KIND (accepted)": "A reviewer accepted this fault. The corrected value is restored or "
+    "estimated, or is empty where the neighbours imply none.",
     "KIND (not reviewed)": "Corrected in the same way, but nobody has looked at it.",
     "suspected KIND (not reviewed)": "Found, but left as read: the corrected value is the raw one.",
 }
@@ -113,9 +113,12 @@ class CleanedRecord:
         accepted, rejected = (int((status == word).sum()) for word in (ACCEPTED, REJECTED))
         fixed, left = int(fix.sum()), int((~fix & (status == UNREVIEWED)).sum())
         text = f"{counted(fixed, 'fault')} corrected" if fixed else "No fault is corrected"
-        if accepted:
-            text += f": {accepted:,} accepted by a reviewer"
-            text += f", {fixed - accepted:,} not reviewed" * (fixed > accepted)
+        if fixed > accepted > 0:
+            text += f": {accepted:,} accepted by a reviewer, {fixed - accepted:,} not reviewed"
+        elif accepted:
+            text += ", as accepted by a reviewer"
+        elif fixed and rejected:
+            text += " without review"
         text += "."
         text += f" {counted(left, 'suspected fault')} flagged, and left as read." * bool(left)
         text += f" {rejected:,} rejected." * bool(rejected)

@@ -51,8 +51,8 @@ def test_from_faults_to_a_cleaned_record(page, headwater_home, tmp_path):
         press(page, "Reject")
         press(page, "Mark a missed fault")
         choose(page, "Node", "c")
-        drag(page, "2000-05-01", "2000-07-01")
-        drag(page, "2000-05-31 12:00", "2000-06-10 12:00")
+        drag(page, "2001-11-01", "2001-12-01")
+        drag(page, "2001-10-31 12:00", "2001-11-10 12:00")
         choose(page, "Kind", "Offset")
         press(page, "Save the fault")
         page.get_by_text("Automatic", exact=True).click()
@@ -84,7 +84,7 @@ def test_from_faults_to_a_cleaned_record(page, headwater_home, tmp_path):
     np.testing.assert_allclose(record.filter(like=" raw"), frame)
     changed = {n: record.index[record[f"{n} raw"] != record[f"{n} corrected"]] for n in frame}
     assert changed["b"].tolist() == ["2001-09-01", "2001-09-02", "2001-09-03", "2002-01-15"]
-    assert changed["c"].tolist() == [f"2000-06-{day:02}" for day in range(1, 11)]
-    assert record.at["2000-06-01", "c flag"] == "offset (accepted)"
+    assert changed["c"].tolist() == [f"2001-11-{day:02}" for day in range(1, 11)]
+    assert record.at["2001-11-01", "c flag"] == "offset (accepted)"
     decided = [row for row in openpyxl.load_workbook(book)["Faults"].values if row[7] == "R. Ver"]
-    assert [row[5] for row in decided] == ["accepted", "accepted", "rejected", "accepted"]
+    assert [row[5] for row in decided] == ["accepted", "rejected", "accepted", "accepted"]

@@ -19,10 +19,7 @@ EXCEL = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 def render(analysis: Analysis) -> None:
     """The files are only made when they are asked for."""
-    st.write(
-        "The raw value, the corrected value and a flag for each series. Corrections are estimates; "
-        "the raw data is never changed."
-    )
+    st.write("Each series' raw value, corrected value and flag. The raw data is never changed.")
     with st.container(horizontal=True, gap="large"):
         which = st.radio("Correct", list(WHICH), key="cleaned_which", persist_state="session")
         period = _period(analysis)

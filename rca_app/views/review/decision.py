@@ -119,7 +119,7 @@ def mark(analysis: Analysis, then: Callable[[Fault], None]) -> None:
     with evidence:
         st.markdown("Choose the node, then drag across its wrong readings or type their times.")
         placed = (fault.start, fault.end) != (time, time)
-        _picture(analysis, Entry(fault), fault, store, None if placed else analysis.whole)
+        _picture(analysis, Entry(fault), fault, store, None if placed else view.period)
 
 
 def accept_all(analysis: Analysis, entries: Sequence[Entry]) -> None:
@@ -215,16 +215,16 @@ def _picture(
             list(ZOOMS),
             default="Close",
             required=True,
-            disabled=period is not None,
             label_visibility="collapsed",
             key="fault_zoom",
             persist_state="session",
         )
         st.caption("Drag across the chart to change the span.")
-    if period is None:
+    if (times := ZOOMS[zoom]) is None:
+        period = analysis.whole
+    elif period is None or not period[0] <= fault.start <= period[1]:
         steps = max(CLOSE_STEPS, count_rows(index, fault.start, fault.end) // 2)
-        times = ZOOMS[zoom]
-        period = analysis.around(fault.start, fault.end, steps * times) if times else analysis.whole
+        period = analysis.around(fault.start, fault.end, steps * times)
     implied = fault_list.implied_for(analysis, state.workspace(), entry, fault)
     # A new key clears the last selection.
     key = f"fault_chart_{hash((fault, period, st.session_state.get('fault_drags')))}"

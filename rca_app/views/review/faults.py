@@ -35,10 +35,12 @@ def render(analysis: Analysis) -> None:
     """The faults of the whole record, training period included."""
     every = listed(analysis)
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(_tally(every), width="stretch")
+        sentence = st.container()
         with st.popover("Filter faults", icon=":material/filter_list:"):
             entries = _filtered(analysis, every)
         st.button("Mark a missed fault", icon=":material/add:", on_click=decision.start_marking)
+    shown = f" The filter shows {len(entries):,}." * (len(entries) < len(every))
+    sentence.markdown(_tally(every) + shown)
     if decision.is_marking():
         decision.mark(analysis, then=_turn_to)
     elif entries:
@@ -54,6 +56,8 @@ def _tally(entries: Sequence[Entry]) -> str:
         return "No fault was found in the whole record. If you know of one, mark it."
     counts = Counter(entry.status for entry in entries)
     parts = [f"{counts[s]:,} {s}" for s in (ACCEPTED, REJECTED, UNREVIEWED) if counts[s]]
+    if counts[UNREVIEWED] == len(entries):
+        parts = ["none reviewed yet"]
     return f"**{counted(len(entries), 'fault')} in the whole record:** {', '.join(parts)}."
 
 

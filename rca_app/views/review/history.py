@@ -5,7 +5,6 @@ import streamlit as st
 from rca_app.results import event_list, fault_list
 from rca_app.session import state
 from rca_app.ui.widgets import bound, table
-from rca_core.errors import counted
 
 
 def render() -> None:
@@ -21,8 +20,7 @@ def render() -> None:
         ),
     )
     st.caption(
-        f"{counted(len(workspace.confirmed), 'fault')} confirmed so far, under Faults or by a "
-        "verdict of Sensor fault."
+        "A fault is confirmed by accepting it under Faults, or by a verdict of Sensor fault."
     )
     if workspace.reviews:
         st.markdown("**Verdicts on events**")

@@ -20,7 +20,7 @@ def banner(analysis: Analysis, view: state.View) -> None:
     events = events[events["basis"] != "fault"]
     found = [entry for entry in faults.listed(analysis) if entry.fault.touches(*period)]
     waiting = sum(e.status == UNREVIEWED for e in found) + sum(events["verdict"] == UNREVIEWED)
-    counts = {"event": len(events), "fault": len(found)}
+    counts = {"fault": len(found), "other event" if found else "event": len(events)}
     holds = " and ".join(counted(n, noun) if n else f"no {noun}" for noun, n in counts.items())
     if any(counts.values()):
         holds += f"; {waiting:,} still to review" if waiting else "; all reviewed"

@@ -51,7 +51,7 @@ def test_only_what_was_accepted_is_corrected(system):
     assert flags == ["spike (accepted)", "missing", "ok", "suspected spike (not reviewed)"]
     assert set(readings["'=spare flag"]) == {"not checked"}
     assert record.summary == (
-        "1 fault corrected: 1 accepted by a reviewer. 1 suspected fault flagged, and left as read. "
+        "1 fault corrected, as accepted by a reviewer. 1 suspected fault flagged, and left as read. "
         "1 rejected."
     )
 
