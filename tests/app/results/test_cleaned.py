@@ -51,8 +51,8 @@ def test_only_what_was_accepted_is_corrected(system):
     assert flags == ["spike (accepted)", "missing", "ok", "suspected spike (not reviewed)"]
     assert set(readings["'=spare flag"]) == {"not checked"}
     assert record.summary == (
-        "1 fault corrected, as accepted by a reviewer. 1 suspected fault flagged, and left as read. "
-        "1 rejected."
+        "1 fault corrected, as accepted by a reviewer. 1 suspected fault flagged, and left as "
+        "read. 1 rejected."
     )
 
 

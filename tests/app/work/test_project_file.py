@@ -2,6 +2,7 @@
 
 import io
 import json
+import shutil
 import zipfile
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -13,7 +14,10 @@ import pytest
 
 import rca_core as rca
 from rca_app.results.analysis import Analysis
+from rca_app.results.fault_list import standing_faults
 from rca_app.work import autosave, project_file
+from rca_app.work.additions import Addition
+from rca_app.work.decisions import Decision, Fault
 from rca_app.work.drawing import Drawing, Edge
 from rca_app.work.reviews import Review
 from rca_app.work.settings import NodeSettings, Settings
@@ -22,6 +26,10 @@ from tests.systems import CHAIN, simulate
 
 VERSION_1 = Path(__file__).parents[2] / "projects" / "version-1.headwater"
 """Simulated, and saved by the release that introduced format version 1. Never remake it."""
+SAVED_WORK_1 = VERSION_1.with_name("version-1-saved-work")
+"""The same work, as that release saved it by itself. Never remake it."""
+VERSION_2 = VERSION_1.with_name("version-2.headwater")
+"""`reviewed_workspace()`, as saved when version 2 was introduced. Never remake it."""
 
 
 def full_workspace(dated=True):
@@ -59,6 +67,26 @@ def full_workspace(dated=True):
     )
 
 
+def reviewed_workspace(dated=True):
+    """With all that version 2 added."""
+    workspace = full_workspace(dated)
+    times, when = workspace.data.frame.index, workspace.reviews[-1].recorded.replace(hour=11)
+    late = Fault("a", times[30], times[40], "clock", shift=-2)
+    swap = Fault("a", times[60], times[62], "swap", "b")
+    picks = {"series_pattern": "{node}_*", "series_picks": (("a", ("b", "time")),)}
+    return replace(
+        workspace,
+        settings=replace(workspace.settings, **picks),
+        decisions=(
+            Decision(late, late, "rejected", "=1+1\nÜ", "A. N.", when, times[109]),
+            Decision(late, replace(late, end=times[45]), "accepted", "", "", when, times[109]),
+            Decision(swap, swap, "accepted", "", "A. N.", when, times[109], missed=True),
+        ),
+        additions=(Addition("may.csv", times[110], times[119], when.replace(hour=12)),),
+        aliases=(("Gauge 401", "a"),),
+    )
+
+
 def assert_same(found, expected):
     assert replace(found, data=None) == replace(expected, data=None)
     assert (found.data.notes, found.data.units) == (expected.data.notes, expected.data.units)
@@ -69,7 +97,7 @@ def assert_same(found, expected):
 
 @pytest.mark.parametrize("dated", [True, False])
 def test_a_project_opens_with_identical_results(dated):
-    workspace = full_workspace(dated)
+    workspace = reviewed_workspace(dated)
     opened = project_file.load(io.BytesIO(project_file.save(workspace)))
     assert_same(opened, workspace)
     before, after = (Analysis(each) for each in (workspace, opened))
@@ -89,9 +117,29 @@ def test_version_1_opens_whole():
     assert_same(project_file.load(VERSION_1), full_workspace())
 
 
+def test_version_2_opens_whole():
+    assert_same(project_file.load(VERSION_2), reviewed_workspace())
+
+
+def test_saved_work_of_version_1_opens_whole_and_goes_on_as_version_2(headwater_home):
+    token = autosave.new_token()
+    folder = shutil.copytree(SAVED_WORK_1, headwater_home / "work" / token)
+    assert_same(autosave.load(token), full_workspace())
+    assert json.loads((folder / "project.json").read_bytes())["version"] == 1
+    autosave.save(token, reviewed_workspace())
+    assert json.loads((folder / "project.json").read_bytes())["version"] == 2
+    assert_same(autosave.load(token), reviewed_workspace())
+
+
+def test_a_sensor_fault_of_version_1_is_an_accepted_fault():
+    workspace = project_file.load(VERSION_1)
+    faults = standing_faults(Analysis(workspace), workspace).query("status == 'accepted'")
+    assert faults[["node", "reviewer"]].to_numpy().tolist() == [["b", "A. N."]]
+
+
 def edited(change):
     content = io.BytesIO()
-    with zipfile.ZipFile(VERSION_1) as source, zipfile.ZipFile(content, "w") as archive:
+    with zipfile.ZipFile(VERSION_2) as source, zipfile.ZipFile(content, "w") as archive:
         document = json.loads(source.read("project.json"))
         change(document)
         archive.writestr("project.json", json.dumps(document))
@@ -112,6 +160,12 @@ def edited(change):
         (lambda d: d["settings"]["nodes"]["b"].update(noise="loud"), "Unknown noise"),
         (lambda d: d["reviews"][0].update(start=3), "damaged"),
         (lambda d: d["reviews"][0].update(note=["x"]), "damaged"),
+        (lambda d: d.pop("decisions"), "lacks the entry 'decisions'"),
+        (lambda d: d["decisions"][0].update(verdict="maybe"), "Unknown decision"),
+        (lambda d: d["decisions"][0]["fault"].update(kind="odd"), "Unknown kind of fault"),
+        (lambda d: d["decisions"][0]["fault"].update(end="1900-01-01"), "ends before it starts"),
+        (lambda d: d["additions"][0].update(recorded=5), "damaged"),
+        (lambda d: d.update(aliases=["a"]), "damaged"),
     ],
 )
 def test_a_wrong_document_is_refused_with_the_reason(change, words):
