@@ -40,19 +40,13 @@ def surroundings(analysis: Analysis, event: Any) -> Period:
 
 
 def event_chart(analysis: Analysis, event: Any, height: int = 125) -> go.Figure:
-    """A panel where it began and one where it was felt, against what is usual, `height` each."""
+    """Panels at its leading node and where it was felt, against what is usual, `height` each."""
     graph, colours = analysis.graph, colours_of(analysis)
-    nodes = list(dict.fromkeys([event.node, event.target] if event.alone else [event.target]))
-    if not event.alone:  # where it was rarest, or else largest
-        nodes = [n for n in (*(event.record_nodes or ()), event.node) if n != event.target][
-            :1
-        ] + nodes
-    elif len(nodes) == 1:  # a neighbour shows whether it was passed on
-        nodes += [
-            *event.nodes[1:] * (event.basis == "fault"),
-            *graph.succ.get(event.node, ()),
-            *graph.pred.get(event.node, ()),
-        ][:1]
+    nodes = [event.node, event.target]
+    if event.node == event.target:  # a second panel shows whether it was passed on, or shared
+        beside = [*graph.succ[event.node], *graph.pred[event.node]]
+        nodes = [event.node, *sorted(event.nodes, key=lambda node: node not in beside), *beside]
+    nodes = [node for node in dict.fromkeys(nodes) if node in graph][:2]
     frame, traces = analysis.within(surroundings(analysis, event)), []
     for row, node in enumerate(nodes):
         on = {"yaxis": f"y{row + 1}" if row else "y"}
@@ -106,8 +100,11 @@ def by_event(analysis: Analysis, event: Any) -> dict[str, NodeStyle]:
     styles = {
         node: NodeStyle(CALM, tooltip=f"{node}: not in this event") for node in analysis.nodes
     }
-    for node in {*event.nodes, *event.record_nodes}:
-        origin, record = event.alone and node == event.node, node in event.record_nodes
+    for node in event.nodes:
+        origin, record = (
+            event.alone and node == event.node,
+            node in event.record_nodes and event.record_basis != "count",
+        )
         said = ("sensor" if event.basis == "fault" else "origin") if origin else ""
         styles[node] = NodeStyle(
             shade(event.side * (0.85 if origin or (record and not event.alone) else 0.45)),

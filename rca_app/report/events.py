@@ -32,6 +32,7 @@ class Entry:
     readings: go.Figure | None = None
     bars: go.Figure | None = None
     band: go.Figure | None = None
+    note: str = ""
 
 
 def default_events(workspace: Workspace, analysis: Analysis) -> pd.DataFrame:
@@ -63,7 +64,7 @@ def describe(analysis: Analysis, event: Any, threshold: float) -> Entry:
     if event.target in analysis.graph:
         entry.readings = event_chart(analysis, event, 85)
     if event.shares and event.basis != "upstream":
-        entry.bars = share_bars(analysis, event)
+        entry.bars, entry.note = share_bars(analysis, event), event_words.on_shares(analysis, event)
     elif not gone and event.target in analysis.model.equations:
         period, during = surroundings(analysis, event), (event.start, event.end)
         entry.band = expected_chart(

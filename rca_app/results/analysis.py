@@ -17,9 +17,6 @@ from rca_app.work.workspace import Workspace
 from rca_core.arrays import Progress
 from rca_core.attribution.attribute import ages
 from rca_core.checks.diagnose import Diagnosis, diagnose
-from rca_core.diagnosis.events.old import find_events
-from rca_core.diagnosis.origins import reconsider
-from rca_core.diagnosis.wrong_reading import Verdict, examine
 from rca_core.equations.noise import nats_to_z
 from rca_core.graph import lineage, outlet
 from rca_core.time.steps import padded
@@ -128,16 +125,6 @@ class Analysis:
         """The scores of a period."""
         return self.scores.rows(slice(*period))
 
-    def events(self, threshold: float, period: Period) -> pd.DataFrame:
-        """The events of a period, strongest first."""
-
-        def find() -> pd.DataFrame:
-            scores = self.scores_within(period)
-            found = find_events(scores, self.graph, threshold, step=self.model.step)
-            return reconsider(found, self.model, self.frame, scores)
-
-        return self.remember(("events", threshold, period), find)
-
     def effects(self, target: str, time: Any) -> pd.Series:
         """Each player's effect on the target at one time."""
         return self.remember(
@@ -148,19 +135,6 @@ class Analysis:
         """How many steps earlier each player did most toward its effect."""
         return self.remember(
             ("ages", target, time), lambda: ages(self.model, self.frame, target, time)
-        )
-
-    def sensor(self, node: str, time: Any) -> Verdict:
-        """Whether one reading looks wrong."""
-        return self.remember(
-            ("sensor", node, time), lambda: examine(self.model, self.frame, node, time)
-        )
-
-    def ranking(self, target: str, period: Period) -> pd.Series:
-        """The evidence for each cause of an incident, strongest first."""
-        return self.remember(
-            ("ranking", target, period),
-            lambda: self.model.rank_causes(self.frame, target, slice(*self.around(*period, 0))),
         )
 
     def attribution(

@@ -78,7 +78,7 @@ def title(about: About, event: Any) -> str:
         if event.basis == "record" and event.side > 0:
             what = "Flood"
         elif event.side < 0 and about.clock.dated and event.end - event.start >= LONG:
-            what = "Drought" if event.record_basis and event.record >= DROUGHT * YEAR else what
+            what = "Drought" if _years(event) >= DROUGHT else what
     if wide:
         return f"{what} across the {'basin' if flows else 'network'}"
     return f"{what} at {event.target}{_and_more(about, event)}"
@@ -123,6 +123,10 @@ def rarity(about: About, event: Any) -> str:
     """ "The highest in 19 years at 14 of 31 gauges", where such a thing is true."""
     if not event.record_basis:
         return ""
+    if event.record_basis == "count":
+        others = f"{counted(event.record, 'other reading')} at {event.target}"
+        verb = "is" if event.record == 1 else "are"
+        return f"In the whole record, only {others} {verb} as {_by_side(event, 'high', 'low')}."
     most, nodes = _by_side(event, "highest", "lowest"), event.record_nodes
     where = listed(nodes) if len(nodes) < 3 else _some(about, nodes)
     since = (
@@ -135,6 +139,10 @@ def rarity(about: About, event: Any) -> str:
     if event.start == event.end:
         return f"For that date, the {most} {since} at {where}."
     return f"The mean for these dates was the {most} {since} at {where}."
+
+
+def _years(event: Any) -> float:
+    return event.record / YEAR if isinstance(event.record, pd.Timedelta) else 0.0
 
 
 def _length(record: Any) -> str:
@@ -214,19 +222,30 @@ def origin(about: About, event: Any) -> str:
         share = f"{event.shares[0][1]:.0%}".replace("100%", "practically all")
         which = "which itself" if node == target else "which"
         return f"It began {place}, {which} accounts for {share} of {moved}."
-    opening = "No single origin"
-    if _flows(about, event) and len(event.nodes) >= max(len(graph) / 3, 3):
-        opening += _by_side(
-            event, ", as with widespread rain or melt", ", as in dry or freezing weather"
-        )
-    if event.shares and event.shares[0][1] >= 0.5 and event.shares[0][0] in graph:
-        lead, share = event.shares[0]
-        return f"{opening}: {share:.0%} of {moved} is put down to {lead}, which does not account for the whole event."
-    named = [f"{name} ({share:.0%})" for name, share in event.shares[:3] if share >= 0.05]
-    if not named or (len(named) == 1 and event.shares[0][0] == target):
-        return f"{opening}."
-    largest = "the largest shares are" if named[1:] else "the largest share is"
-    return f"{opening}. Of {moved}, {largest} put down to {listed(named)}."
+    named = [(name, share) for name, share in event.shares[:3] if share >= 0.1]
+    if not _flows(about, event):
+        if not named or (len(named) == 1 and named[0][0] == target):
+            return "No single origin."
+        shares = listed(f"{name} ({share:.0%})" for name, share in named)
+        return f"No single origin: {moved} is put down first to {shares}."
+    # A headwater's share stands for the weather on all the land around it, so no figure is given.
+    if len(event.nodes) < max(len(graph) / 5, 3):
+        return "No single origin."
+    if event.side < 0:
+        return "No single origin, as when little rain or melt reaches the rivers."
+    places = listed(name for name, _ in named if name in graph)
+    most = f" The model puts most weight on the country around {places}." * bool(places)
+    return f"No single origin, as with widespread rain or melt.{most}"
+
+
+def on_shares(about: About, event: Any) -> str:
+    """What a reader of its shares needs to know."""
+    if event.traced != "effects" or event.alone or not _flows(about, event):
+        return ""
+    return (
+        "A headwater's share also stands for the weather on the ungauged land below it, so it can "
+        "be more than the water that passed that gauge."
+    )
 
 
 def evidence(about: About, event: Any) -> str:

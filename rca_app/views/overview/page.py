@@ -19,13 +19,15 @@ from rca_app.ui.widgets import answer, bound
 from rca_app.views.overview import replay
 from rca_app.words import event_words
 from rca_core.checks.method import shortcomings
-from rca_core.errors import counted, listed
+from rca_core.errors import counted
 
 SHOWN = 6
 HEIGHT = 380
+MOST_BESIDE = 14
+"""A network of up to so many nodes fits beside the events."""
 EVENT, GIVEN, ALONE = "This event", "Given upstream", "For this gauge"
 CAPTIONS = {
-    EVENT: "Warm for high and blue for low, at each node that it touched.",
+    EVENT: "Warm for high and blue for low, where it was felt; deeper at its origin or a record.",
     GIVEN: "Amber to red: past the threshold given upstream, where something began.",
     ALONE: "Amber to red: past the threshold for that gauge, wherever it was felt.",
 }
@@ -51,17 +53,21 @@ def render() -> None:
         tour.start_button()
     _method_advice(analysis)
 
-    wide = len(analysis.nodes) > 14
-    left, right = (st.container(), st.container()) if wide else st.columns([6, 5], gap="medium")
-    with left:
-        _network(analysis, view, events, wide)
-    with right:
-        if len(events):
-            st.subheader("Events that matter most", anchor=False)
-        with st.container(height="content" if wide or events.empty else 420, border=False):
-            for event in events.head(SHOWN).itertuples():
-                _card(analysis, event)
+    cards = list(events.head(SHOWN).itertuples())
+    if len(analysis.nodes) > MOST_BESIDE:  # the network needs the whole width
+        _rows_of_cards(analysis, cards[:2])
+        _network(analysis, view, events)
+        _rows_of_cards(analysis, cards[2:])
         _ways_on(events)
+    else:
+        left, right = st.columns([6, 5], gap="medium")
+        with left:
+            _network(analysis, view, events)
+        with right:
+            with st.container(height=500 if cards[1:] else "content", border=False):
+                for event in cards:
+                    _card(analysis, event)
+            _ways_on(events)
     if state.workspace().example:
         st.caption("This is a simulated example. To look at your own river or system, start here:")
         navigation.link("data", "Load your own data")
@@ -71,20 +77,26 @@ def _method_advice(analysis: Analysis) -> None:
     failures = analysis.remember("shortcomings", lambda: shortcomings(analysis.model))
     if not failures:
         return
-    with st.container(border=True, horizontal=True, vertical_alignment="center", key="advice"):
-        sentence = f"The paper's method fails its checks on this record: {listed(failures)}."
-        st.markdown(f":orange[:material/warning:] {md(sentence)}", width="stretch")
+    with st.container(horizontal=True, vertical_alignment="center", key="advice"):
+        sentence = f"The paper's method fails its checks on this record: {'; '.join(failures)}."
+        st.container().warning(md(sentence))
         st.button("Switch to Automatic", on_click=state.configure, kwargs={"method": "auto"})
 
 
-def _network(analysis: Analysis, view: state.View, events: pd.DataFrame, wide: bool) -> None:
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        event = _event_picker(analysis, view, events, wide) if len(events) else None
+def _network(analysis: Analysis, view: state.View, events: pd.DataFrame) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        event = _event_picker(analysis, view, events) if len(events) else None
+        playing = event is not None and st.toggle("Replay this event", key="overview_replay")
         kinds = [EVENT, GIVEN, ALONE][event is None :]
         if st.session_state.get("overview_kind") not in kinds:
             st.session_state.overview_kind = kinds[0]
         kind = st.segmented_control(
-            "Coloured by", kinds, required=True, key="overview_kind", persist_state="session"
+            "Coloured by",
+            kinds,
+            required=True,
+            key="overview_kind",
+            label_visibility="collapsed",
+            persist_state="session",
         )
     z = None
     if kind != EVENT:
@@ -93,11 +105,6 @@ def _network(analysis: Analysis, view: state.View, events: pd.DataFrame, wide: b
     if event is not None and z is not None and kind == GIVEN:  # when its leader was most surprised
         time = (event.side * z.loc[event.start : event.end, event.node]).fillna(0).idxmax()
     with st.container(gap="xsmall"):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            playing = event is not None and st.toggle("Replay this event", key="overview_replay")
-            if not playing:
-                shown = event_words.when(analysis, event) if z is None else analysis.clock(time)
-                st.container().markdown(f"**{md(shown)}**", text_alignment="right")
         if playing:
             replay.render(analysis, event, z, view.threshold, HEIGHT)
         else:
@@ -107,10 +114,11 @@ def _network(analysis: Analysis, view: state.View, events: pd.DataFrame, wide: b
             drawing = current.drawing(analysis)
             if clicked := show_network(drawing, styles, key="overview_network", height=HEIGHT):
                 controls.open_causes(time, clicked)
-        st.caption(f"{CAPTIONS[kind]} Click a node for its root causes.")
+        moment = "" if playing or z is None else f"**{md(analysis.clock(time))}.** "
+        st.caption(f"{moment}{CAPTIONS[kind]} Click a node for its root causes.")
 
 
-def _event_picker(analysis: Analysis, view: state.View, listing: pd.DataFrame, wide: bool) -> Any:
+def _event_picker(analysis: Analysis, view: state.View, listing: pd.DataFrame) -> Any:
     """Choose an event. It opens on the one in view on other pages, or else the first."""
     events = {event_words.label(analysis, e): e for e in listing.itertuples()}
     place = event_list.event_at(listing, view.target, view.time) or 0
@@ -119,18 +127,21 @@ def _event_picker(analysis: Analysis, view: state.View, listing: pd.DataFrame, w
         state.look(time=events[label].peak, target=events[label].target)
 
     chosen = event_words.label(analysis, next(listing.iloc[[place]].itertuples()))
+    store = bound("overview_event", chosen, turn_to)
     return events[
-        st.selectbox(
-            "Event",
-            list(events),
-            width=460 if wide else "stretch",
-            **bound("overview_event", chosen, turn_to),
-        )
+        st.selectbox("Event", list(events), label_visibility="collapsed", width=440, **store)
     ]
 
 
-def _card(analysis: Analysis, event: Any) -> None:
-    with st.container(border=True, gap="xsmall"):
+def _rows_of_cards(analysis: Analysis, events: list[Any]) -> None:
+    for first in range(0, len(events), 2):
+        for column, event in zip(st.columns(2), events[first : first + 2], strict=False):
+            with column:
+                _card(analysis, event, "stretch")
+
+
+def _card(analysis: Analysis, event: Any, height: Any = "content") -> None:
+    with st.container(border=True, gap="xsmall", height=height):
         st.markdown(
             f"**{md(event_words.title(analysis, event))}, {md(event_words.when(analysis, event))}**"
         )

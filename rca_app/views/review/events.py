@@ -131,6 +131,8 @@ def _evidence(analysis: Analysis, view: state.View, event: Any) -> None:
 
     def origin() -> None:
         chart(share_bars(analysis, event), "shares")
+        if note := event_words.on_shares(analysis, event):
+            st.caption(md(note))
 
     def band() -> None:
         node, period = event.node if event.alone else event.target, surroundings(analysis, event)

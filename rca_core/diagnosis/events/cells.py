@@ -22,6 +22,8 @@ BASES = ("record", "season", "sustained", "upstream")
 RECORD, SEASON, SUSTAINED, UPSTREAM = range(4)
 SEASONAL = BASES[:UPSTREAM]
 """The ways in which a reading is unusual in itself."""
+REBOUND = 0.4
+"""A surprise that follows an opposite one of this share of its size is only its rebound."""
 FIELDS = ("node", "basis", "side", "block", "first", "top", "last", "excess", "fault")
 """`first` and `last` are the rows that were unusual and `top` the most; `excess` is in nats.
 `fault` is the row of the faults' table that accounts for the cell, or −1."""
@@ -124,6 +126,8 @@ def find_cells(record: Record) -> pd.DataFrame:
         for (basis, side), tail in usual.tails.items():
             found = _beyond(record, side * seen[basis], tail, faulty[basis])
             parts.append(np.array(np.broadcast_arrays(j, BASES.index(basis), side, *found)))
+            if basis == "upstream" and network.equations[node].structure.lags(node):
+                _undo_rebounds(record, parts[-1], seen[basis])
         if usual.spells:
             found = _sustained(record, np.where(own < 0, seen["season"], np.nan), usual)
             parts.append(np.array(np.broadcast_arrays(j, SUSTAINED, -1, *found)))
@@ -138,6 +142,17 @@ def _beyond(record: Record, values: Array, tail: Tail, faulty: Array) -> tuple[A
         rows, record.blocks.of_row[rows], values[rows], faulty[rows]
     )
     return block, first, top, last, tail.excess(values[top]), faulty[top]
+
+
+def _undo_rebounds(record: Record, cells: Array, noises: Array) -> None:
+    """A series that remembers an odd reading is surprised by the next. Blame the odd one."""
+    side, first, top = (cells[FIELDS.index(field)] for field in ("side", "first", "top"))
+    rows = top.astype(int)
+    before = np.maximum(rows - 1, 0)
+    rebound = (-side * noises[before] > REBOUND * np.abs(noises[rows])) & record.wanted[before]
+    side[rebound] *= -1
+    top[rebound] -= 1
+    first[rebound] = np.minimum(first, top)[rebound]
 
 
 def _sustained(record: Record, anomalies: Array, usual: Usual) -> tuple[Array, ...]:

@@ -73,5 +73,6 @@ def without_fringes(record: Record, parts: pd.DataFrame) -> pd.DataFrame:
         below = np.isin(nodes, [record.numbers[child] for child in graph.succ[node]]) & local
         near = np.flatnonzero((nodes == record.numbers[node]) | below)
         for start, end in zip(block[faults["first"]], block[faults["last"]], strict=True):
-            fringe[near] |= (first[near] <= end + reach) & (last[near] >= start - reach)
+            touches = (first[near] <= end + reach) & (last[near] >= start - reach)
+            fringe[near] |= touches & (last[near] - first[near] <= 2 * (end - start + 2 * reach))
     return parts[~pd.Series(fringe, parts.index).groupby(parts["event"]).transform("all")]

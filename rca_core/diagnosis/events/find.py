@@ -17,7 +17,7 @@ from rca_core.diagnosis.events.origins import trace
 from rca_core.diagnosis.events.outline import clear, importance, outline
 from rca_core.diagnosis.events.pace import order_of
 from rca_core.diagnosis.events.records import records
-from rca_core.diagnosis.faults import find_faults, judge
+from rca_core.diagnosis.faults import Verdict, find_faults, verdicts
 from rca_core.diagnosis.incidents import Ownership
 from rca_core.equations.network import Network
 from rca_core.errors import RcaError
@@ -114,18 +114,19 @@ def _described(record: Record, events: pd.DataFrame, faults: pd.DataFrame) -> pd
     """Outlined events with their origins, their rarity, and a verdict on whether they happened."""
     events = events.join(trace(record, events, faults))
     events = events.join(records(record, events))
-    rows, index = [], record.frame.index
+    lone = events[np.array([len(clear(weights)) < 2 for weights in events["weights"]], dtype=bool)]
+    start, end = (record.frame.index[lone[row].to_numpy(int)] for row in ("first", "last"))
+    spans = pd.DataFrame({"node": lone["target"].to_numpy(), "start": start, "end": end})
+    heard = verdicts(record.network, record.frame, spans, faults) if len(lone) else []
+    judged, rows = dict(zip(lone.index, heard, strict=True)), []
     for event in events.itertuples():
-        named = event.traced in ("surprises", "ranking")
-        causes = [name for name, _ in event.shares if named]
-        touched = {event.node, event.target, *event.weights, *causes}
+        touched = {event.node, event.target, *event.weights}
+        if event.traced in ("surprises", "ranking"):
+            touched |= {name for name, _ in event.shares}
+        elif not event.alone and len(event.weights) > 1:
+            touched |= set(event.record_nodes)
         nodes = tuple(sorted(touched, key=record.numbers.__getitem__))
-        kind, reason, witnesses = "real", "together", tuple(n for n in nodes if n != event.node)
-        if len(clear(event.weights)) < 2:
-            span = index[event.first], index[event.last]
-            kind, reason, witnesses, _ = judge(
-                record.network, record.frame, event.target, *span, faults
-            )
+        kind, reason, witnesses, _ = judged.get(event.Index, Verdict("real", "together"))
         side = "high" if event.side > 0 else "low"
         rows.append((nodes, side if kind == "real" else "unclear", reason, witnesses))
     return events.join(pd.DataFrame(rows, events.index, ["nodes", "kind", "reason", "witnesses"]))

@@ -124,13 +124,14 @@ def _joined(surprises: pd.DataFrame, felt: pd.DataFrame, normal: Normal) -> Arra
         event[np.flatnonzero(which)[own]] = hosts["event"].to_numpy()[theirs]
 
     # Later hosts overrule earlier ones. At a headwater, a drought is its own surprise.
-    at_head, every = surprises["node"].isin(normal.heads).to_numpy(), np.ones(len(event), bool)
-    for side in (-1, 1):
-        join(at_head & (surprises["side"] == side).to_numpy(), felt[felt["side"] == side], alone)
-    join(every, felt[edge | (low & brief)], normal.near)
-    join(
-        every, felt[~low & (brief | (last - first < normal.pace.blocks_in(WINDOW)))], normal.related
-    )
+    at_head = surprises["node"].isin(normal.heads).to_numpy()
+    falls = (surprises["side"] < 0).to_numpy()
+    join(at_head & falls, felt[low], alone)
+    join(at_head & ~falls, felt[~low], alone)
+    join(falls, felt[low & (edge | brief)], normal.near)
+    # A model errs both ways in a flood.
+    passing = last - first < max(normal.pace.blocks_in(WINDOW), WINDOW)
+    join(np.ones(len(event), bool), felt[~low & (edge | passing)], normal.related)
     join(event < 0, surprises.assign(event=event)[event >= 0], alone)  # and their rebounds
     return event
 

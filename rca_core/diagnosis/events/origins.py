@@ -9,7 +9,7 @@ from rca_core.arrays import Array
 from rca_core.attribution.attribute import effects
 from rca_core.diagnosis.events.cells import Record
 from rca_core.diagnosis.events.normal import is_river
-from rca_core.diagnosis.events.outline import LEADS
+from rca_core.diagnosis.events.outline import LEADS, clear
 from rca_core.diagnosis.faults import correct
 from rca_core.diagnosis.incidents import Incident, examine, needs_ranking
 
@@ -73,14 +73,24 @@ def _by_effect(record: Record, event: Any, pushes: Array, players: pd.Index) -> 
     shares = _shares(dict(zip(players, total, strict=True)))
     graph = record.network.graph
     node = next((name for name, _ in shares if name in graph), None)
-    if node is None or (event.basis != "record" and node not in event.weights):
+    if node is None or (event.basis != "record" and not _set_in(record, node, event)):
         return None
     (leader, share), rival = shares[0], shares[1][1] if shares[1:] else 0.0
-    ahead = leader == node == players[known[0].argmax()] and share >= max(0.5, 2 * rival)
+    least = 0.5 if event.basis == "record" else 0.75  # over weeks, small errors of the model add up
+    ahead = leader == node == players[known[0].argmax()] and share >= max(least, 2 * rival)
     span = slice(event.first, event.last + 1)
     if ahead and np.isnan(record.values[node][span]).mean() > 0.5:
         return node, False, shares, "gap"  # its share stands for the nodes just below it too
     return node, ahead and _accounts_for(record, node, event), shares, "effects"
+
+
+def _set_in(record: Record, node: str, event: Any) -> bool:
+    """Whether a node was out of season, and more so than its parents.
+
+    Effects are measured from the model's normal, which need not know the season.
+    """
+    own, parents = event.weights.get(node, 0), record.network.graph.pred[node]
+    return bool(own > max((event.weights.get(parent, 0) for parent in parents), default=0))
 
 
 def _by_weight(record: Record, event: Any) -> Origin:
@@ -92,7 +102,8 @@ def _by_weight(record: Record, event: Any) -> Origin:
     most = max(event.weights[n] for n in heads)
     reach = {n: _reach(record, n, event.weights) for n in heads if event.weights[n] >= most / 3}
     node = max(reach, key=reach.__getitem__)
-    return node, _accounts_for(record, node, event), (), "readings"
+    elsewhere = clear(event.weights).keys() - {node, *record.below(node)}
+    return node, not elsewhere and _accounts_for(record, node, event), (), "readings"
 
 
 def _accounts_for(record: Record, node: str, event: Any) -> bool:

@@ -6,6 +6,7 @@ import pandas as pd
 
 from rca_core.diagnosis.events.cells import BASES, RECORD, SUSTAINED, UPSTREAM, Record
 from rca_core.diagnosis.events.grouping import over_nodes
+from rca_core.diagnosis.events.normal import WINDOW
 
 SURPRISE = 1.5
 """A surprise given upstream counts this many times as much as the same rarity at one node."""
@@ -52,29 +53,47 @@ def outline(record: Record, parts: pd.DataFrame, sizes: pd.DataFrame) -> pd.Data
 
 def _outline(record: Record, parts: list, felt_size: float, surprise: float) -> tuple:
     felt, local = ([p for p in parts if (p.basis == UPSTREAM) == kind] for kind in (False, True))
-    first, last = min(p.first for p in parts), max(p.last for p in parts)
     causes = _causes(record.network.graph, local)
     node = next(iter(causes), "")
-    # It is chiefly a surprise given upstream, unless it is part of a drought in other branches.
-    chiefly = surprise > felt_size * (2 if any(p.basis == RECORD for p in felt) else 1)
-    dry = {p.node for p in felt if p.basis == SUSTAINED}
-    if chiefly and dry <= {node, *record.below(node)}:
+    if causes and _is_surprise(record, node, felt, surprise / max(felt_size, 1e-9)):
         own = [p for p in local if p.node == node]
         # A series that remembers is surprised twice, by a rise and by its end: the first counts.
         lead = min((p for p in own if p.weight >= own[0].weight / 2), key=lambda p: p.first)
-        weights = _weights([p for p in felt if p.side == lead.side])
-        return first, last, lead.top, lead.side, "upstream", node, weights, causes
+        felt = [p for p in felt if p.side == lead.side]
+        span = _span([*felt, *(p for p in local if p.side == lead.side)])
+        return *span, lead.top, lead.side, "upstream", node, _weights(felt), causes
     totals = np.bincount([p.basis for p in felt], [p.weight for p in felt])
     basis = RECORD if totals[RECORD] >= totals.max() / 2 else int(totals.argmax())
     weights = _weights([p for p in felt if p.basis == basis])
     side = felt[0].side
     target = _furthest(record, weights) if len(clear(weights)) > 1 else next(iter(weights))
+    # A surprise may open it. One that follows it is only the return to normal.
+    first, last = _span([*felt, *(p for p in local if p.side == side)])[0], _span(felt)[1]
     rows = slice(first, last + 1)
     values = record.sound(target, rows)
     if basis != RECORD:
         values = record.normal.usual[target].seasons.anomalies(values, record.calendar, rows)
-    top = first + int(np.nanargmax(np.where(record.wanted[rows], side * values, np.nan)))
+    values = np.where(record.wanted[rows], side * values, np.nan)
+    if basis != RECORD and len(values) > WINDOW:  # one wild reading must not speak for a drought
+        around = pd.Series(values).rolling(2 * record.normal.pace.rows + 1, 1, center=True)
+        values = np.minimum(values, around.median())
+    top = first + int(np.nanargmax(values))
     return first, last, top, side, BASES[basis], target, _weights(felt), causes
+
+
+def _is_surprise(record: Record, node: str, felt: list, ratio: float) -> bool:
+    """Whether an event is chiefly a surprise at a node, which is `ratio` times what was felt.
+
+    It is not if it became a flood below that node, or is part of a drought in other branches.
+    """
+    reach = {node, *record.below(node)}
+    rare = clear(_weights([p for p in felt if p.basis == RECORD])).keys()
+    dry = {p.node for p in felt if p.basis == SUSTAINED}
+    return ratio > (2 if rare else 1) and dry <= reach and not (len(rare) > 1 and rare <= reach)
+
+
+def _span(parts: list) -> tuple[int, int]:
+    return min(p.first for p in parts), max(p.last for p in parts)
 
 
 def _weights(parts: list) -> dict[str, float]:

@@ -14,6 +14,7 @@ YEAR = pd.Timedelta(days=365.25)
 COVERED = 0.8
 """The share of an event's dates that another year must have readings for, to be compared."""
 FEWEST_YEARS, FEWEST_STEPS = 3, 100
+FEW = 0.01
 EVER = 1.5
 """A claim about the whole frame is worth this many times one that only looks back."""
 FIELDS = ["record_basis", "record", "record_nodes"]
@@ -26,6 +27,7 @@ def records(record: Record, events: pd.DataFrame) -> pd.DataFrame:
 
     "ever": no other reading in the frame is as extreme. "since": none in the `record` before it.
     "dates ever" and "dates since": the same of the mean over its dates, against other years'.
+    "count": only `record` other readings at its target are as extreme.
     """
     claims: dict[int, Claim] = dict.fromkeys(events.index, ("", None, ()))
     felt = events[~events["lesser"] & events["basis"].isin(SEASONAL)]
@@ -34,17 +36,23 @@ def records(record: Record, events: pd.DataFrame) -> pd.DataFrame:
         seasonal = (its["basis"] != "record").to_numpy()
         dates = _same_dates(record.frame.index, first, last, seasonal)
         found = np.zeros((4, len(its), len(record.values)))
-        for j, (node, values) in enumerate(record.values.items()):
-            counts = np.array([record.basins[t] == record.basins[node] for t in its["target"]])
-            counts &= _highest(record.faulty(node).astype(float), first, last + 1) < 0
-            found[:2, :, j] = _against_readings(record, side * values, first, last)
+        for j, (node, readings) in enumerate(record.values.items()):
+            near = np.array([record.basins[t] == record.basins[node] for t in its["target"]])
+            faulty, values = record.faulty(node) >= 0, side * readings
+            peak = _highest(np.where(faulty, np.nan, values), first, last + 1)
+            sound = near & (peak == _highest(values, first, last + 1))
+            found[:2, sound, j] = _against_readings(record, values, first[sound], last[sound])
             if dates:
-                found[2:, seasonal, j] = _against_dates(side * values, *dates)
-            found[:, ~counts, j] = 0
-        for key, (steps, ever, years, every_year) in zip(
-            its.index, found.swapaxes(0, 1), strict=True
-        ):
-            claims[key] = _claim(record, steps, ever > 0, years, every_year > 0) or claims[key]
+                wrong = np.append(0, np.cumsum(faulty))
+                sound = near & (
+                    wrong[last + 1] - wrong[first] <= (1 - COVERED) * (last + 1 - first)
+                )
+                found[2:, seasonal, j] = np.array(_against_dates(values, *dates)) * sound[seasonal]
+        for event, own in zip(its.itertuples(), found.swapaxes(0, 1), strict=True):
+            claim = _claim(record, own[0], own[1] > 0, own[2], own[3] > 0) or _matches(
+                record, event
+            )
+            claims[event.Index] = claim or claims[event.Index]
     return pd.DataFrame(list(claims.values()), events.index, FIELDS, dtype=object)
 
 
@@ -132,6 +140,14 @@ def _claim(
         if count
         else (prefix + "ever", round(whole) * step, nodes)
     )
+
+
+def _matches(record: Record, event: Any) -> Claim | None:
+    """How many other readings at the target are as extreme, if that is very few."""
+    values = event.side * record.values[event.target]
+    others = np.count_nonzero(values >= values[event.top]) - 1
+    few = event.basis == "record" and 0 < others <= FEW * np.count_nonzero(~np.isnan(values))
+    return ("count", others, (event.target,)) if few else None
 
 
 def _strongest(back: Array, ever: Array) -> tuple[int, Array] | None:

@@ -67,8 +67,8 @@ def test_an_event_has_its_explanation_bars_and_verdicts():
     html = build_report(replace(river(), reviews=reviews, credit="The River Trust"))
     first = articles(html)[0]
     for expected in (
-        "Top, 24 February 2021",
-        "the excess came mostly from Top",
+        "High readings from Top, 24 February 2021",
+        "It began at Top",
         "looks like a real event",
         "Verdict: real event at Top. Cause: Dam release",
         "Earlier verdict: unsure",
@@ -76,8 +76,8 @@ def test_an_event_has_its_explanation_bars_and_verdicts():
         "Ann, 2024-05-06 07:08 UTC",
     ):
         assert expected in words(first)
-    assert "Shapley contribution" in first
-    for expected in ("6 events passed", "judged 1 event", "arXiv:1912.02724", "The River Trust"):
+    assert "Share of what moved Mouth" in first
+    for expected in ("6 events stand out", "judged 1 event", "arXiv:1912.02724", "The River Trust"):
         assert expected in words(html)
 
 
@@ -92,7 +92,7 @@ def test_only_the_given_events_are_reported():
 
 def test_no_events():
     text = words(build_report(river({})))
-    assert "nothing passed the threshold" in text
+    assert "No event stands out" in text
     assert "holds no events" in text
 
 
@@ -101,15 +101,15 @@ def test_a_verdict_outlives_its_event(node):
     (entry,) = articles(build_report(replace(river({}), reviews=(review(QUIET, node=node),))))
     assert "No longer among the events" in entry
     assert "Rang them" in entry
-    assert "Shapley" not in entry
+    assert "Share of" not in entry
 
 
 def test_an_event_that_cannot_be_traced_says_why():
     workspace = river({})
     workspace.data.frame.loc[DAYS[450]] = [np.nan, np.nan, 60]
     (entry,) = articles(build_report(workspace))
-    assert "there is no reading for" in entry
-    assert "Shapley" not in entry
+    assert "Can't tell" in words(entry) or "may be real" in words(entry)
+    assert "Share of" not in entry
 
 
 def test_rows_without_dates_and_the_automatic_method():
