@@ -8,6 +8,7 @@ import pandas as pd
 
 from rca_app.results import fault_list
 from rca_app.results.analysis import Analysis, Period
+from rca_app.results.faults import key as faults_key
 from rca_app.results.incident import ownership
 from rca_app.work.decisions import ACCEPTED
 from rca_app.work.reviews import FAULT, Review, standing
@@ -35,7 +36,7 @@ def events(
             more |= {"lesser": True, "threshold": threshold, "scores": analysis.scores}
         return find_events(analysis.model, analysis.frame, slice(*period), faults=faults, **more)
 
-    key = "events", period, threshold, fault_list.key(faults)
+    key = "events", period, threshold, faults_key(faults)
     return with_findings(analysis.remember(key, find), faults)
 
 

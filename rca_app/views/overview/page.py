@@ -27,7 +27,7 @@ MOST_BESIDE = 14
 """A network of up to so many nodes fits beside the events."""
 EVENT, GIVEN, ALONE = "This event", "Given upstream", "For this gauge"
 CAPTIONS = {
-    EVENT: "Warm for high and blue for low, where it was felt; deeper at its origin or a record.",
+    EVENT: "Warm for high, blue for low; deeper at its origin or a record.",
     GIVEN: "Amber to red: past the threshold given upstream, where something began.",
     ALONE: "Amber to red: past the threshold for that gauge, wherever it was felt.",
 }

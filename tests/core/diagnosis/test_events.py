@@ -23,7 +23,7 @@ each_method = pytest.mark.parametrize("method", ["paper", "auto"])
 def river(storm=None, drought=None, seed=0):
     """Daily flows with wet winters, under rain that the whole basin shares."""
     rng = np.random.default_rng(seed)
-    season = np.exp(0.7 * np.cos(2 * np.pi * DAYS.dayofyear.to_numpy() / 365))
+    season = np.exp(0.7 * np.cos(2 * np.pi * DAYS.day_of_year.to_numpy() / 365))
     rain = pd.Series(rng.exponential(size=len(DAYS)) * (rng.random(len(DAYS)) < 0.3), DAYS)
     if storm:
         rain[storm] = 20
