@@ -1,30 +1,50 @@
-"""An engineer brings a service's metrics and call graph, and looks for an incident's cause."""
-
-import json
+"""An engineer brings a normal file, an incident's and a graph, and edits none of them."""
 
 from playwright.sync_api import expect
 
 from tests.browser.driver import goto, settle
-from tests.browser.steps import choose, press, upload
+from tests.browser.steps import click_time, press, upload
+
+
+def bring(page, server, normal, incident, graph):
+    page.goto(f"{server}/data")
+    settle(page)
+    upload(page, normal, incident)
+    expect(page.get_by_test_id("stSidebar")).to_contain_text(incident.name)
+    goto(page, "Graph")
+    upload(page, graph)
+
+
+def said(page, key):
+    return page.locator(f".st-key-{key}").inner_text().replace("\u2060", "")
 
 
 def test_from_petshops_files_to_its_root_cause(shared, server, page):
-    folder = shared / "petshop"
-    cause = json.loads((folder / "incidents/test_0/target.json").read_text())["root_cause"]["node"]
-    page.goto(f"{server}/data")
-    settle(page)
-    upload(page, folder / "normal.csv", folder / "incidents/test_0/metrics.csv")
-    goto(page, "Graph")
-    upload(page, folder / "call_graph.csv")
-    choose(page, "Metric", "latency | Average")
-    page.get_by_text("they run from caller to callee").click()
+    folder, cause = shared / "petshop", "PetSearch_AWS::ECS::Fargate"
+    incident = folder / "incidents/train_0/metrics.csv"
+    bring(page, server, folder / "normal.csv", incident, folder / "call_graph.csv")
     press(page, "Use this metric")
-    press(page, "Use this graph")
-    page.get_by_role("radio", name="Automatic").click()
+    goto(page, "Overview")
+    expect(page.get_by_text("Automatic is used")).to_be_visible()
+    assert f"began at {cause}" in page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
+    goto(page, "Root causes")
+    assert said(page, "answer_incident").startswith(f"{cause} is the likeliest cause")
+    assert "22:12 to 22:22" in said(page, "answer_incident")
+    assert "latency p99 rose" in said(page, "candidate_0")
+
+
+def test_from_a_lathes_files_to_the_switch_behind_its_alarms(shared, server, page):
+    folder = shared / "incidents/lathe"
+    incident = folder / "cases/exp_10_run_1/incident.csv"
+    bring(page, server, folder / "normal.csv", incident, folder / "edges.csv")
+    goto(page, "Root causes")
+    assert said(page, "answer_incident").startswith("Hyd_Temp_lt_70 is the likeliest cause")
+    assert "never moved in training" in said(page, "candidate_0")
+    assert "only follows" in said(page, "candidate_1")
+
+    click_time(page, "candidate_0_chart", "2023-11-26 12:02:00")
+    expect(page.locator(".st-key-answer_incident")).to_contain_text("Hyd_Temp_lt_70")
     settle(page)
-    for title, key in (("Overview", "answer"), ("Root causes", "answer_incident")):
-        goto(page, title)
-        text = page.locator(f".st-key-{key}").inner_text().replace("\u2060", "")
-        assert f"began at {cause}" in text or f"origin is {cause}" in text
-    goto(page, "Review")
-    expect(page.locator(".st-key-ranking .barlayer .point")).to_have_count(4)
+    assert "12:02:00 to" in said(page, "answer_incident")
+    press(page, "Find the onset")
+    assert "12:02:00 to" not in said(page, "answer_incident")
