@@ -8,6 +8,9 @@ from rca_core.diagnosis.incidents import Candidate, Incident, Move
 from rca_core.diagnosis.incidents.ownership import metric_of
 from rca_core.errors import counted, listed
 
+FAINT = 2.0
+"""Evidence that is worth a mention, though it is no clear change: z of about 2.2 throughout."""
+
 
 def headline(analysis: Analysis, incident: Incident) -> str:
     """One likeliest cause, a near tie, or that nothing changed."""
@@ -16,6 +19,11 @@ def headline(analysis: Analysis, incident: Incident) -> str:
     if not any(candidate.judged for candidate in incident.candidates):
         return f"Can't tell: {target} and the nodes upstream have no readings to judge for {span}."
     if not leaders:
+        if (first := incident.candidates[0]).evidence >= FAINT:
+            return (
+                f"Can't tell: nothing at {target} or upstream clearly changed ({span}). "
+                f"{first.node} comes nearest, but chance could explain that."
+            )
         if not len(incident.before):
             return (
                 f"Nothing at {target} or upstream clearly changed, or is unlike training ({span})."
@@ -94,7 +102,7 @@ def why(analysis: Analysis, incident: Incident, candidate: Candidate) -> str:
     first, *others = candidate.moves
     said = [f"{_moved(analysis, node, first)}{_size(first)}."]
     if others:
-        names = listed((_spoken(metric_of(node, m.series)) or "its own series" for m in others), 4)
+        names = listed((_spoken(metric_of(node, m.series)) or "its main series" for m in others), 4)
         said.append(f"Also changed: {names}.")
     said.append(_upstream(analysis, incident, candidate))
     if candidate.changed_below:

@@ -43,11 +43,15 @@ def render(analysis: Analysis, view: state.View) -> None:
     answer(sentence or incident_words.headline(analysis, incident), "answer_incident")
     for doubt in incident_words.doubts(incident):
         st.info(md(doubt), icon=":material/help:")
+    if not incident.leaders and event is None:
+        _elsewhere(analysis, view, incident)
     _controls(analysis, view, incident, found=not chosen)
 
     changed = [candidate for candidate in incident.candidates if candidate.moves][:MOST_SHOWN]
     for place, candidate in enumerate(changed, 1):
-        title = f"**{place}\\. {md(candidate.node)}** · evidence {fixed(candidate.evidence, 1)}"
+        title = (
+            f"**{place}\\. {md(candidate.node)}** · evidence&nbsp;{fixed(candidate.evidence, 1)}"
+        )
         _candidate(analysis, view, incident, candidate, title)
     if (target := incident[view.target]) not in changed:
         _candidate(analysis, view, incident, target, f"**{md(target.node)}** · the target")
@@ -69,6 +73,18 @@ def _event(analysis: Analysis, view: state.View) -> Any:
     if place is None or view.target not in events["nodes"].iloc[place]:
         return None
     return next(events.iloc[[place]].itertuples())
+
+
+def _elsewhere(analysis: Analysis, view: state.View, incident: Incident) -> None:
+    """A way to the strongest event of the same rows, which this target has no part in."""
+    events = event_list.events(analysis, state.workspace(), view.period)
+    during = (events["start"] <= incident.end) & (incident.start <= events["end"])
+    for event in events[during & (events["target"] != view.target)].head(1).itertuples():
+        st.button(
+            md(f"Something did happen at {event.target}: look there"),
+            on_click=state.look,
+            kwargs={"target": event.target, "time": event.peak},
+        )
 
 
 def _span(analysis: Analysis, view: state.View, event: Any) -> Period:

@@ -5,7 +5,7 @@ lays out their readings, `change` measures what is new in each row, `shown` sums
 incident, `ranking` weighs it along the graph, and `onset` finds when the incident began.
 """
 
-from rca_core.diagnosis.incidents.onset import examine, needs_ranking, origin_of, record_around
+from rca_core.diagnosis.incidents.onset import examine, needs_ranking, record_around
 from rca_core.diagnosis.incidents.ownership import Ownership, owned_series, settled
 from rca_core.diagnosis.incidents.ranking import SLIGHT, investigate, rank_causes
 from rca_core.diagnosis.incidents.result import Candidate, Incident, Move
@@ -19,7 +19,6 @@ __all__ = [
     "examine",
     "investigate",
     "needs_ranking",
-    "origin_of",
     "owned_series",
     "rank_causes",
     "record_around",

@@ -32,7 +32,7 @@ def record_around(network: Network, frame: pd.DataFrame, at: Any) -> tuple[Any, 
     """
     line = timeline(frame.index, network.step)
     inside, gaps = line.find(rows_at(frame, at)), np.diff(line.steps)
-    cuts = np.flatnonzero(gaps > LOOK_BACK) + 1
+    cuts = np.flatnonzero(gaps > LOOK_BACK * line.pace) + 1
     if not len(cuts) or not len(inside):
         return None
     bounds = np.concatenate([[0], cuts, [len(line.rows)]])
@@ -89,13 +89,6 @@ def examine(
     first, last = scene.window[[0, -1]]
     onset = _onset(scene, np.arange(max(first - AHEAD, 1), min(last + 1, first + MOST_ROWS)))
     return rank(scene, scene.window if onset is None else np.arange(onset, last + 1))
-
-
-def origin_of(
-    network: Network, frame: pd.DataFrame, target: str, at: Any, *, series: Ownership = None
-) -> tuple[str, ...]:
-    """Where the incident around `at` began: several in a near tie, none if nothing changed."""
-    return examine(network, frame, target, at, series=series).leaders
 
 
 def _onset(scene: Scene, rows: Array) -> int | None:

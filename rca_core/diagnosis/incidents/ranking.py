@@ -76,12 +76,15 @@ def rank(scene: Scene, window: Array, constants: Constants = CHOSEN) -> Incident
         covered = sum(excess[n] for n in (node, *below[node])) / total if total else 1.0
         evidence[node] = float(own[node] * (1 + carried) / 2 * (1 + covered) / 2)
 
-    # Once one change is beyond chance, lesser ones are told too, and those of its rivals.
     bar = plain(len(scene.columns), len(window), constants)
-    best = max((evidence[node] for node in nodes if size[node] >= bar), default=None)
+    told = {node for node in nodes if size[node] >= bar}
+    if told:  # so are the lesser changes that rival these, lead to them, or follow at the target
+        best = max(evidence[node] for node in told)
+        told |= {node for node in nodes if evidence[node] > NEAR_TIE * best}
+        told |= {n for n in (nodes[-1], *map(strongest.get, told)) if excess.get(n)}
     moves: dict[str, tuple[Move, ...]] = dict.fromkeys(nodes, ())
     for node, (first, *others) in shown.items():
-        if best is not None and first.move and (excess[node] or evidence[node] > NEAR_TIE * best):
+        if first.move and node in told:
             moves[node] = first.move, *(s.move for s in others if s.move and s.size >= bar)
     candidates = tuple(
         Candidate(

@@ -19,6 +19,8 @@ from rca_core.time.frames import check_frame, readings, rows_at
 
 LOOK_BACK = 20
 """Steps before an incident that show the level it started from; more for a longer incident."""
+LARGEST = 1e100
+"""Loggers write the largest float for an error, and its square would overflow."""
 
 
 @dataclass(frozen=True)
@@ -128,13 +130,14 @@ def _rows(network: Network, frame: pd.DataFrame, at: Any, delay: int) -> tuple[T
     steps = whole.steps[whole.find(rows)]
     if not len(steps):
         raise RcaError("The rows of the incident have no times. Give them times, or drop them.")
-    line = whole.part(steps[0] - max(LOOK_BACK, len(steps)) - 2 * delay, steps[-1])
+    line = whole.part(steps[0] - max(LOOK_BACK, len(steps)) * whole.pace - delay, steps[-1])
     return line, line.find(rows)
 
 
 def _table(frame: pd.DataFrame, columns: list[str]) -> Array:
     found = readings(frame, [column for column in columns if column in frame])
-    return np.array([found.get(column, np.full(len(frame), np.nan)) for column in columns]).T
+    table = np.array([found.get(column, np.full(len(frame), np.nan)) for column in columns])
+    return table.T.clip(-LARGEST, LARGEST)
 
 
 def _links(graph: nx.DiGraph, owned: list[tuple[str, str]]) -> list[list[tuple[int, int]]]:

@@ -27,7 +27,7 @@ def rows_before(scene: Scene, window: Array, delay: int = 0) -> Array:
     """The rows that show the level of a node `delay` steps upstream, before it could have moved."""
     steps = scene.line.steps
     start = steps[window[0]] - delay
-    reach = start - max(LOOK_BACK, len(window)) - 0.5
+    reach = start - max(LOOK_BACK, len(window)) * scene.line.pace - 0.5
     return np.flatnonzero((steps >= reach) & (steps < start - (0.5 if delay else 0)))
 
 

@@ -17,11 +17,13 @@ class Timeline:
 
     rows: Array
     steps: Array
+    pace: float
+    """The steps from one row to the next, if that is usually more than one."""
 
     def part(self, first: float, last: float) -> "Timeline":
         """The rows from one time to another, allowing for times that jitter."""
         which = slice(*np.searchsorted(self.steps, [first - 0.5, last + 0.5]))
-        return Timeline(self.rows[which], self.steps[which])
+        return Timeline(self.rows[which], self.steps[which], self.pace)
 
     def find(self, rows: Array) -> Array:
         """Where some of the frame's rows stand on the timeline, in order."""
@@ -43,4 +45,5 @@ def timeline(index: pd.Index, step: Any) -> Timeline:
     times = times[rows]
     if step is None or isinstance(step, np.timedelta64) != (times.dtype.kind in "Mm"):
         step = usual_step(times)
-    return Timeline(rows, np.zeros(len(rows)) if step is None else (times - times[:1]) / step)
+    steps = np.zeros(len(rows)) if step is None else (times - times[:1]) / step
+    return Timeline(rows, steps, max(np.median(np.diff(steps)), 1) if len(steps) > 2 else 1)

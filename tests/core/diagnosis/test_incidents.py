@@ -158,6 +158,22 @@ def test_the_form_of_the_frame_changes_nothing(recast):
     pd.testing.assert_series_equal(got, model.rank_causes(incident, "c", at))
 
 
+@pytest.mark.parametrize("step", ["min", "MS"])
+def test_an_incident_may_be_on_another_step_than_training(step):
+    model, incident, _ = planted(CHAIN, b=9)
+    incident = (incident + 5).set_axis(pd.date_range("2030", periods=5, freq=step))
+    found = investigate(model, incident, "c", incident.index[2:])
+    assert (found.leaders, len(found.before)) == (("b",), 2)
+
+
+def test_the_largest_float_is_a_change_like_any_other():
+    model, incident, at = planted(CHAIN)
+    incident.loc[at, "b"] = np.finfo(float).max
+    found = investigate(model, incident, "c", at)
+    assert found.leaders == ("b",)
+    assert np.isfinite(found.evidence).all()
+
+
 def test_units_change_nothing():
     model, incident, at = planted(CHAIN, b=9)
     sizes = [1e-6, 1e3, 1e9]
