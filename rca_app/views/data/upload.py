@@ -44,6 +44,7 @@ TYPED = {
     "header_rows": ("Header rows", "Numbers, such as 1 2, or the word none."),
     "sentinels": ("Codes for missing", "Numbers, such as -999 -1, or the word none."),
 }
+ASK = {"join": "Are they different stations, or one?", "repeats": "Which readings should be kept?"}
 HOLD = "Hold each value until the next"
 LISTS = {
     "value_columns": ("Columns of readings", "columns"),
@@ -75,7 +76,7 @@ def uploader(slot: str = MAIN, label: str = LABEL) -> Upload | None:
     if upload is None or upload.problem is None:
         return upload
     if isinstance(upload.problem, AmbiguityError):
-        ask = "Which should be kept?" if upload.problem.option == "repeats" else "Which is it?"
+        ask = ASK.get(upload.problem.option, "Which is it?")
         st.warning(md(f"{upload.problem.question} {ask}"))
         with st.container(horizontal=True):
             for words, value in upload.problem.choices.items():

@@ -30,7 +30,7 @@ def on_one_clock(blocks: list[Block], utc: bool, log: Log) -> list[Block]:
     placed = [_placed(block, utc, log) if _has_hours(block) else block for block in blocks]
     log.table = ""
     unknown = [block.source for block in blocks if not block.zone and _has_hours(block)]
-    if unknown and any(block.zone and block.zone.clock for block in blocks):
+    if unknown and any(block.zone for block in blocks):
         log.note(
             f"No zone is stated in {listed(dict.fromkeys(unknown), 3)}, so those times were kept "
             "as written and may not line up with the others. Give their time zone to be sure."

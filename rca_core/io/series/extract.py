@@ -204,6 +204,10 @@ def _fill(
             values = found.values if len(rows) == len(found.values) else found.values[rows]
             if found.states is not None and found.words is not None:
                 switched = ~np.isnan(found.states[rows]) & states.is_binary(values)
+                others = found.words[rows] & ~switched
+                switched &= 4 * others.sum() <= len(
+                    rows
+                )  # else a mode that has "stopped" among more
                 findings.words.setdefault(column, []).append(rows[found.words[rows] & ~switched])
                 if switched.any():
                     values = np.where(switched, found.states[rows], values)

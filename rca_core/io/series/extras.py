@@ -66,7 +66,7 @@ def row_counters(columns: list[Column], used: list[Column]) -> list[Column]:
 def readings_among(columns: list[Column], keys: list[Column]) -> list[Column]:
     """Without codes, copies, and what merely describes each station of a long table."""
     names = {column.name.casefold() for column in columns}
-    kept = [column for column in without_copies(columns) if not _is_code(column, names)]
+    kept = [column for column in _without_copies(columns) if not _is_code(column, names)]
     if {"x", "y"} < names:  # coordinates, if they never change
         kept = [
             c
@@ -80,7 +80,7 @@ def readings_among(columns: list[Column], keys: list[Column]) -> list[Column]:
     return kept or columns
 
 
-def without_copies(columns: list[Column]) -> list[Column]:
+def _without_copies(columns: list[Column]) -> list[Column]:
     """Without columns that repeat another under its name, or give it again as text.
 
     Equal readings alone prove nothing: two switches may never have moved.

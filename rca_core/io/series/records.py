@@ -32,6 +32,10 @@ _JOINS = {
     "different stations, side by side": "side by side",
     "one station, end to end": "end to end",
 }
+_OVERLAPS = {
+    "different stations, side by side": "side by side",
+    "one station, averaged where they differ": "end to end",
+}
 _REPEATS = {"the first file's": "first", "the last file's": "last", "their mean": "mean"}
 
 
@@ -41,7 +45,7 @@ def records_of(blocks: list[Block], options: Options) -> list[Record]:
     `options.join` answers those questions, or, where there are none, overrules the grouping.
     """
     records = _grouped(blocks, None)
-    if options.join is None:
+    if options.join is None or not records:
         return records
     if any(any(doubts(record, options)) for record in records):
         return records if options.join == "end to end" else _grouped(blocks, options)
@@ -80,6 +84,8 @@ def _same_station(a: Block, b: Block) -> bool | None:
 def _continues(record: Record, block: Block) -> bool:
     """Whether a table may hold more of the same series, rather than others of the same name."""
     if all(block.series.keys().isdisjoint(other.series) for other in record):
+        return False
+    if block.dated != record[0].dated:
         return False
     same = [_same_station(other, block) for other in record]
     if False in same or any(block.variant and b.variant not in {"", block.variant} for b in record):
@@ -129,7 +135,7 @@ def _doubt(a: Block, b: Block, options: Options) -> AmbiguityError | None:
                 f"{both} give different readings of '{name}' at {counted(len(differ), 'time')}, "
                 f"such as {ours[at]:g} and {theirs[at]:g} at {str(at).removesuffix(' 00:00:00')}."
                 + (f" Both are of {a.station or 'one station'}." if same else ""),
-                *(("repeats", _REPEATS) if same else ("join", _JOINS)),
+                *(("repeats", _REPEATS) if same else ("join", _OVERLAPS)),
             )
         if not same and not len(common) and _alternate(ours.index, theirs.index):
             return AmbiguityError(

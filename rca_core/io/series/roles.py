@@ -12,10 +12,9 @@ from rca_core.io.series.extras import (
     cut_quality_codes,
     readings_among,
     row_counters,
-    without_copies,
 )
 from rca_core.io.series.options import Log, Options
-from rca_core.io.series.parts import Times
+from rca_core.io.series.parts import Times, named_parts
 from rca_core.io.series.rows import rows_of_data
 from rca_core.io.series.shapes import carry_down, unfold
 from rca_core.io.series.table import Table
@@ -84,11 +83,10 @@ def assign(table: Table, options: Options, log: Log) -> Roles:
 
     if options.value_columns is not None:
         values = _pick(every, options.value_columns, table.source)
-    elif declared:
-        values = [c for c in columns if c.title and c not in keys and _is_reading(c)]
-        values = without_copies(values)
     else:
-        values = _readings([c for c in columns if c not in keys], keys, times is not None)
+        calendar = named_parts(columns).values() if declared and times is not None else ()
+        able = [c for c in columns if (c.title or not declared) and c not in (*keys, *calendar)]
+        values = _readings(able, keys, times is not None)
     flags = [column for column in columns if column.is_flag and column not in (*keys, *values)]
     return Roles(found._replace(values=times, used=used), every, columns, keys, values, flags)
 

@@ -2,6 +2,7 @@
 
 import re
 import zoneinfo
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -58,6 +59,7 @@ class Zone(NamedTuple):
 UTC = Zone("UTC")
 
 
+@lru_cache(maxsize=64)
 def zone_of(text: str) -> Zone | None:
     """The zone that "UTC+1", "-05:00", "MEZ", "CET/CEST" or "Europe/Oslo" stands for."""
     text = text.strip()

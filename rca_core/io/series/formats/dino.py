@@ -18,9 +18,11 @@ def tables(text: Text) -> list[Table]:
     names = text.cells(header)
     lower = [name.lower() for name in names]
     levels = [place for place, name in enumerate(lower) if name.startswith("stand")]
+    keys = [place for place, name in enumerate(lower) if name in {"locatie", "filternummer"}]
+    if not levels or not keys:
+        return []
     units = [m[1] if (m := re.search(r"\((c?m)\b", name)) else "" for name in lower]
     whole = text.table(header, text.separator_of(header), names, units, Declared(), remarks=True)
-    keys = [place for place, name in enumerate(lower) if name in {"locatie", "filternummer"}]
     found = []
     for (location, *tube), columns in split_by(whole, keys):
         # One level is given against several datums. Only NAP is the same everywhere.

@@ -25,7 +25,7 @@ def tables(text: Text) -> list[Table]:
         return _lev(text)
     if text.find(r'^"?serial[_ ]number', 5) is not None and text.find(r'^"?project[_ ]id', 10):
         header = text.find(r'\bdate[" ]*[,;\t][" ]*time\b|\btime[" ]*[,;\t][" ]*date\b')
-        return [] if header is None else [_csv(text, header)]
+        return [_csv(text, header)] if header else []
     return []
 
 
@@ -74,16 +74,16 @@ def _lev(text: Text) -> list[Table]:
     gap, value = (r"\s*,\s*", r"[^\s,]*") if commas else (r"(?: *[;\t] *| +)", r"[^\s;]*")
     fraction = r"(?:\.\d+)?" if commas else r"(?:[.,]\d+)?"
     time = rf"{dates.DATE}[ \t;,]+\d\d?:\d\d(?::\d\d{fraction})?(?: +[AaPp][Mm])?"
-    values = "".join(rf"{gap}(?P<c{n}>{value})" for n in channels)
+    values = "".join(rf"(?:{gap}(?P<c{n}>{value}))?" for n in channels)
     body = re.sub(r"END OF DATA.*", "", text.below(first - 1))
     times, *columns = text.matched(body, rf"^(?P<time>{time}){values}(?:[\s;,].*)?$")
     times = pc.replace_substring_regex(times, r"^([^ \t;,]+)[ \t;,]+", r"\1 ")
     facts = text.facts(first, "=")
-    serial = first_of(facts, "serial number")
+    serial = max(re.findall(r"\w+", first_of(facts, "serial number")), key=len, default="")
     zone = re.search(r"UTC ?[-+]\d+(:\d\d)?", first_of(facts, "instrument number"))
     declared = Declared(
         dict(enumerate(names, 1)),
-        station=Station(first_of(facts, "location"), logger=re.sub(r"^\W+|\s.*", "", serial)),
+        station=Station(first_of(facts, "location"), logger=serial),
         zone=zone[0] if zone else "",
         decimal=decimal_in(columns),
     )

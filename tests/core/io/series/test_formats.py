@@ -115,6 +115,10 @@ def test_toa5_with_its_header_edited():
         holds(read(text), {"Stage": A}, units=["m"])
 
 
+def test_toa5_columns_of_the_calendar_and_of_ids_are_no_series():
+    holds(read(toa5(names='"Stage","Year","SiteID"', form="{a},{t:%Y},7")), {"Stage": A})
+
+
 def test_toa5_stations_tables_and_loggers():
     holds(read(toa5(), toa5("Ford", 2, form="{b}")), {"Weir": A, "Ford": B})
     holds(read(toa5(), toa5(table="Max", form="{b}")), {"Weir Hour": A, "Weir Max": B})
@@ -179,6 +183,10 @@ def test_solinst(text):
     holds(read(text.encode("cp1252")), {"LEVEL": A, "TEMPERATURE": B}, units=["m", "°C"])
 
 
+def test_a_lev_file_with_a_channel_that_was_not_logged():
+    holds(read(LEV + rows("{t:%Y/%m/%d %T}  {a}")), {"LEVEL": A})
+
+
 def test_solinst_readings_within_a_second():
     times = pd.date_range("2021-03-20", periods=30, freq="500ms")
     lines = [f"{t:%F,%T},{t.microsecond // 1000},{a}\n" for t, a in zip(times, A, strict=True)]
@@ -188,7 +196,7 @@ def test_solinst_readings_within_a_second():
 
 def test_one_bore_in_two_of_solinsts_forms():
     later = HOURS + pd.Timedelta(hours=30)
-    lev = LEV.replace("..00-7000117 215..", "7000117") + rows("{t:%Y/%m/%d %T}  {a}  {b}")
+    lev = LEV + rows("{t:%Y/%m/%d %T}  {a}  {b}")
     xle = XLE.replace(" & weir", "") + rows(LOG + "<ch2>{b}</ch2></Log>", later)
     holds(read(lev, xle), {"LEVEL": A + A, "TEMPERATURE": B + B}, [*HOURS, *later])
 
@@ -306,6 +314,11 @@ def test_dino_filters_of_one_well():
     holds(read(*tubes), {"B99Z0001-001": A, "B99Z0001-002": B}, DAYS, ["cm", "cm"])
     chosen = read(tubes[0], value_columns=["Stand (cm t.o.v. MV)"])
     holds(chosen, {"B99Z0001-001": range(1, 31)}, DAYS)
+
+
+def test_a_wrong_separator_is_a_refusal():
+    with pytest.raises(rca.RcaError):
+        read(dino("001", "{i},{i},{a}"), separator="|")
 
 
 def test_dino_dates_are_day_first_and_a_dry_well_is_a_gap():

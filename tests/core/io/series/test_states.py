@@ -89,6 +89,12 @@ def test_a_change_with_no_time_is_left_out(time):
     assert read(text + ",,\n").frame.to_dict("list") == {"Level": A, "Flow": B}
 
 
+def test_a_mode_with_more_than_two_states_is_no_switch():
+    modes = ["ACTIVE", "READY", "STOPPED", "INTERRUPTED"]
+    lines = (f"{t},mode,{modes[i % 4]}\n{t},pump,on\n{t},a,{A[i]}" for i, t in enumerate(HOURS))
+    holds(read("\n".join(["time,tag,value", *lines])), {"pump": [1] * 30, "a": A})
+
+
 def test_a_wide_log_of_changes():
     text = table("a,b", [1.5, "", "", -9999, "", *A[5:]], B)
     holds(read(text, hold=True), {"a": [1.5, 1.5, 1.5, NAN, NAN, *A[5:]], "b": B})
