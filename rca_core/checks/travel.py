@@ -26,6 +26,8 @@ WEAKEST = 0.2
 """Changes that correlate less than this at every lag show no travel time."""
 CLEARLY = 1.15
 """A lag is clearly better than others if it correlates this many times as well."""
+NEAR = 0.25
+"""A lag within this share of a travel time stands for it."""
 FEWEST_NEIGHBOURS, MOST_NEIGHBOURS = 3, 8
 Edge = tuple[str, str]
 
@@ -33,12 +35,14 @@ Edge = tuple[str, str]
 class Travel(NamedTuple):
     """The lag at which changes correlate best, and how well.
 
-    It is `missed` if the model's own lags do clearly worse.
+    It is `missed` if the model's own lags are not near it and do clearly worse, and `sharp` if a
+    lag of zero would do less than half as well.
     """
 
     lag: int
     strength: float
     missed: bool
+    sharp: bool
 
 
 class Timing(NamedTuple):
@@ -58,24 +62,34 @@ def travel_times(network: Network) -> Outcome:
     travels, doubts = timing(network)
     if not travels:
         return Outcome("not checked", "No edge's changes correlate enough to show a travel time.")
-    findings, remedies = list(doubts[:NAMED]), []
+    findings, remedies, paper = list(doubts[:NAMED]), [], network.method == "paper"
     if doubts:
         findings += [f"{counted(len(doubts) - NAMED, 'more edge')} too."] * (len(doubts) > NAMED)
         remedies.append("Check these gauges' clocks and time zones, and the edges' directions.")
     if missed := missed_times(network):
         findings.append(f"The model leaves out the travel time of {worst_few(missed)}.")
-        automatic = "Switch to the automatic method, or set" if network.method == "paper" else "Set"
-        remedies.append(f"{automatic} these lags on the edges.")
+        parent, node = _missed(travels)[0]
+        automatic = ", or switch to the automatic method" * paper
+        remedies.append(f"Add lag {travels[parent, node].lag} to {parent} → {node}{automatic}.")
     if not findings:
         return Outcome("fine", "No travel time is left out, negative, or at odds with the others.")
-    return Outcome("problem" if missed else "watch", " ".join(findings), " ".join(remedies))
+    # The automatic method leaves out a lag only where it adds little to the other inputs.
+    return Outcome(
+        "problem" if missed and paper else "watch", " ".join(findings), " ".join(remedies)
+    )
 
 
 def missed_times(network: Network) -> list[str]:
     """Each edge whose travel time the model leaves out, with that time, longest first."""
     travels = timing(network).travels
-    missed = sorted((e for e in travels if travels[e].missed), key=lambda e: -travels[e].lag)
-    return [f"{a} → {b} ({describe_duration(network.step, travels[a, b].lag)})" for a, b in missed]
+    times = (
+        (a, b, describe_duration(network.step, travels[a, b].lag)) for a, b in _missed(travels)
+    )
+    return [f"{a} → {b} ({time})" for a, b, time in times]
+
+
+def _missed(travels: Mapping[Edge, Travel]) -> list[Edge]:
+    return sorted((e for e in travels if travels[e].missed), key=lambda e: -travels[e].lag)
 
 
 class _Clocks:
@@ -103,14 +117,16 @@ class _Clocks:
         if strength[best] < max(chance, WEAKEST):
             return None
         used = np.isin(lags, self._equations[node].structure.lags(parent))
-        missed = lags[best] > 0 and used.any() and strength[best] > CLEARLY * strength[used].max()
-        return Travel(int(lags[best]), float(strength[best]), bool(missed))
+        lag, top = int(lags[best]), float(strength[best])
+        apart = lag > 0 and used.any() and np.abs(lags[used] - lag).min() > NEAR * lag
+        missed = apart and top > CLEARLY * strength[used].max()
+        return Travel(lag, top, bool(missed), bool(top > 2 * strength[lags == 0][0]))
 
     def _lags(self, edges: Iterable[Edge]) -> list[int]:
         return [self._travels[edge].lag for edge in edges if edge in self._travels]
 
     def _negative(self, parent: str, node: str) -> str:
-        lag, strength, _ = self._travels[parent, node]
+        lag, strength, *_ = self._travels[parent, node]
         if lag >= 0:
             return ""
         # A clock is not to blame if setting it right would turn another travel time negative.
@@ -129,8 +145,8 @@ class _Clocks:
         )
 
     def _too_long(self, parent: str, node: str) -> str:
-        lag = self._travels[parent, node].lag
-        if lag < 2:
+        lag, _, _, sharp = self._travels[parent, node]
+        if lag < 2 or not sharp:
             return ""
         near = nx.single_source_shortest_path_length(self._links, node, 4)
         edges = (
