@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-lowest lint examples
+.PHONY: run test test-lowest lint examples screenshots
 
 run: .venv/.installed
 	$(BIN)/headwater $(ARGS)
@@ -21,6 +21,9 @@ lint: .venv/.installed-dev
 
 examples: .venv/.installed
 	$(BIN)/python -m data.make_examples
+
+screenshots: .venv/.installed-dev
+	$(BIN)/python -m docs.make_pictures
 
 # Judged by pip, not python: a failed attempt can leave an environment with no pip.
 $(BIN)/pip:
