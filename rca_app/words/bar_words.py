@@ -116,7 +116,7 @@ def reading_the_bars(analysis: Analysis, result: rca.Attribution, named: Labels)
             f"{result.stderr.iloc[0].max():.2g} nats."
         )
     notes = [f"The bars add up to {fixed(total)} nats, the model's outlier score. {accuracy}"]
-    notes += _against_effects(result, named)
+    notes += _negative_bars(*_pushes(result, named))
     if result.tail == "two-sided":
         notes.append("With both tails, a bar's sign need not be the direction of its push.")
     if mismatch := _total_against_timeline(analysis, result, time):
@@ -124,11 +124,26 @@ def reading_the_bars(analysis: Analysis, result: rca.Attribution, named: Labels)
     return notes
 
 
-def _against_effects(result: rca.Attribution, named: Labels) -> list[str]:
-    """Why bars are negative, and why they may rank the players otherwise than the effects."""
+def against_effects(result: rca.Attribution, named: Labels) -> str:
+    """Why the largest bar is not that of the largest effect, where it is not."""
+    shapley, push = _pushes(result, named)
+    if not shapley.max() > 1 or shapley.idxmax() == push.idxmax():
+        return ""
+    return (
+        f"{push.idxmax()} pushed hardest in units, but the bars also weigh how far each push was "
+        f"from ordinary, and by that {shapley.idxmax()} comes first."
+    )
+
+
+def _pushes(result: rca.Attribution, named: Labels) -> tuple[pd.Series, pd.Series]:
+    """The bars, and the effects toward the side that counts as extreme."""
     names = {bar: name for bar, (name, _) in named.items()}
     shapley, effect = (table.iloc[0].rename(names) for table in (result.shapley, result.effect))
-    push = effect * {"upper": 1, "lower": -1}.get(result.tail, math.copysign(1, effect.sum()))
+    side = {"upper": 1, "lower": -1}.get(result.tail, math.copysign(1, effect.sum()))
+    return shapley, effect * side
+
+
+def _negative_bars(shapley: pd.Series, push: pd.Series) -> list[str]:
     negative = shapley[shapley < -max(0.05, 0.005 * shapley.sum())].sort_values().index
     reasons = {
         "pulled the other way": [name for name in negative if push[name] <= 0],
@@ -136,15 +151,8 @@ def _against_effects(result: rca.Attribution, named: Labels) -> list[str]:
             name for name in negative if push[name] > 0
         ],
     }
-    notes = []
-    if said := [f"{listed(names, 3)} {reason}" for reason, names in reasons.items() if names]:
-        notes.append(f"A negative bar lowers the score: {'; '.join(said)}.")
-    if shapley.max() > 1 and shapley.idxmax() != push.idxmax():
-        notes.append(
-            f"{push.idxmax()} pushed hardest in units, but the bars also weigh how far each push "
-            f"was from ordinary, and by that {shapley.idxmax()} comes first."
-        )
-    return notes
+    said = [f"{listed(names, 3)} {reason}" for reason, names in reasons.items() if names]
+    return [f"A negative bar lowers the score: {'; '.join(said)}."] * bool(said)
 
 
 def _total_against_timeline(analysis: Analysis, result: rca.Attribution, time: Any) -> str:

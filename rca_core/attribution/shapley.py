@@ -10,12 +10,14 @@ from functools import cached_property, lru_cache
 from itertools import combinations
 
 import numpy as np
-from scipy.special import comb, ndtr, stdtrit
+from scipy.special import comb
 
 from rca_core.arrays import Array
 
 BLOCK = 8
 FEWEST_PAIRS = 12
+USUAL_LIFT = 6
+"""Without rare gains, a variance is within this factor of what the typical difference implies."""
 Adder = Callable[[Array, Array], Array]
 """Given rows as group × row × cell and a player for each group, the rows with that player added."""
 
@@ -172,14 +174,16 @@ class Permutations:
             gains = gains.reshape(len(worth), self.blocks, 2, self.players).mean(axis=2)[:, :, None]
         repeats, places = gains.shape[1:3]
         means = gains.mean(axis=1, keepdims=True)
-        squares = np.square(gains - means).reshape(len(worth), -1, self.players)
-        total = squares.sum(axis=1)
-        errors = np.sqrt(total / (repeats - 1) / repeats) / places
-        # After a large shock a few rare orders carry the variance, and the sample may lack the
-        # rarest. Student's t allows for that, with Satterthwaite's degrees of freedom.
-        uneven = np.square(squares / np.maximum(total, 1e-30)[:, None]).sum(axis=1)
-        freedom = 2 / np.maximum(uneven - 1 / squares.shape[1], 1e-3)
-        return means.mean(axis=(1, 2)), errors * stdtrit(freedom, ndtr(2)) / 2
+        squares = np.square(gains - means).sum(axis=(1, 2))
+        # After a large shock, the few orders that set a player free just after it carry most of
+        # that player's variance, and its own sample may have none. The other players' samples show
+        # how far such rare gains lift a variance above the typical, so each is allowed as much.
+        typical = np.sqrt(np.abs(np.diff(gains, axis=1))).mean(axis=(1, 2)) ** 4
+        typical *= repeats * places / 2
+        lift = (squares / np.maximum(typical, 1e-30)).mean(axis=1, keepdims=True)
+        unseen = np.clip((lift - USUAL_LIFT) * typical, 0, squares.mean(axis=1, keepdims=True))
+        errors = np.sqrt((squares + unseen) / (repeats - 1) / repeats) / places
+        return means.mean(axis=(1, 2)), errors
 
 
 class Strata:

@@ -38,12 +38,15 @@ def render(analysis: Analysis, view: state.View, result: rca.Attribution, event:
         faults = standing_faults(analysis, state.workspace())
         if verdict := sensor_or_event(*question, faults):
             st.info(md(verdict), icon=":material/sensors:")
-    notes = [
+    caveats = [
         *bar_words.what_is_missing(analysis, result),
-        *bar_words.reading_the_bars(analysis, shown, labels),
+        bar_words.against_effects(shown, labels),
         bar_words.extrapolation(analysis, view.target, view.time),
     ]
-    st.caption("  \n".join(md(note) for note in notes if note))
+    if any(caveats):
+        st.caption("  \n".join(md(caveat) for caveat in caveats if caveat))
+    with st.expander("How to read the bars", type="compact"):
+        st.caption("  \n".join(map(md, bar_words.reading_the_bars(analysis, shown, labels))))
 
 
 def _by_branch(

@@ -126,15 +126,14 @@ def _numbers(analysis: Analysis, result: rca.Attribution) -> None:
 
 def _open_strongest(analysis: Analysis, view: state.View) -> None:
     """Start on the strongest event that could have reached the target."""
-    events = _events(analysis, view)
-    events = events[events["node"].isin(analysis.players(view.target))]
+    events, chosen = _events(analysis, view), state.view().target == view.target
+    if chosen:
+        events = events[events["node"].isin(analysis.players(view.target))]
     if events.empty:
         state.look(time=view.period[1])
     else:
-        chosen = state.view().target == view.target
-        state.look(
-            time=events["peak"].iloc[0], target=view.target if chosen else events["target"].iloc[0]
-        )
+        target = view.target if chosen else events["target"].iloc[0]
+        state.look(time=events["peak"].iloc[0], target=target)
 
 
 def _controls(analysis: Analysis, view: state.View, options: bool) -> None:
