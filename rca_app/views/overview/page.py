@@ -59,15 +59,19 @@ def render() -> None:
         _network(analysis, view, events)
         _rows_of_cards(analysis, cards[2:])
         _ways_on(events)
+        _own_data()
     else:
         left, right = st.columns([6, 5], gap="medium")
         with left:
             _network(analysis, view, events)
+            _own_data()
         with right:
-            with st.container(height=500 if cards[1:] else "content", border=False):
-                for event in cards:
-                    _card(analysis, event)
+            for event in cards:
+                _card(analysis, event)
             _ways_on(events)
+
+
+def _own_data() -> None:
     if state.workspace().example:
         st.caption("This is a simulated example. To look at your own river or system, start here:")
         navigation.link("data", "Load your own data")

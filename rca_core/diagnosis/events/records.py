@@ -49,9 +49,7 @@ def records(record: Record, events: pd.DataFrame) -> pd.DataFrame:
                 )
                 found[2:, seasonal, j] = np.array(_against_dates(values, *dates)) * sound[seasonal]
         for event, own in zip(its.itertuples(), found.swapaxes(0, 1), strict=True):
-            claim = _claim(record, own[0], own[1] > 0, own[2], own[3] > 0) or _matches(
-                record, event
-            )
+            claim = _claim(record, event.target, *own) or _matches(record, event)
             claims[event.Index] = claim or claims[event.Index]
     return pd.DataFrame(list(claims.values()), events.index, FIELDS, dtype=object)
 
@@ -117,20 +115,21 @@ def _against_dates(values: Array, starts: Array, stops: Array, own: Array) -> tu
 
 
 def _claim(
-    record: Record, steps: Array, ever: Array, years: Array, every_year: Array
+    record: Record, target: str, steps: Array, ever: Array, years: Array, every_year: Array
 ) -> Claim | None:
     """By the time of year if there is such a claim, and else by the readings as they are."""
     times, pace = times_of(record.frame.index), record.normal.pace
+    felt = list(record.values).index(target)
     whole, step = (
         (times[-1] - times[0]) / pace.step + 1,
         pd.Timedelta(pace.step) if pace.dated else pace.step,
     )
-    prefix, unit, best = "dates ", YEAR, _strongest(years, every_year)
+    prefix, unit, best = "dates ", YEAR, _strongest(years, every_year > 0, felt)
     if best is None and len(times) >= FEWEST_STEPS:
         units = [YEAR, pd.Timedelta(days=1), pd.Timedelta(hours=1)] * pace.dated
         prefix, unit = "", next((u for u in units if whole * step >= 5 * u), step)
         worth_saying = steps >= min(whole / 5, pace.blocks_in(2 * 365.25) * pace.rows)
-        best = _strongest(worth_saying * steps // (unit / step), ever)
+        best = _strongest(worth_saying * steps // (unit / step), ever > 0, felt)
     if best is None:
         return None
     count, which = best
@@ -150,11 +149,16 @@ def _matches(record: Record, event: Any) -> Claim | None:
     return ("count", others, (event.target,)) if few else None
 
 
-def _strongest(back: Array, ever: Array) -> tuple[int, Array] | None:
-    """The length of the claim with most nodes × length, and its nodes. Zero stands for "ever"."""
+def _strongest(back: Array, ever: Array, felt: int) -> tuple[int, Array] | None:
+    """The length of the claim with most nodes × length, and its nodes. Zero stands for "ever".
+
+    A record at the node where the event was `felt` is always worth telling.
+    """
     lengths = np.unique(back[back > 0])[::-1]
     holds = back >= lengths[:, None]
     merit = holds.sum(axis=1) * lengths
-    if ever.any() and (not len(lengths) or EVER * ever.sum() * lengths[0] >= merit.max()):
+    if ever.any() and (
+        ever[felt] or not len(lengths) or EVER * ever.sum() * lengths[0] >= merit.max()
+    ):
         return 0, ever
     return (int(lengths[merit.argmax()]), holds[merit.argmax()]) if len(lengths) else None

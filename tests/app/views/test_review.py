@@ -36,6 +36,7 @@ def test_faults_leave_training_but_not_the_data(faulty):
 
 def test_two_tabs_lose_no_verdict(faulty):
     token = autosave.new_token()
+    faulty.data.frame.iloc[350] += 15
     autosave.save(token, replace(faulty, reviews=()))
     tabs = [tab("review", work=token) for _ in range(2)]
     for app, verdict in zip(tabs, ("unsure", "real event"), strict=True):
