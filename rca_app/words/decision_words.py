@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 
+import pandas as pd
+
 from rca_app.results.analysis import Analysis
 from rca_app.results.fault_list import Entry
 from rca_app.text import Clock
 from rca_app.words.fault_words import KIND_NAMES, fault_sentence
 from rca_app.work.decisions import ACCEPTED, REJECTED, Decision, Fault
+from rca_core.errors import counted
 
 
 def kind_name(kind: str) -> str:
@@ -27,6 +30,16 @@ def sentence(analysis: Analysis, entry: Entry, fault: Fault) -> str:
     if fault == entry.fault and entry.status == REJECTED:
         return f"These readings stand. The suspicion was: {words}"
     return words
+
+
+def caveat(readings: pd.Series, implied: pd.DataFrame) -> str:
+    """What a reviewer should know of the correction in `fault_list.implied_for`, if anything."""
+    corrected = implied["corrected"]
+    if lost := int((readings.loc[implied.index].notna() & corrected.isna()).sum()):
+        return f"Nothing is implied for {counted(lost, 'reading')}: the correction is empty there."
+    if ((corrected < implied["lower"]) | (corrected > implied["upper"])).mean() > 0.5:
+        return "The correction lies outside what the neighbours imply. Check the kind and the span."
+    return ""
 
 
 def history(entry: Entry, decisions: Sequence[Decision], clock: Clock) -> list[str]:

@@ -6,28 +6,22 @@ from datetime import UTC, datetime
 from functools import partial
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
-from rca_app.charts.faults import fault_chart
-from rca_app.results import fault_list
-from rca_app.results.analysis import Analysis, Period
-from rca_app.results.fault_list import Entry, count_rows
+from rca_app.results.analysis import Analysis
+from rca_app.results.fault_list import Entry
 from rca_app.session import current, state
 from rca_app.text import md
 from rca_app.ui import controls
-from rca_app.ui.widgets import PLOTLY, bound, guarded
+from rca_app.ui.widgets import bound, guarded
+from rca_app.views.review import fault_picture
 from rca_app.words import decision_words
 from rca_app.work.decisions import ACCEPTED, KINDS, OTHER, REJECTED, Decision, Fault
 from rca_core import RcaError
-from rca_core.errors import counted
 from rca_core.time.steps import nearest
 
 Store = Callable[..., None]
 MARKING, DRAFTS = "marking_fault", "fault_drafts"
-ZOOMS = {"Close": 1, "Wider": 8, "Whole record": None}
-CLOSE_STEPS = 20
-TOOLS = PLOTLY | {"modeBarButtons": [["toImage", "select2d", "zoom2d", "pan2d", "resetScale2d"]]}
 
 
 def start_marking() -> None:
@@ -92,7 +86,7 @@ def judge(
         st.markdown(
             decision_words.badge(entry) + " " + md(decision_words.sentence(analysis, entry, fault))
         )
-        _picture(analysis, entry, fault, store)
+        fault_picture.render(analysis, entry, fault, store)
 
 
 def mark(analysis: Analysis, then: Callable[[Fault], None]) -> None:
@@ -119,7 +113,7 @@ def mark(analysis: Analysis, then: Callable[[Fault], None]) -> None:
     with evidence:
         st.markdown("Choose the node, then drag across its wrong readings or type their times.")
         placed = (fault.start, fault.end) != (time, time)
-        _picture(analysis, Entry(fault), fault, store, None if placed else view.period)
+        fault_picture.render(analysis, Entry(fault), fault, store, None if placed else view.period)
 
 
 def accept_all(analysis: Analysis, entries: Sequence[Entry]) -> None:
@@ -203,44 +197,3 @@ def _record(
         for entry, fault in faults
     ]
     state.change(lambda workspace: workspace.with_decisions(decisions))
-
-
-def _picture(
-    analysis: Analysis, entry: Entry, fault: Fault, store: Store, period: Period | None = None
-) -> None:
-    index, place = analysis.frame.index, st.container()
-    with st.container(horizontal=True, vertical_alignment="center"):
-        zoom = st.segmented_control(
-            "Show",
-            list(ZOOMS),
-            default="Close",
-            required=True,
-            label_visibility="collapsed",
-            key="fault_zoom",
-            persist_state="session",
-        )
-        st.caption("Drag across the chart to change the span.")
-    if (times := ZOOMS[zoom]) is None:
-        period = analysis.whole
-    elif period is None or not period[0] <= fault.start <= period[1]:
-        steps = max(CLOSE_STEPS, count_rows(index, fault.start, fault.end) // 2)
-        period = analysis.around(fault.start, fault.end, steps * times)
-    implied = fault_list.implied_for(analysis, state.workspace(), entry, fault)
-    # A new key clears the last selection.
-    key = f"fault_chart_{hash((fault, period, st.session_state.get('fault_drags')))}"
-
-    def dragged() -> None:
-        st.session_state.fault_drags = st.session_state.get("fault_drags", 0) + 1
-        for box in st.session_state[key].selection.box:
-            ends = sorted(pd.Timestamp(x) if analysis.clock.dated else x for x in box["x"])
-            rows = index[index.searchsorted(ends[0]) : index.searchsorted(ends[1], "right")]
-            if len(rows):
-                store(start=rows[0], end=rows[-1])
-
-    figure = fault_chart(analysis, fault, implied, period)
-    place.plotly_chart(figure, key=key, config=TOOLS, on_select=dragged, selection_mode="box")
-    read = analysis.frame.loc[implied.index, fault.node].notna()
-    if lost := int((read & implied["corrected"].isna()).sum()):
-        place.caption(
-            f"Nothing is implied for {counted(lost, 'reading')}, so the correction is empty there."
-        )
