@@ -1,7 +1,6 @@
 """Faults beside their reviewers' decisions, for Review, the events and the cleaned record."""
 
-from collections import defaultdict
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC
 from typing import Any
@@ -118,11 +117,6 @@ def implied_for(
     return analysis.remember(("implied", *inputs), compute)
 
 
-def key(table: pd.DataFrame) -> Hashable:
-    """What tells one table of an analysis's faults from another, for caching."""
-    return tuple(table[["node", "start", "end", "kind", "sure"]].itertuples(index=False, name=None))
-
-
 def as_table(listed: Sequence[Entry]) -> pd.DataFrame:
     """The columns of `find_faults`, with `status`, `reviewer`, `recorded`, `note` and `found`.
 
@@ -168,14 +162,14 @@ def with_decisions(
     """
     index, current = frame.index, standing(reviews)
     words = [d for d in standing_decisions(decisions, reviews) if _is_in(d.fault, frame)]
-    at_node = defaultdict(list)
-    for word in words:
-        for node in {*word.subject.nodes, *word.fault.nodes}:
-            at_node[node].append(word)
+    # Each decision's reach in rows, to pick the few near a fault from thousands.
+    first = index.searchsorted([min(d.subject.start, d.fault.start) for d in words])
+    stop = index.searchsorted([max(d.subject.end, d.fault.end) for d in words], "right")
     listing: dict[Fault, Entry] = {}
 
     def enter(fault: Fault, rows: tuple[Row, ...]) -> None:
-        near = [word for word in at_node[fault.node] if _answers(word, fault, index)]
+        during = (stop > index.searchsorted(fault.start)) & (first <= index.searchsorted(fault.end))
+        near = [words[n] for n in np.flatnonzero(during) if _answers(words[n], fault, index)]
         for word in near:
             if word.subject not in listing or fault == word.fault:
                 listing[word.subject] = Entry(word.subject, rows, word)
