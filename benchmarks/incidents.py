@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from itertools import product
 from math import comb
 from pathlib import Path
@@ -161,9 +161,11 @@ def smooth_traversal(case: Case) -> pd.Series:
 def by_constants(some: Sequence[Case]) -> np.ndarray:
     """Constants × (first, top three)."""
     scenes = {c: set_scene(c.model, c.incident, c.target, c.at, None, None) for c in some}
-    return np.array(
-        [hits(some, lambda c, k=k: rank(scenes[c], scenes[c].window, k).evidence) for k in GRID]
-    )
+
+    def evidence(constants: Constants, case: Case) -> pd.Series:
+        return rank(scenes[case], scenes[case].window, constants).evidence
+
+    return np.array([hits(some, partial(evidence, constants)) for constants in GRID])
 
 
 def _pair(found: np.ndarray) -> str:
@@ -174,8 +176,8 @@ def held_out_rows() -> Iterator[list[str]]:
     """Each system under the constants that put most causes first on the other three."""
     tables = {s: np.array([by_constants(cases(s)), by_constants(moved(cases(s)))]) for s in SYSTEMS}
     for system in SYSTEMS:
-        others = sum(tables[s].sum(axis=0) / len(cases(s)) for s in SYSTEMS if s != system)
-        best = int(np.argmax(others @ [1, 1e-3]))
+        others = [tables[s] / len(cases(s)) for s in SYSTEMS if s != system]
+        best = int(np.argmax(np.sum(others, axis=(0, 1)) @ [1, 1e-3]))
         for table, (words, some) in zip(
             tables[system],
             (("", cases(system)), (", levels moved", moved(cases(system)))),

@@ -48,7 +48,8 @@ def render(analysis: Analysis, view: state.View) -> None:
     _controls(analysis, view, incident, found=not chosen)
 
     changed = [candidate for candidate in incident.candidates if candidate.moves][:MOST_SHOWN]
-    for place, candidate in enumerate(changed, 1):
+    for candidate in changed:
+        place = incident.candidates.index(candidate) + 1
         title = (
             f"**{place}\\. {md(candidate.node)}** · evidence&nbsp;{fixed(candidate.evidence, 1)}"
         )
@@ -62,7 +63,8 @@ def render(analysis: Analysis, view: state.View) -> None:
         "probability."
     )
     with st.expander(f"All {len(incident.candidates):,} candidates"):
-        formats = decimals(["Evidence"], 1)
+        readings = dict.fromkeys(("From", "To"), st.column_config.NumberColumn(format="%.4g"))
+        formats = decimals(["Evidence"], 1) | readings
         table(ranking_table(incident), "ranking", column_config=formats)
 
 

@@ -7,11 +7,10 @@ incident, `ranking` weighs it along the graph, and `onset` finds when the incide
 
 from rca_core.diagnosis.incidents.onset import examine, needs_ranking, record_around
 from rca_core.diagnosis.incidents.ownership import Ownership, owned_series, settled
-from rca_core.diagnosis.incidents.ranking import SLIGHT, investigate, rank_causes
+from rca_core.diagnosis.incidents.ranking import investigate, rank_causes
 from rca_core.diagnosis.incidents.result import Candidate, Incident, Move
 
 __all__ = [
-    "SLIGHT",
     "Candidate",
     "Incident",
     "Move",

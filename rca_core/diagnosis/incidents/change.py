@@ -74,7 +74,7 @@ def _footing(view: View, before: Array, horizon: float) -> tuple[Array, Array]:
     # Of the middle half of those rows, the value nearest to training's. Two rows are then enough,
     # even if the fault has already touched the second.
     level = np.clip(np.where(np.isnan(view.centre), (low + high) / 2, view.centre), low, high)
-    spread = view.wander[min(np.searchsorted(HORIZONS, horizon), len(HORIZONS) - 1)]
+    spread = view.wander[np.searchsorted(HORIZONS[:-1], horizon)]
     unknown = np.isnan(spread) & (count >= FEWEST_BEFORE)
     if unknown.any():
         spread = spread.copy()

@@ -55,19 +55,17 @@ def needs_ranking(network: Network, frame: pd.DataFrame, target: str, at: Any) -
     """
     if record_around(network, frame, at):
         return True
-    unfitted = [
-        n for n in lineage(network.graph, target) if n not in network.equations and n in frame
-    ]
-    if not unfitted:
-        return False
-    now = readings(frame.iloc[rows_at(frame, at)], unfitted)
-    for node, values in now.items():
-        usual = network.keep(
-            "constants", node, lambda n=node: network.training[n].agg(["min", "max"]), len(now)
-        )
-        if usual["min"] == usual["max"] and (np.abs(values - usual["min"]) > 0).any():
-            return True
-    return False
+    constants = network.keep("constants", None, lambda: _constants(network))
+    upstream = [node for node in lineage(network.graph, target) if node in constants]
+    now = readings(frame.iloc[rows_at(frame, at)], [node for node in upstream if node in frame])
+    return any((np.abs(values - constants[node]) > 0).any() for node, values in now.items())
+
+
+def _constants(network: Network) -> dict[str, float]:
+    """The one value of each node that never varied in training."""
+    unfitted = readings(network.training, [n for n in network.graph if n not in network.equations])
+    seen = {node: np.unique(values[~np.isnan(values)]) for node, values in unfitted.items()}
+    return {node: values[0] for node, values in seen.items() if len(values) == 1}
 
 
 def examine(

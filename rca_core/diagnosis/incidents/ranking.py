@@ -19,7 +19,6 @@ from rca_core.diagnosis.incidents.shown import Shown, rows_before, shown_by_node
 from rca_core.equations.network import Network
 from rca_core.graph import parents_of
 
-SLIGHT = 2.0
 LEAST_KEPT = 0.1
 """A node that its parent accounts for keeps this share, and so ranks above the quiet ones."""
 CHOSEN = Constants()
@@ -59,8 +58,9 @@ def rank(scene: Scene, window: Array, constants: Constants = CHOSEN) -> Incident
     size = {node: its[0].size for node, its in shown.items()}
     excess = {node: max(size[node] - unusual, 0) for node in nodes}
     judged = {node: any(s.move for s in its) for node, its in shown.items()}
-    strongest = {n: max(parents_of(graph, n), key=size.__getitem__, default=None) for n in nodes}
-    own = {n: max(_own(s, excess.get(strongest[n], 0), unusual) for s in shown[n]) for n in nodes}
+    strongest = {n: max(parents_of(graph, n), key=size.__getitem__) for n in nodes if graph.pred[n]}
+    inherited = {node: excess[parent] for node, parent in strongest.items()}
+    own = {n: max(_own(s, inherited.get(n, 0), unusual) for s in shown[n]) for n in nodes}
 
     evidence, total = {}, sum(excess.values())
     passes: dict[str, float] = {}
@@ -81,18 +81,21 @@ def rank(scene: Scene, window: Array, constants: Constants = CHOSEN) -> Incident
     if told:  # so are the lesser changes that rival these, lead to them, or follow at the target
         best = max(evidence[node] for node in told)
         told |= {node for node in nodes if evidence[node] > NEAR_TIE * best}
-        told |= {n for n in (nodes[-1], *map(strongest.get, told)) if excess.get(n)}
+        told |= {n for n in (nodes[-1], *(strongest.get(t, t) for t in told)) if excess[n]}
     moves: dict[str, tuple[Move, ...]] = dict.fromkeys(nodes, ())
     for node, (first, *others) in shown.items():
         if first.move and node in told:
             moves[node] = first.move, *(s.move for s in others if s.move and s.size >= bar)
+    follows = {
+        n: parent for n, parent in strongest.items() if moves[parent] and own[n] < size[n] / 2
+    }
     candidates = tuple(
         Candidate(
             node,
             evidence[node],
             moves[node],
             judged[node],
-            parent if moves.get(parent := strongest[node]) and own[node] < size[node] / 2 else None,
+            follows.get(node),
             tuple(n for n in below[node] if moves[n]),
         )
         for node in sorted(nodes, key=lambda node: -evidence[node])
@@ -112,4 +115,4 @@ def _own(shown: Shown, inherited: float, unusual: float) -> float:
     if shown.move and shown.move.constant and abs(shown.move.z) >= 0.99 / RESOLUTION:
         # A flip has no size to compare: any parent that is plainly disturbed may have tripped it.
         needed = min(needed, unusual)
-    return shown.given * max(1 - inherited / max(needed, 1e-9), LEAST_KEPT)
+    return max(shown.given * (1 - inherited / max(needed, 1e-9)), LEAST_KEPT * shown.size)
