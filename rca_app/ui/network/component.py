@@ -11,9 +11,11 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from rca_app.work.drawing import Edge
+from rca_core.time.steps import describe_duration
 
 # Joined into one module in this order: each uses what the ones before it define.
 SCRIPTS = ("geometry.js", "canvas.js", "editor.js", "replay.js", "main.js")
@@ -24,22 +26,32 @@ def node_id(name: str) -> str:
     return f"node:{name}"
 
 
-def elements(nodes: Mapping[str, Mapping[str, Any]], edges: Iterable[Edge]) -> dict[str, Any]:
-    """Nodes (given as options by name) and edges in the form that vis-network draws."""
+def elements(
+    nodes: Mapping[str, Mapping[str, Any]], edges: Iterable[Edge], step: Any = None
+) -> dict[str, Any]:
+    """Nodes (given as options by name) and edges in the form that vis-network draws.
+
+    With the data's time `step`, a single lag is written as a duration.
+    """
     from pyvis.network import Network
 
     network = Network(directed=True)
     for name, options in nodes.items():
         network.add_node(node_id(name), label=name, name=name, **options)
     for edge in edges:
-        lags = ", ".join(map(str, edge.lags))
         network.add_edge(
             node_id(edge.source),
             node_id(edge.target),
             id=json.dumps([edge.source, edge.target]),
-            label=f"lag {lags}" if lags else "",
+            label=_lag_label(edge.lags, step),
         )
     return {"nodes": network.nodes, "edges": network.edges}
+
+
+def _lag_label(lags: tuple[int, ...], step: Any) -> str:
+    if len(lags) == 1 and lags[0] and isinstance(step, np.timedelta64):
+        return describe_duration(step, lags[0]).removeprefix("about ")
+    return f"lag {', '.join(map(str, lags))}" if lags else ""
 
 
 def mount(data: Mapping[str, Any], *, key: str, on_action: Callable[[], None]) -> Any:

@@ -9,8 +9,10 @@ from typing import Any
 from rca_app.charts.layout import place
 from rca_app.charts.network import NodeStyle
 from rca_app.charts.palette import CALM
+from rca_app.session import state
 from rca_app.ui.network.component import elements, mount
 from rca_app.work.drawing import Drawing, Point
+from rca_core.time.steps import usual_step
 
 UNSTYLED = NodeStyle("#9aa5b1")
 PLAYER_HEIGHT = 40
@@ -56,7 +58,9 @@ def _picture(drawing: Drawing, styles: Mapping[str, NodeStyle], height: int) -> 
         for name, point in place(drawing).items()
     }
     look = {"height": height, "keepShape": bool(drawing.positions), "calm": CALM}
-    return elements(nodes, drawing.edges) | look
+    data = state.workspace().data
+    step = usual_step(data.frame.index[:2000]) if data else None
+    return elements(nodes, drawing.edges, step) | look
 
 
 def node_options(style: NodeStyle, point: Point | None) -> dict[str, Any]:

@@ -1,7 +1,9 @@
 """The Graph page: what an import asks, and what becomes of suggestions."""
 
 import networkx as nx
+import numpy as np
 
+from rca_app.ui.network.component import elements
 from rca_app.ui.network.editor import Suggestion
 from rca_app.views.graph.suggestions import sort_out
 from rca_app.work.drawing import Drawing, Edge
@@ -46,6 +48,11 @@ def test_too_few_readings_to_suggest_from():
 def test_suggestions_that_together_close_a_loop_lose_the_weaker():
     weak, strong = Suggestion(Edge("a", "b"), 0.5, ""), Suggestion(Edge("b", "c"), 0.9, "")
     assert sort_out([weak, strong], Drawing().connect("c", "a")) == ([strong], [weak])
+
+
+def test_a_single_lag_is_shown_as_a_duration():
+    picture = elements({"a": {}, "b": {}}, [Edge("a", "b", (8,))], np.timedelta64(15, "m"))
+    assert picture["edges"][0]["label"] == "2 hours"
 
 
 def test_an_undirected_graph_is_asked_about():
