@@ -95,7 +95,7 @@ def main() -> None:
     def loss(weights: Array) -> tuple[float, Array]:
         total = sum(logsumexp(table @ weights) for table in tables)
         slope = sum(softmax(table @ weights) @ table for table in tables)
-        return total + 0.05 * weights @ weights, slope + 0.1 * weights
+        return float(total + 0.05 * weights @ weights), slope + 0.1 * weights
 
     learnt = minimize(loss, list(WEIGHTS.values()), jac=True).x.round(1)
     print_table(["Clue", "In use", "Learnt"], zip(WEIGHTS, WEIGHTS.values(), learnt, strict=True))

@@ -14,7 +14,6 @@ import rca_core as rca
 from benchmarks.measure import print_table, river, shared
 from benchmarks.random_rivers import among, as_levels, random_river, with_gaps
 from rca_app.work.examples import catalogue
-from rca_core.fitting.suggest import suggest_graph
 
 Case = tuple[pd.DataFrame, nx.DiGraph]
 
@@ -66,7 +65,7 @@ def main() -> None:
         found = [
             (confidence, truth.has_edge(source, target))
             for frame, truth in own
-            for source, target, confidence in suggest_graph(frame).edges(data="confidence")
+            for source, target, confidence in rca.suggest_graph(frame).edges(data="confidence")
         ]
         seconds = (time.process_time() - start) / len(own)
         verdicts.extend(found)

@@ -12,9 +12,8 @@ from rca_app.text import md
 from rca_app.ui import widgets
 from rca_app.ui.network.editor import Suggestion, edit
 from rca_app.work.drawing import Drawing, Edge
-from rca_core import Dataset, RcaError
+from rca_core import Dataset, RcaError, suggest_graph
 from rca_core.errors import counted, listed
-from rca_core.fitting.suggest import suggest_graph
 
 KEY = "graph-suggestions"
 DOUBTFUL = 0.8
@@ -141,10 +140,10 @@ def _accept(suggestions: Sequence[Suggestion]) -> None:
     edit(add)
 
 
-def dismiss(edge: Edge) -> None:
-    """Stop offering an edge."""
+def dismiss(*edges: Edge) -> None:
+    """Stop offering these edges."""
     if KEY in st.session_state:
-        st.session_state[KEY].dismissed.add(edge)
+        st.session_state[KEY].dismissed.update(edges)
 
 
 def reasons(offered: Sequence[Suggestion]) -> None:
@@ -177,5 +176,6 @@ def reasons(offered: Sequence[Suggestion]) -> None:
         st.button(
             "Dismiss ticked",
             disabled=not ticked,
-            on_click=lambda: [dismiss(suggestion.edge) for suggestion in ticked],
+            on_click=dismiss,
+            args=tuple(suggestion.edge for suggestion in ticked),
         )

@@ -1,6 +1,6 @@
 """Whether a gauge carries the water of the gauges that are thought to flow into it."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 
 import numpy as np
 
@@ -18,6 +18,12 @@ class Balance:
         blocks = values.shape[1] // block
         span = block * max(min(blocks // 60, 8), blocks // 1500, 1)
         self._means = block_means(values, span)
+        # Flows below a trickle are not compared. Where a river runs dry, much more can seep away.
+        dry = [
+            np.mean(row[row >= 0] < 0.02 * row[row >= 0].mean()) if (row > 0).any() else 0
+            for row in values
+        ]
+        self._trickles = 0.01 + 3 * np.array(dry)
         self.positive = [is_positive(row) for row in values]
 
     def swing(self, series: int) -> float:
@@ -34,18 +40,18 @@ class Balance:
         flows = self._flows([source], target)
         return flows and float(flows[0].sum() / flows[1].sum())
 
-    def misfit(self, sources: Iterable[int], target: int) -> tuple[float, float]:
+    def misfit(self, sources: Collection[int], target: int) -> tuple[float, float]:
         """How far the target falls short of the sources' sum at its worst, and how loosely it
         follows that sum. Both are logarithms, so that no reservoir outweighs every other clue."""
         if not (flows := self._flows(sources, target)):
             return 0, 0
         inflow, flow = flows
-        trickle = 0.01 * flow.mean()
+        trickle = self._trickles[[target, *sources]].max() * flow.mean()
         ratios = np.sort((flow + trickle) / (inflow + trickle))
         low, high = np.log(ratios[[len(ratios) // 10, -1 - len(ratios) // 10]])
         return np.log1p((min(low, 0) / RATING_ERROR) ** 2), np.log(min(high - low, 1) + 0.05)
 
-    def _flows(self, sources: Iterable[int], target: int) -> tuple[Array, Array] | None:
+    def _flows(self, sources: Collection[int], target: int) -> tuple[Array, Array] | None:
         inflow = self._means[sorted(s for s in sources if self.positive[s])].sum(axis=0)
         sound = (inflow >= 0) & (self._means[target] >= 0)
         inflow, flow = inflow[sound], self._means[target][sound]

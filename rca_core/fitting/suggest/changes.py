@@ -39,7 +39,7 @@ def compressed(column: Array) -> Array:
     if not is_positive(column):
         return column
     middle, high = np.nanquantile(column, [0.5, 0.99])
-    return np.arcsinh(column / (0.05 * (middle or high) or 1))
+    return np.arcsinh(column / (0.05 * max(middle, high / 20) or 1))  # a stream may often be dry
 
 
 def surprises(column: Array) -> Array:

@@ -10,18 +10,18 @@ from rca_core.fitting.suggest.links import Link, Pair
 
 # Log-odds for a unit of each clue, as `python -m benchmarks.suggestion_weights` learns them.
 WEIGHTS = {
-    "edge": -0.2,
-    "following": 11.5,
-    "peak": -5.2,
-    "log of direct": 1.5,
-    "backward": -5.3,
-    "behind the best": 1.5,
-    "few series": -5.8,
-    "edge between flows": -0.8,
+    "edge": -1.1,
+    "following": 12.1,
+    "peak": -4.7,
+    "log of direct": 1.3,
+    "backward": -5.2,
+    "behind the best": 1.6,
+    "few series": -5.2,
+    "edge between flows": -0.9,
     "log of share": -0.8,
     "further source": -0.1,
-    "direct among sources": -1.7,
-    "shortfall": -2.7,
+    "direct among sources": -1.9,
+    "shortfall": -2.8,
     "looseness": -4.1,
 }
 

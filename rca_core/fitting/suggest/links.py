@@ -1,7 +1,7 @@
 """Which series change together, how directly, and which of them first."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,8 @@ REACH = 16
 SPREAD = 2
 """A wave flattens as it travels, so the lags this near to the clearest one count too."""
 FEWEST_BLOCKS, MOST_BLOCKS = 300, 50_000
+SMOOTHEST = 0.55
+"""If changes correlate more with the next, a wave takes more blocks than `SPREAD` can hold."""
 ROWS_A_DAY = 48
 """Taken for rows that have no times."""
 FALSE_LINKS = 0.002
@@ -39,26 +41,46 @@ class Link:
     """The part of `direct` at which the second series moves first."""
 
 
+class _Trial(NamedTuple):
+    """The changes from block to block, with each pair's peak correlation and its lag."""
+
+    size: int
+    changes: Array
+    peaks: Array
+    lags: Array
+
+    @classmethod
+    def of(cls, values: Array, size: int) -> "_Trial":
+        changes = np.array([surprises(row) for row in block_means(values, size)], dtype="f4")
+        return cls(size, changes, *_peaks(changes))
+
+    @property
+    def clarity(self) -> float:
+        return float(self.peaks.max(axis=1).mean())
+
+    @property
+    def smoothness(self) -> float:
+        products = self.changes[:, 1:] * self.changes[:, :-1]
+        return float(np.nansum(products) / max(np.isfinite(products).sum(), 1))
+
+
 def find_links(values: Array, step: Any) -> tuple[dict[Pair, Link], int]:
     """Each series' links to its nearest neighbours, and the block of steps they were found at.
 
     From one quarter of an hour to the next a river changes less than its gauge's noise, and over a
     day the travel times are lost. So the block is the shortest at which links are nearly at their
-    clearest.
+    clearest, and changes are not too smooth.
     """
     steps = values.shape[1]
     a_day = np.timedelta64(1, "D") / step if isinstance(step, np.timedelta64) else ROWS_A_DAY
     sizes = [-(-steps // MOST_BLOCKS)]
     while 2 * sizes[-1] <= min(a_day, steps // FEWEST_BLOCKS):
         sizes.append(2 * sizes[-1])
-    trials = []
-    for size in sizes:
-        changes = np.array([surprises(row) for row in block_means(values, size)], dtype="f4")
-        peaks, lags = _peaks(changes)
-        trials.append((peaks.max(axis=1).mean(), size, changes, peaks, lags))
-    clearest = max(trial[0] for trial in trials)
-    _, size, changes, peaks, lags = next(trial for trial in trials if trial[0] >= 0.8 * clearest)
-    links, means = {}, np.nanmean(values, axis=1)
+    trials = [_Trial.of(values, size) for size in sizes]
+    clear = [t for t in trials if t.clarity >= 0.8 * max(other.clarity for other in trials)]
+    size, changes, peaks, lags = next((t for t in clear if t.smoothness < SMOOTHEST), clear[-1])
+    links: dict[Pair, Link] = {}
+    means = np.nanmean(values, axis=1)
     for first, row in enumerate(peaks):
         alike = np.argsort(-row, kind="stable")[: np.count_nonzero(row)]
         larger = alike[NEIGHBOURS:][means[alike[NEIGHBOURS:]] > means[first]]

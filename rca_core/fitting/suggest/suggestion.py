@@ -21,6 +21,8 @@ from rca_core.time.steps import describe_duration
 
 MOST_CONFIDENCE = 0.99
 """Data cannot prove an edge."""
+BROOK, BROOK_CONFIDENCE = 0.05, 0.6
+"""Under this share of a flow a source is within the gauge's error: the link is mostly rain."""
 FALLS_IN_FLOWS, FALLS_IN_OTHERS = 0.04, 0.35
 """How often the series that moves second is a fifth smaller, among flows and among others."""
 NOT_FLOWS = (
@@ -38,7 +40,7 @@ def suggest_graph(frame: pd.DataFrame) -> nx.DiGraph:
     the columns play no part. `graph.graph["notes"]` says what was left out or assumed.
     """
     check_frame(frame, [])
-    numeric = [name for name, dtype in frame.dtypes.items() if dtype.kind in "fiub"]
+    numeric = [name for name, own in frame.items() if own.infer_objects().dtype.kind in "fiub"]
     names, values, step = usable_series(frame, numeric)
     graph, notes = nx.DiGraph(), []
     graph.add_nodes_from(numeric)
@@ -54,11 +56,12 @@ def suggest_graph(frame: pd.DataFrame) -> nx.DiGraph:
         lag = travel_time(values[source], values[target], link, block)
         share = balance.share(source, target) if flows else None
         reason = _reason(link, describe_duration(step, lag) if lag else "", share, names[target])
+        most = BROOK_CONFIDENCE if share and share < BROOK else MOST_CONFIDENCE
         graph.add_edge(
             names[source],
             names[target],
             lag=lag,
-            confidence=round(min(found[source, target], MOST_CONFIDENCE), 2),
+            confidence=round(min(found[source, target], most), 2),
             reason=reason + _doubt(found, source, target, names),
         )
     graph.graph["notes"] = tuple(notes)
@@ -88,9 +91,9 @@ def _weigh(links: Mapping[Pair, Link], balance: Balance) -> tuple[dict[Pair, flo
     """
     if not links:
         return {}, False
-    by_timing = chances(Evidence(links, None))
     swing = np.median([balance.swing(series) for series in {source for source, _ in links}])
     odds = 10 * (np.clip(swing, 0.2, 1.3) - 0.75)
+    by_timing = chances(Evidence(links, None), rough=odds > 4)
     for pair in likeliest(by_timing).items():
         if share := balance.share(*pair):
             sure = np.clip(by_timing[pair] - by_timing.get(pair[::-1], 0), 0, 1)
@@ -113,8 +116,9 @@ def _reason(link: Link, delay: str, share: float | None, target: str) -> str:
         return f"{reason}."
     if share > 1.005:
         return f"{reason}. The mean flow falls by {1 - 1 / share:.0%} on the way."
-    part = f"{share:.0%}" if share >= 0.01 else "under 1%"
-    return f"{reason}. It brings {part} of the flow there."
+    if share < BROOK:
+        return f"{reason}. But it is too small to leave a clear trace: it may only share the rain."
+    return f"{reason}. It brings {share:.0%} of the flow there."
 
 
 def _doubt(found: Mapping[Pair, float], source: int, target: int, names: list[str]) -> str:

@@ -16,6 +16,7 @@ LEAST_CONFIDENCE = 0.35
 COOLING, COUNTED = np.linspace(3, 1, 15).tolist(), 15
 """Each walk starts hot, to leave poor networks behind, and then counts so many sweeps."""
 HOPELESS = -12.0
+"""Links with lower log-odds than this on their own are not tried."""
 Changes = Mapping[int, int | None]
 
 
@@ -76,7 +77,7 @@ class Walk:
         return undo
 
 
-def chances(evidence: Evidence) -> dict[Pair, float]:
+def chances(evidence: Evidence, *, rough: bool = False) -> dict[Pair, float]:
     """Each link's chance of being an edge, over all networks. The walks are seeded."""
     targets = defaultdict(list)
     for source, target in evidence.links:
@@ -84,7 +85,7 @@ def chances(evidence: Evidence) -> dict[Pair, float]:
             targets[source].append(target)
     found = dict.fromkeys(evidence.links, 0.0)
     gauges = sorted({gauge for pair in evidence.links for gauge in pair})
-    walks = int(np.clip(300 // max(len(targets), 1), 3, 20))
+    walks = int(np.clip((100 if rough else 300) // max(len(targets), 1), 3, 20))
     for seed in range(walks):
         walk = Walk(evidence, seed)
         for sweep, heat in enumerate([*COOLING, *[1.0] * COUNTED]):

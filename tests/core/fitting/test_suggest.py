@@ -7,8 +7,7 @@ import pytest
 from scipy.signal import lfilter
 
 from benchmarks.random_rivers import as_levels, random_river, with_gaps
-from rca_core import RcaError
-from rca_core.fitting.suggest import suggest_graph
+from rca_core import RcaError, suggest_graph
 
 FORK = {("left", "bridge"), ("right", "bridge"), ("bridge", "mouth")}
 
@@ -79,6 +78,14 @@ def test_unrelated_series_get_no_edge(step, period, shared):
     ).edges
 
 
+def test_no_brook_is_placed_with_confidence():
+    frame = fork()
+    brook = 0.02 * frame.left * np.random.default_rng(4).lognormal(0, 0.05, len(frame))
+    [(*_, edge)] = suggest_graph(frame.assign(brook=brook)).out_edges("brook", data=True)
+    assert edge["confidence"] <= 0.6
+    assert "too small" in edge["reason"]
+
+
 def test_levels_are_ordered_by_timing_alone():
     graph = suggest_graph(as_levels(fork(), seed=0) + np.array([5, 4, 3, 2]))
     assert set(graph.edges) == FORK
@@ -101,7 +108,7 @@ def test_too_little_data(frame):
 
 def test_confident_edges_are_right_on_simulated_rivers():
     confident = []
-    for seed in range(200, 203):
+    for seed in range(200, 205):
         flows, truth = random_river(seed)
         edges = suggest_graph(flows).edges(data="confidence")
         confident += [truth.has_edge(a, b) for a, b, confidence in edges if confidence >= 0.9]
@@ -114,6 +121,12 @@ def test_the_danube_after_the_years_that_the_weights_were_learnt_on(danube):
     found = set(suggest_graph(flows["1985":]).edges)
     assert len(found & set(truth.edges)) >= 27
     assert len(found - set(truth.edges)) <= 4
+
+
+def test_a_river_that_runs_dry(danube):
+    flows = danube[0]["1991":]
+    found = suggest_graph((flows - flows.quantile(0.3)).clip(lower=0)).edges
+    assert len(set(found) & set(danube[1].edges)) >= 25
 
 
 def test_the_ribble(shared, ribble):
