@@ -17,7 +17,7 @@ def overlap(a, b):
 
 
 def test_no_labels_overlap_and_a_click_opens_a_branch(page, server):
-    page.goto(f"{server}/root_causes?example=catchment&target=Saltings Bridge&day=2024-10-11")
+    page.goto(f"{server}/root_causes?example=catchment&target=Heronmouth&day=2024-10-11")
     chart = page.locator(".js-plotly-plot").first
     chart.wait_for()
     for width in (1280, 480):
