@@ -101,6 +101,18 @@ def what_is_missing(analysis: Analysis, result: rca.Attribution) -> list[str]:
     return notes
 
 
+def pooled_at_times(result: rca.Attribution) -> str:
+    """A warning for bars over a period, if some stand for more than their own node."""
+    doubts = result.unclear
+    pooled = doubts[doubts.duplicated(["time", "bar"], keep=False)]
+    if pooled.empty:
+        return ""
+    return (
+        f"At times {why_unclear(pooled)}. What showed at the next node down is then counted "
+        "upstream, though it may have begun at either."
+    )
+
+
 def reading_the_bars(analysis: Analysis, result: rca.Attribution, named: Labels) -> list[str]:
     """What a reader needs to know about one time step's Shapley values."""
     time, total = result.shapley.index[0], result.total.iloc[0]

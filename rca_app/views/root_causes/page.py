@@ -30,7 +30,7 @@ from rca_app.ui.widgets import (
 )
 from rca_app.views import what_if
 from rca_app.views.root_causes import bars, incident, intervals
-from rca_app.words import event_words, reading_words
+from rca_app.words import bar_words, event_words, reading_words
 from rca_core.equations.noise import z_to_nats
 
 TAILS = {
@@ -120,7 +120,8 @@ def _what_if(analysis: Analysis, view: state.View, event: Any) -> None:
 
 
 def _numbers(analysis: Analysis, result: rca.Attribution) -> None:
-    listing = tables.contributions(analysis, result)
+    names = {bar: f"{name}: {why}" for bar, (name, why) in bar_words.labels(result).items()}
+    listing = tables.contributions(analysis, result).rename(index=names)
     table(listing, "contributions", column_config=decimals(listing.columns[:4], 3))
 
 
@@ -222,7 +223,7 @@ def _over_period(analysis: Analysis, view: state.View) -> None:
         stacked_bars(result, colours_of(analysis), view.time), "stacked", index
     )
     thinned = " Each bar is the most extreme reading of its stretch." if len(times) < len(z) else ""
-    st.caption(f"Click a bar to open it.{thinned}")
+    st.caption(md(f"Click a bar to open it.{thinned} {bar_words.pooled_at_times(result)}"))
     csv_button(lambda: tables.all_contributions(result), "contributions_over_time")
     if clicked is not None and clicked != view.time:
         state.look(time=clicked)
