@@ -16,7 +16,6 @@ from rca_core.diagnosis.events.seasons import Calendar
 from rca_core.diagnosis.incidents import Ownership
 from rca_core.equations.network import Network
 from rca_core.time.frames import readings
-from rca_core.time.grid import Grid
 
 BASES = ("record", "season", "sustained", "upstream")
 RECORD, SEASON, SUSTAINED, UPSTREAM = range(4)
@@ -51,10 +50,6 @@ class Record:
     def steps(self) -> Array:
         """Each row's place in time, in steps."""
         return Blocks(self.frame.index, replace(self.normal.pace, rows=1)).of_row
-
-    @cached_property
-    def grid(self) -> Grid:
-        return self.network.grid(self.frame)
 
     @cached_property
     def numbers(self) -> dict[str, int]:
@@ -113,6 +108,7 @@ class Record:
 def find_cells(record: Record) -> pd.DataFrame:
     """Every cell among the wanted rows."""
     network, parts = record.network, [np.zeros((len(FIELDS), 0))]
+    grid = network.grid(record.frame)
     for j, node in enumerate(record.normal.names):
         if node not in record.normal.usual or node not in record.values:
             continue
@@ -121,7 +117,7 @@ def find_cells(record: Record) -> pd.DataFrame:
         seen = {"record": values, "season": usual.seasons.anomalies(values, record.calendar)}
         faulty = {"record": own, "season": own}
         if node in network.equations:
-            seen["upstream"] = surprises(network, node, record.grid)
+            seen["upstream"] = surprises(network, node, grid)
             faulty["upstream"] = record.faulty(node, echoes=True)
         for (basis, side), tail in usual.tails.items():
             found = _beyond(record, side * seen[basis], tail, faulty[basis])

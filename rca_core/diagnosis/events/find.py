@@ -160,7 +160,8 @@ def _with_readings(record: Record, events: pd.DataFrame) -> pd.DataFrame:
             cycle[which[seasonal]] = seasons.cycle
         given = np.isin(bases, ["upstream", "threshold"])
         if given.any() and (equation := record.network.equations.get(target)):
-            inputs = equation.structure.inputs(record.grid)[record.grid.place_of(rows[given])]
+            grid = record.network.grid(record.frame, [target, *equation.parents])
+            inputs = equation.structure.inputs(grid)[grid.place_of(rows[given])]
             usual[which[given]] = equation.structure.scale.undo(equation.expected(inputs))
     return events.assign(reading=reading, usual=usual, cycle=cycle)
 

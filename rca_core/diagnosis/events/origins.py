@@ -6,15 +6,19 @@ import numpy as np
 import pandas as pd
 
 from rca_core.arrays import Array
-from rca_core.attribution.attribute import effects
+from rca_core.attribution.attribute import effects, players_of
 from rca_core.diagnosis.events.cells import Record
 from rca_core.diagnosis.events.normal import is_river
 from rca_core.diagnosis.events.outline import LEADS, clear
 from rca_core.diagnosis.faults import correct
 from rca_core.diagnosis.incidents import Incident, examine, needs_ranking
+from rca_core.equations.equation import longest_lag
+from rca_core.equations.network import Network
 
 MOST_ROWS = 60
 """A long event is traced at this many of its rows."""
+STRETCH = 40_000
+"""A long frame is traced in stretches of about this many rows, to spare memory."""
 CARRIED = 0.4
 """The share of the water in excess, or lacking, that an only origin must have seen itself."""
 SMALLEST_SHARE = 0.005
@@ -33,11 +37,10 @@ def trace(record: Record, events: pd.DataFrame, faults: pd.DataFrame) -> pd.Data
     felt = events[(events["basis"] != "upstream") & events["target"].isin(network.equations)]
     if len(felt) and len(faults):  # a faulty gauge upstream must not take the blame for a flood
         frame = correct(network, frame, faults)
-    for target, its in felt.groupby("target"):
+    for (target, _), its in felt.groupby(["target", felt["first"] // STRETCH]):
         rows = {e.Index: _rows(record, e) for e in its.itertuples()}
-        every, at = np.unique(np.concatenate(list(rows.values()))), np.zeros(len(frame), bool)
-        at[every] = True
-        table = effects(network, frame, target, at)
+        every = np.unique(np.concatenate(list(rows.values())))
+        table = _effects(network, frame, target, every)
         for event in its.itertuples():
             pushes = event.side * table.to_numpy()[np.searchsorted(every, rows[event.Index])]
             if origin := _by_effect(record, event, pushes, table.columns):
@@ -48,6 +51,16 @@ def trace(record: Record, events: pd.DataFrame, faults: pd.DataFrame) -> pd.Data
             if needs_ranking(*about) and (ranking := examine(*about, series=record.series)).leaders:
                 found[event.Index] = ranked(ranking)
     return pd.DataFrame(list(found.values()), events.index, FIELDS)
+
+
+def _effects(network: Network, frame: pd.DataFrame, target: str, rows: Array) -> pd.DataFrame:
+    """The effects in some sorted rows, from only as much of the frame as they depend on."""
+    players = players_of(network, target)
+    past = max(map(len, players.responses.values())) + longest_lag(network.equations.values())
+    start = max(rows[0] - past, 0)
+    at = np.zeros(rows[-1] + 1 - start, dtype=bool)
+    at[rows - start] = True
+    return effects(network, frame.iloc[start : rows[-1] + 1], target, at)
 
 
 def ranked(incident: Incident) -> Origin:
