@@ -173,8 +173,8 @@ def _with_zone(times: Times, columns: list[Column], log: Log) -> Times:
     for column in times.used:
         if zone := zone_in(column.name):
             return times._replace(zone=zone)
-        if unknown := re.search(r"\(([A-Z]{2,4}T)\)", column.name):
-            log.note(f"'{column.name}' names the zone {unknown[1]}, whose offset is not known.")
+        if unknown := re.search(r"(?<=\()[A-Z]{2,4}T(?=\))|(?i:GMT|UTC) \d+:\d\d", column.name):
+            log.note(f"'{column.name}' names the zone {unknown[0]}, whose offset is not known.")
     return times
 
 

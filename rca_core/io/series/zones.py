@@ -32,7 +32,7 @@ _OFFSET = r"(?:(?i:UTC|GMT) ?)?([-+−]) ?(\d\d?)(?::?([0-5]\d))?"
 _SHORT = "|".join(sorted({*_HOURS, "AST"} - {"Z"}, key=len, reverse=True))
 _ANY = re.compile(
     rf"(?<![A-Za-z])(?:{_REGION}|(?=(?i:UTC|GMT)){_OFFSET}(?![:\d])"
-    rf"|(?:{_SHORT})(?:/(?:{_SHORT}))?|utc|gmt)(?![A-Za-z])"
+    rf"|(?:{_SHORT})(?:/(?:{_SHORT}))?|utc|gmt)(?![A-Za-z]| \d\d?:\d\d)"
 )
 _KEY = re.compile(r"time[ _]?zone|zeitzone|zeitbezug|tijdzone|fuseau|\btz\b|times (are )?in", re.I)
 _ALSO_WORDS = {"WET", "WEST", "MET"}

@@ -12,6 +12,9 @@ from rca_core.io.series.table import Declared, Table
 
 NAME = "an eHYD export"
 _TIME = rf"{dates.DATE}(?:[ T]+\d\d?:\d\d(?::\d\d)?)?"
+# A remark or a date may follow. Bare digits would be decimals that a spreadsheet cut off.
+_VALUE = r"(?P<value>[^\s;]*[^\s;,])(?:[\s;]+(?:[^\d\s;]|\d+[.:]).*)?"
+_LINE = rf"^(?P<time>{_TIME})(?:(?:\s*[;,]\s*|\s+){_VALUE})?$"
 
 
 def tables(text: Text) -> list[Table]:
@@ -20,9 +23,7 @@ def tables(text: Text) -> list[Table]:
     if last is None or text.find(r'^"?(Messstelle|HZB-Nummer):', last) is None:
         return []
     facts = text.facts(last, ":")
-    times, values = text.matched(
-        text.below(last), rf"^(?P<time>{_TIME})(?:(?:\s*[;,]\s*|\s+)(?P<value>[^\s;]*).*)?$"
-    )
+    times, values = text.matched(text.below(last), _LINE)
     gaps = pc.match_substring_regex(values, r"^L.{1,2}cke").fill_null(False)
     if count := pc.sum(gaps).as_py():
         text.log.note(f"{counted(count, 'reading')} marked 'Lücke' count as missing.")

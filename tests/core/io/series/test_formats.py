@@ -347,6 +347,11 @@ def test_ehyd():
     holds(read(ehyd(), level), {"Erlenau | Abfluss": A, "Erlenau | Wasserstand": B}, DAYS)
 
 
+def test_ehyd_with_its_decimals_cut_off_is_refused():
+    with pytest.raises(rca.RcaError, match="not a time and its readings"):
+        read(ehyd().replace(b",25", b"\t25"))
+
+
 def test_waterinfo_stations_and_codes():
     top = (
         "MONSTER_IDENTIFICATIE;MEETPUNT_IDENTIFICATIE;GROOTHEID_OMSCHRIJVING;EENHEID_CODE;"

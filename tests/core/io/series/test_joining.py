@@ -143,6 +143,11 @@ def test_a_clock_that_does_not_change_with_its_region():
     assert "winter time" in holds(read(text, timezone="Europe/Oslo"), {"a": A}, utc)
 
 
+@pytest.mark.parametrize("name", ["Time (IST)", "Time GMT 05:00"])
+def test_a_zone_with_no_sure_offset_is_reported(name):
+    assert "offset is not known" in holds(read(f"{name},a\n" + rows("{t},{a}")), {"a": A})
+
+
 def test_a_zone_that_is_only_mentioned_moves_nothing():
     files = "# retrieved 10:00 EDT\ntime,a\n" + rows("{t},{a}"), "time,b\n" + rows("{t}Z,{b}")
     assert "the zone EDT" in holds(read(*files), {"a": A, "b": B})
