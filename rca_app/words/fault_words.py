@@ -52,7 +52,7 @@ def verdict_sentence(
     return f"{CANNOT_TELL}: " + {
         "nothing below": f"no reading downstream of {node} can confirm it.",
         "weak": f"the readings downstream neither confirm nor rule out the change at {node}.",
-        "not followed": f"{others} did not follow {node}, but that is too little to call a fault.",
+        "not followed": f"{others} did not show as much as {node} did, but not clearly so.",
         "unconfirmed": f"{node} departs from its neighbours as a faulty gauge would.",
         "fault above": f"{node} is judged against {others}, upstream, which had a fault then.",
         "no reading": f"{node} has no reading then.",
@@ -62,6 +62,8 @@ def verdict_sentence(
 def _when(start: Any, end: Any, clock: Clock) -> str:
     if start == end:
         return clock.on(start)
+    if clock.dated and start.date() == end.date():
+        return f"on {clock.span(start, end)}"
     if clock.daily and start.year == end.year:
         month = "" if start.month == end.month else f" {start.month_name()}"
         return f"from {start.day}{month} to {clock(end)}"
@@ -99,7 +101,7 @@ def _what(fault: Mapping[str, Any], when: str, unit: str, step: Any) -> str:
 
 
 def _how_far(reading: float, implied: float, unit: str) -> str:
-    """ "about 30% low", "about 10 times too high" or, where a share means nothing, in units."""
+    """As a share or a factor, such as "about 30% low"; in units where a share means nothing."""
     side = "high" if reading > implied else "low"
     if min(reading, implied) <= 0 or "°" in unit or abs(reading / implied - 1) < 0.05:
         return f"about {number(abs(reading - implied), unit)} {side}"
@@ -111,8 +113,10 @@ def _how_far(reading: float, implied: float, unit: str) -> str:
 
 def _support(fault: Mapping[str, Any]) -> str:
     witnesses = fault.get("witnesses")
-    if not isinstance(witnesses, tuple) or fault.get("kind") in ("swap", "clock"):
+    if not isinstance(witnesses, tuple):
         return ""
+    if fault.get("kind") in ("swap", "clock"):
+        return "" if fault.get("sure") else ", it seems; the evidence is not conclusive"
     if witnesses:
         return f"; {listed(witnesses, 3)}, downstream, did not follow"
     return "" if fault.get("sure") else "; nothing downstream can confirm this, so it may be real"

@@ -28,6 +28,11 @@ class Balance:
     memory: float
     spread: float
 
+    def gain(self, parent: str) -> float:
+        """How much the node rises for each unit at a parent. Ungauged streams make it over 1."""
+        names = [name for name, lags in self.lags.items() for _ in lags]
+        return float(self.weights[1:] @ [name == parent for name in names])
+
     def misfit(self, record: Record, first: int, stop: int) -> Misfit:
         """What the sum leaves unexplained at some places, as a change of level."""
         summed = record.habits[self.node].level(

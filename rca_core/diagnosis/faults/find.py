@@ -5,19 +5,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rca_core.arrays import Progress
-from rca_core.diagnosis.faults.gross import impossible, leaps
+from rca_core.arrays import Progress, share_of
 from rca_core.diagnosis.faults.jumps import jumps
+from rca_core.diagnosis.faults.leaps import impossible, leaps
 from rca_core.diagnosis.faults.learning import knowledge_of
 from rca_core.diagnosis.faults.mixups import clock_errors, or_swap, swaps, wrong_clocks
 from rca_core.diagnosis.faults.offsets import offsets, wrong_throughout
 from rca_core.diagnosis.faults.record import Suspect
+from rca_core.diagnosis.faults.relation import Misfit
 from rca_core.diagnosis.faults.sheet import sheet_of
 from rca_core.diagnosis.faults.stuck import flat_runs
 from rca_core.diagnosis.faults.table import table_of
 from rca_core.diagnosis.faults.weighing import Hearing
 from rca_core.equations.network import Network
-from rca_core.threads import on_one_thread
+from rca_core.threads import for_each, on_one_thread
 from rca_core.time.frames import rows_at
 
 
@@ -33,20 +34,27 @@ def find_faults(
     asked, record = np.sort(sheet.places[rows_at(frame, at)]), sheet.record
     nodes = [node for node in known.relations if not np.isnan(record.levels[node]).all()]
     hearing = Hearing(known, record)
+    hearing.hear(s for node in nodes for s in wrong_throughout(record, known.relations[node]))
     hearing.hear(s for node in nodes for s in impossible(record, node))
     hearing.hear(or_swap(known, record, s) for node in nodes for s in leaps(record, node))
     hearing.hear(s for node in nodes for s in flat_runs(record, node))
-    hearing.hear(s for node in nodes for s in wrong_throughout(record, known.relations[node]))
 
-    suspects: list[Suspect] = []
-    shifts, misfits = clock_errors(network.step), {}
-    for node in nodes:
+    shifts = clock_errors(network.step)
+
+    def scan(node: str) -> tuple[Misfit, list[Suspect]]:
         relation = known.relations[node]
-        misfits[node] = relation.misfit(record, 0, record.size)
-        suspects += offsets(record, relation, misfits[node])
-        suspects += wrong_clocks(record, relation, misfits[node], shifts)
-        if progress:
-            progress(len(misfits) / (len(nodes) + 1))
-    hearing.hear([*suspects, *swaps(known, record, misfits)])
-    hearing.hear(s for node in nodes for s in jumps(record, node, known.linked(node)))
-    return table_of(known, sheet, hearing.faults, asked)
+        misfit = relation.misfit(record, 0, record.size)
+        steady = offsets(record, relation, misfit, witnessed=bool(known.children(node)))
+        return misfit, [*steady, *wrong_clocks(record, relation, misfit, shifts)]
+
+    scans = for_each(scan, nodes, record.size, share_of(progress, 0, 0.6))
+    misfits = {node: misfit for node, (misfit, _) in scans.items()}
+    hearing.hear(
+        [*(s for _, found in scans.values() for s in found), *swaps(known, record, misfits)]
+    )
+    for _ in range(2):  # a spike often hides a step, where the sensor was put back differently
+        hearing.hear(s for node in nodes for s in jumps(record, node, known.linked(node)))
+    table = table_of(known, sheet, hearing.faults, asked)
+    if progress:
+        progress(1.0)
+    return table

@@ -10,7 +10,7 @@ import numpy as np
 from rca_core.arrays import Array
 from rca_core.diagnosis.faults.record import Record, Suspect
 
-SUDDEN, LARGE, HUGE = 2.0, 3.0, 10.0
+SUDDEN, LARGE, HUGE = 2.0, 3.6, 10.0
 """Sizes, in times the change that one step in a hundred exceeds."""
 SHARP, SHARPER = 7.0, 14.0
 """Sizes, in times the changes just before and after."""
@@ -20,6 +20,8 @@ CALM = 6
 """The steps on each side with which a jump is compared."""
 SHORT_GAP = 4
 """A jump across so few missing readings counts in full: loggers pause while they are serviced."""
+MAGNIFIED = 2.5
+"""The most that a logarithm may magnify a change in low water."""
 ONWARD = 400
 """The steps for which a lone step is taken to last, while the neighbours are heard."""
 
@@ -27,14 +29,15 @@ ONWARD = 400
 def _changes(record: Record, node: str) -> tuple[Array, Array]:
     """The places with a reading, and the size of each change, in the units of `SUDDEN`.
 
-    A logarithm magnifies ripples in low water, so none counts for more than it would at the median.
+    Each is measured on the logarithmic and on the plain scale, since one shrinks changes in high
+    water and the other in low.
     """
     habit, places = record.habits[node], np.flatnonzero(~np.isnan(record.levels[node]))
-    levels = record.levels[node][places]
-    higher = np.maximum(levels[1:], levels[:-1])
-    shrink = np.minimum(habit.grain(np.zeros(1)) / habit.grain(higher), 1)
-    steps = np.maximum(np.diff(places) - SHORT_GAP, 1)
-    return places, np.abs(np.diff(levels)) * shrink / steps / min(habit.rise, habit.fall)
+    bent = np.abs(np.diff(record.levels[node][places])) / min(habit.rise, habit.fall)
+    plain = np.abs(np.diff(record.readings[node][places])) / habit.sudden
+    return places, np.clip(bent, plain, MAGNIFIED * plain) / np.maximum(
+        np.diff(places) - SHORT_GAP, 1
+    )
 
 
 def clean_steps(record: Record, node: str) -> Array:
@@ -57,30 +60,28 @@ def jumps(record: Record, node: str, linked: Mapping[str, int]) -> Iterator[Susp
     levels, usual = record.levels[node][places], habit.usual / min(habit.rise, habit.fall)
     for first, stop in _bursts(sizes):
         top, ends = sizes[first - 1 : stop].max(), levels[[first - 1, stop]]
-        before, after = sizes[: max(first - 2, 0)][-CALM:], sizes[stop + 1 :][:CALM]
-        sharp = top / max([usual, *(side.mean() for side in (before, after) if len(side))])
-        tail = sizes[[max(first - 2, 0), min(stop, len(sizes) - 1)]].max() / top
-        span = places[first], places[stop - 1] + 1
-        idle = habit.rests and levels[first - 1 : stop + 1].min() <= habit.level(habit.floor) + 1e-6
-        if idle or sharp < SHARP:
+        sides = sizes[: max(first - 2, 0)][-CALM:], sizes[stop + 1 :][:CALM]
+        calm = [max(side.mean(), usual) for side in sides if len(side)] or [np.inf]
+        inside, span = levels[first - 1 : stop + 1], (places[first], places[stop - 1] + 1)
+        up, down, net = inside.max() - ends.max(), ends.min() - inside.min(), ends[1] - ends[0]
+        # A sensor that drops out may flicker for hours, so there the calm before it is enough.
+        plunge = top > 3 * HUGE and inside[1] < inside[0]
+        sharp = top / (calm[0] if plunge else max(calm))
+        if sharp < SHARP or (habit.rests and inside.min() <= habit.level(habit.floor) + 1e-6):
             continue
         if (top < HUGE or sharp < 2 * SHARPER) and _echoed(record, linked, *span, top):
             continue
-        up, down = (
-            levels[first - 1 : stop].max() - ends.max(),
-            ends.min() - levels[first - 1 : stop].min(),
-        )
-        if max(up, down) > abs(ends[1] - ends[0]) / 2:
-            drop = -np.diff(levels[first - 1 : stop + 1]).min()
-            if down > up or (drop > 0.7 * up and tail < 0.25):
+        lead, tail = sizes[[max(first - 2, 0), min(stop, len(sizes) - 1)]] / top
+        if max(up, down) > abs(net) / 2:
+            if down > up or (-np.diff(inside).min() > 0.7 * up and max(lead, tail) < 0.25):
                 true = np.interp(np.arange(*span), places[[first - 1, stop]], ends)
-                plain = down > up or (tail < 0.15 and sharp > SHARPER)
+                plain = down > up or (max(lead, tail) < 0.15 and sharp > SHARPER)
                 yield Suspect(node, *span, "spike", 5 * np.log(sharp), true, plain, notable=True)
-        elif (sharp > SHARPER or places[stop] - places[first - 1] > stop - first + 1) or (
-            stop == first and sizes[max(first - 2, 0)] < top / 20
-        ):
+            continue
+        serviced = places[stop] - places[first - 1] > stop - first + 1
+        if sharp > SHARPER or serviced or (stop == first and lead < 0.05):
             at = places[first + sizes[first - 1 : stop].argmax()]
-            true = record.levels[node][at : at + ONWARD] - (ends[1] - ends[0])
+            true = record.levels[node][at : at + ONWARD] - net
             yield Suspect(node, at, at + 1, "offset", 3 * np.log(sharp), true, notable=True)
 
 

@@ -25,7 +25,7 @@ from rca_core.equations.network import Network
 from rca_core.graph import causal_order
 from rca_core.time.grid import on_grid
 
-BLOCKS, BLOCK = 8, 1200
+BLOCKS, BLOCK = 6, 1200
 """A longer training period is sampled in so many blocks of so many steps, evenly spaced."""
 LONGEST_LAG = 100
 NEAREST = 32
@@ -67,11 +67,11 @@ def _learn(network: Network) -> Knowledge:
     grid = on_grid(network.training, causal_order(graph), network.step, 0)
     readings = {node: _sample(column) for node, column in grid.values.items()}
     size = len(next(iter(readings.values())))
-    habits = {node: habit for node, column in readings.items() if (habit := habit_of(column))}
+    habits = {node: habit for node, column in grid.values.items() if (habit := habit_of(column))}
     gross = list(gross_suspects(record_of(readings, habits, size), graph))
     for suspect in gross:
         readings[suspect.node][suspect.first : suspect.stop] = np.nan
-    for node in {suspect.node for suspect in gross}:
+    for node in {s.node for s in gross if s.stop - s.first > size / 200}:
         habits[node] = habit_of(readings[node]) or habits[node]
     record = record_of(readings, habits, size)
     changes = {node: _changes(levels) for node, levels in record.levels.items()}

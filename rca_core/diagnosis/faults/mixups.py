@@ -5,21 +5,24 @@ the spell: once it is undone, the readings have to fit their neighbours about as
 """
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from rca_core.arrays import Array
 from rca_core.diagnosis.faults.learning import Knowledge
-from rca_core.diagnosis.faults.record import Record, Suspect
-from rca_core.diagnosis.faults.relation import TAPS, Misfit, Relation
+from rca_core.diagnosis.faults.record import LASTING, Record, Suspect, median
+from rca_core.diagnosis.faults.relation import TAPS, Misfit, Relation, surprise
 from rca_core.diagnosis.faults.spans import best_spans, gains
+from rca_core.diagnosis.faults.stuck import GRAINS, grain_near
 
-LEAST_EVIDENCE = 12.0
+LEAST_EVIDENCE = 11.0
 TOLL = 0.1
 """Nats for each step of a span, which a travel time or a rating that is slightly off cannot pay."""
-SHORTEST_CLOCK, SHORTEST_SWAP = 10, 4
-IMPROVEMENT = 1.5
+SHORTEST_SWAP, SHORTEST_SMOOTH_CLOCK = 4, 80
+"""Steps. In a smooth series, one pulse that travels at its own pace must not pass for a clock."""
+IMPROVEMENT = 1.4
 """The least factor by which undoing a mix-up shrinks the misfit."""
 POOREST_FIT = 2.5
 """The most that the misfit may then be, in spreads."""
@@ -40,56 +43,76 @@ def wrong_clocks(
 ) -> Iterator[Suspect]:
     """The spans in which a node fits its neighbours far better when moved in time."""
     node, alike = relation.node, relation.slow[1] ** 2
+    shortest = SHORTEST_SMOOTH_CLOCK if record.habits[node].smooth else LASTING
     travel = min((abs(lags[1]) for lags in relation.lags), default=np.inf)
     # Floods travel faster than low water, which must not pass for a clock.
     for shift in (shift for shift in shifts if travel / 2 <= abs(shift) < record.size):
         moved = record.window(node, shift, record.size + shift)
         error = record.levels[node] - moved
         for first, stop, nats in best_spans(gains(misfit, error), LEAST_EVIDENCE * alike, TOLL):
-            if stop - first < max(
-                SHORTEST_CLOCK * (8 if record.habits[node].smooth else 1), 4 * abs(shift)
-            ):
+            if stop - first < max(shortest, 4 * abs(shift)):
                 continue
             left, spread, memory = (part[first + 1 : stop] for part in misfit)
             mended = left - error[first + 1 : stop] + memory * error[first : stop - 1]
             read, now, moves = _typical(
                 np.array([left, mended, np.diff(moved[first:stop])]) / spread
             )
-            evidence = (stop - first) / alike * np.log(read / now)
-            if now < min(read / IMPROVEMENT, moves / IMPROVEMENT, POOREST_FIT) and evidence > 8:
+            explained = now < min(read / IMPROVEMENT, moves / 1.15, POOREST_FIT)
+            if explained and (stop - first) * np.log(read / now) > 0.6 * LEAST_EVIDENCE * alike:
+                # Of two gauges alone, either could be the one that is wrong.
+                plain = nats > 2 * LEAST_EVIDENCE * alike and len(relation.neighbours) > 1
                 true = moved[first:stop].copy()
-                yield Suspect(node, first, stop, "clock", nats / alike, true, True, shift=shift)
+                yield Suspect(node, first, stop, "clock", nats / alike, true, plain, shift=shift)
 
 
 def swaps(known: Knowledge, record: Record, misfits: Mapping[str, Misfit]) -> Iterator[Suspect]:
     """The spans in which two nodes fit far better when exchanged."""
-    for one in misfits:
-        for other in partners(known, one):
-            if str(one) < str(other) and other in misfits:
-                errors = {
-                    a: record.levels[a]
-                    - record.habits[a].level(record.readings[b]).astype(np.float32)
-                    for a, b in ((one, other), (other, one))
-                }
-                gained = sum(_swap_gains(known.relations[n], misfits[n], errors) for n in errors)
-                alike = max(known.relations[n].slow[1] for n in errors) ** 2
-                for first, stop, _ in best_spans(gained, LEAST_EVIDENCE * alike, 2 * TOLL):
-                    if suspect := swap_of(known, record, one, other, first, stop):
-                        yield suspect
+    pairs = (
+        (a, b) for a in misfits for b in partners(known, a) if str(a) < str(b) and b in misfits
+    )
+    for pair in pairs:
+        near = _near_reversals(record, *pair)
+        errors = {
+            node: record.levels[node][near]
+            - record.habits[node].level(record.readings[other][near])
+            for node, other in (pair, pair[::-1])
+        }
+        gained = np.zeros((3, len(near)))
+        for node in pair if len(near) else ():
+            misfit = Misfit(*(part[near] for part in misfits[node]))
+            gained += _swap_gains(known.relations[node], misfit, errors)
+        alike = max(known.relations[node].slow[1] for node in pair) ** 2
+        for first, stop, _ in best_spans(gained, LEAST_EVIDENCE * alike, 2 * TOLL):
+            if suspect := swap_of(known, record, *pair, near[first], near[stop - 1] + 1):
+                yield suspect
+
+
+def _near_reversals(record: Record, one: str, other: str) -> Array:
+    """The places near which the usually smaller of two series is the larger, as a swap makes it."""
+    small, large = sorted((one, other), key=lambda node: float(record.habits[node].reading(0)))
+    so_far = np.cumsum(
+        np.pad(record.readings[small] > record.readings[large], (LASTING + 1, LASTING))
+    )
+    return np.flatnonzero(so_far[2 * LASTING + 1 :] > so_far[: -2 * LASTING - 1])
 
 
 def or_swap(known: Knowledge, record: Record, suspect: Suspect) -> Suspect:
     """The swap that would explain a suspect, or else the suspect."""
     node, span = suspect.node, (suspect.first, suspect.stop)
     found = (swap_of(known, record, node, other, *span) for other in partners(known, node))
-    return max(filter(None, found), key=lambda swap: swap.evidence, default=suspect)
+    swap = max(filter(None, found), key=lambda swap: swap.evidence, default=None)
+    return replace(swap, plain=True) if swap else suspect
 
 
 def swap_of(
     known: Knowledge, record: Record, one: str, other: str, first: int, stop: int
 ) -> Suspect | None:
     """The swap of two nodes over a span, if it explains the misfit of both."""
-    if stop - first < SHORTEST_SWAP:
+    gap = np.abs(record.readings[one][first:stop] - record.readings[other][first:stop])
+    if (
+        stop - first < SHORTEST_SWAP
+        or not median(gap) > GRAINS * grain_near(record.readings[one], first, stop) / 2
+    ):
         return None
     relations = [known.relations[node] for node in (one, other)]
     span = first, min(stop + 1, record.size)
@@ -98,20 +121,17 @@ def swap_of(
     others = record.habits[other].level(record.readings[one][first:stop])
     with record.supposing(one, first, true), record.supposing(other, first, others):
         mended = [relation.misfit(record, *span) for relation in relations]
-    nats = 0.0
+    nats, plain = 0.0, True
     for relation, before, after in zip(relations, read, mended, strict=True):
-        was, now = _typical(np.array([before.left, after.left]) / after.spread)
+        scores = np.array([before.left, after.left]) / after.spread
+        was, now = _typical(scores)
         if not now < min(was / 1.2, POOREST_FIT):
             return None
-        nats += (
-            gains(after._replace(left=before.left), before.left - after.left)[0].sum()
-            / relation.slow[1] ** 2
-        )
-    return (
-        Suspect(one, first, stop, "swap", nats, true, True, partner=other)
-        if nats > 1.5 * LEAST_EVIDENCE
-        else None
-    )
+        nats += np.nansum(surprise(scores[0]) - surprise(scores[1])) / relation.slow[1] ** 2
+        plain &= now < min(was / IMPROVEMENT**2, 0.7 * POOREST_FIT)
+    if nats < 1.5 * LEAST_EVIDENCE:
+        return None
+    return Suspect(one, first, stop, "swap", nats, true, bool(plain), partner=other)
 
 
 def partners(known: Knowledge, node: str) -> list[str]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from rca_core.arrays import Array
 from rca_core.diagnosis.faults.jumps import clean_steps
-from rca_core.diagnosis.faults.record import Record, Suspect, median
+from rca_core.diagnosis.faults.record import LASTING, Record, Suspect, median
 from rca_core.diagnosis.faults.relation import (
     FREEDOM,
     Misfit,
@@ -24,7 +24,6 @@ from rca_core.diagnosis.faults.relation import (
 from rca_core.diagnosis.faults.spans import best_spans, gains
 
 LEAST_EVIDENCE = 11.0
-BRIEF_BONUS = 4.0
 MOST_OF_ONE = 7.0
 """The most nats that one of the three signs can give."""
 FAINT, CLEAR, STRIKING = 1.8, 3.0, 6.0
@@ -33,7 +32,10 @@ PARTNERS = 16
 DRIFT_LENGTHS = np.unique(np.geomspace(24, 6000, 17).astype(int))
 MISMATCH = 0.1
 """A real offset is neither quite constant nor quite proportional."""
-BRIEF, LONG = 48, 150
+SPIKE = 3
+"""The most steps of a spike."""
+MATCHED, LONG = 48, 150
+"""Up to so many steps apart, in a smooth series and in any other, two steps belong together."""
 THROUGHOUT = 5.0
 """The least factor by which a whole record can be told to be wrong."""
 SMALLEST = 0.025
@@ -119,18 +121,20 @@ class Scan:
         )
         unseen = np.isnan(seen)
         seen[unseen] = loadings[unseen] = 0
+        most = surprise(seen / errors)
+        # Without memory a spike shows only once, so it needs less here, and more from witnesses.
+        spared = np.where(length <= SPIKE, 4 * (1 - self.memory[first]), 0)
+        hopeful = most.sum(axis=0) + spared >= LEAST_EVIDENCE
+        first, stop, spared, mean, base = (a[hopeful] for a in (first, stop, spared, mean, base))
+        seen, loadings, errors, most = (a[:, hopeful] for a in (seen, loadings, errors, most))
         precisions = loadings / (errors**2 + (MISMATCH * seen) ** 2)
         size = (precisions * seen).sum(axis=0) / ((precisions * loadings).sum(axis=0) + 1e-12)
         wider = np.hypot(errors, MISMATCH * size * loadings)
-        gains = (
-            surprise(seen / errors)
-            - surprise((seen - size * loadings) / wider)
-            - np.log(wider / errors)
-        )
+        gains = most - surprise((seen - size * loadings) / wider) - np.log(wider / errors)
         # The sound stretch between two faults stands apart from its flanks too, but not from zero.
-        sound = (np.abs(mean) < np.abs(base)) & (length > 3)
+        sound = (np.abs(mean) < np.abs(base)) & (stop - first > SPIKE)
         evidence = np.where(sound, 0, np.minimum(gains, MOST_OF_ONE).sum(axis=0))
-        evidence = np.where(length <= 3, gains.sum(axis=0) + BRIEF_BONUS, evidence)
+        evidence = np.where(stop - first <= SPIKE, gains.sum(axis=0) + spared, evidence)
         return Weighed(first, stop, size, gains.sum(axis=0), evidence)
 
 
@@ -142,32 +146,65 @@ def _pairs(anchors: Array, others: Array, count: int) -> Array:
     return np.array([np.minimum(anchors, partners), np.maximum(anchors, partners)])
 
 
-def offsets(record: Record, relation: Relation, misfit: Misfit) -> Iterator[Suspect]:
-    """A node's possible offsets, drifts and spikes, none overlapping another."""
-    habit = record.habits[relation.node]
+def offsets(
+    record: Record, relation: Relation, misfit: Misfit, witnessed: bool
+) -> Iterator[Suspect]:
+    """A node's possible offsets, drifts and spikes, none overlapping another.
+
+    Brief ones are sought only if the node is `witnessed` from below, or smooth.
+    """
+    node, smooth = relation.node, record.habits[relation.node].smooth
     misfit = misfit._replace(spread=local_spread(misfit))
     scan = Scan(misfit, relation)
-    found = scan.weigh(
-        *scan.candidates(clean_steps(record, relation.node) if habit.smooth else None)
-    )
-    likely = np.flatnonzero((found.evidence >= LEAST_EVIDENCE) & (np.abs(found.size) > SMALLEST))
-    likely = likely[np.argsort(-found.nats[likely], kind="stable")]
-    while len(likely):
-        first, stop, size, nats, _ = (column[likely[0]] for column in found)
-        start, end, error = _shape(misfit, first, stop, size)
-        kind = "drift" if error[0] != error[-1] else "offset" if end - start > 3 else "spike"
-        true = record.levels[relation.node][start:end] - error
-        brief = end - start <= (BRIEF if habit.smooth else LONG) and (
-            kind != "drift" or not habit.smooth
-        )
-        if brief or _stands_apart(record, relation, start, error):
-            yield Suspect(relation.node, start, end, kind, nats, true, habit.smooth and brief)
-            apart = (found.stop[likely] < min(first, start)) | (
-                found.first[likely] > max(stop, end)
-            )
+    found = scan.weigh(*scan.candidates(clean_steps(record, node) if smooth else None))
+    likely = (found.evidence >= LEAST_EVIDENCE) & (np.abs(found.size) > SMALLEST)
+    first, stop, size, nats, _ = (column[likely] for column in found)
+    brief = _comes_back(record, node, first, stop, size) & (witnessed or smooth)
+    order = np.flatnonzero(brief | (stop - first >= LASTING))
+    order = order[np.argsort(-nats[order], kind="stable")]
+    while len(order):
+        best = order[0]
+        start, end, error = first[best], stop[best], np.full(stop[best] - first[best], size[best])
+        if len(error) > SPIKE:
+            start, end, error = _shape(misfit, start, end, size[best])
+        kind = "drift" if error[0] != error[-1] else "offset" if len(error) > SPIKE else "spike"
+        matched = len(error) <= (MATCHED if smooth else LONG) and not (smooth and kind == "drift")
+        if len(error) < LASTING:
+            stands = _comes_back(record, node, start, end, error[0])
         else:
-            apart = (found.stop[likely] != stop) & (found.first[likely] != first)
-        likely = likely[apart]
+            stands = matched or _stands_apart(record, relation, start, error)
+        stands = stands and record.dry(node, start, end).sum() < SPIKE
+        if stands and not _mirrors(record, relation, start, end, error[-1]):
+            true = record.levels[node][start:end] - error
+            yield Suspect(node, start, end, kind, nats[best], true, plain=smooth and matched)
+            start, end = min(first[best], start), max(stop[best], end)
+            order = order[(stop[order] < start) | (first[order] > end)]
+        else:
+            order = order[(stop[order] != stop[best]) & (first[order] != first[best])]
+
+
+def _comes_back(record: Record, node: str, first: Array, stop: Array, size: Array) -> Array:
+    """Whether the readings themselves step out and back. A flood that comes early does not."""
+    levels, last = record.levels[node], record.size - 1
+    out = levels[np.minimum(first, last)] - levels[np.maximum(first - 1, 0)]
+    back = levels[stop - 1] - levels[np.minimum(stop, last)]
+    return (np.minimum(out / size, back / size) > 0.4) & (stop > first)
+
+
+def _mirrors(record: Record, relation: Relation, first: int, stop: int, size: float) -> bool:
+    """Whether it is a neighbour that steps out and back, which throws the relation off."""
+
+    def steps(node: str) -> Array:
+        levels = record.window(node, first - 1, stop + 1)
+        return np.array([levels[1] - levels[0], levels[-2] - levels[-1]])
+
+    if 1 < steps(relation.node).sum() / size < 3:
+        return False
+    return any(
+        out * back > 0 and min(abs(out), abs(back)) > max(record.habits[node].fall / 2, abs(size))
+        for node in relation.neighbours
+        for out, back in [steps(node)]
+    )
 
 
 def wrong_throughout(record: Record, relation: Relation) -> Iterator[Suspect]:
@@ -216,13 +253,22 @@ def _shape(misfit: Misfit, first: int, stop: int, size: float) -> tuple[int, int
     shapes = [(places >= start) & (places < end)]
     if stop - first >= DRIFT_LENGTHS[0] / 2:
         lengths = np.geomspace(max((stop - first) * 0.6, DRIFT_LENGTHS[0]), stop + 1, 10)
-        shapes += [np.maximum(1 - (stop - 1 - places) / n, 0) * (places < stop) for n in lengths]
+        ends = [last for last in (stop - 2, stop - 1, stop) if last > 0]
+        shapes += [
+            np.maximum(1 - (e - 1 - places) / n, 0) * (places < e) for n in lengths for e in ends
+        ]
     errors = np.array(shapes, dtype=np.float32)
     traces = np.where(np.isnan(left), 0, errors[:, 1:] - memory * errors[:, :-1]) / spread
-    scores, sizes = np.nan_to_num(left / spread), np.full((len(errors), 1), size)
-    for _ in range(2):
-        weighted = traces / (FREEDOM + (scores - sizes * traces) ** 2)
-        sizes = (weighted @ scores / ((weighted * traces).sum(axis=1) + 1e-12))[:, None]
-    best = int(surprise(scores - sizes * traces).sum(axis=1).argmin())
+    scores, steady = np.nan_to_num(left / spread), np.where(np.isnan(left), 0, 1 / spread)
+    sizes, rest = np.full((len(errors), 1), size), scores - size * traces
+    for _ in range(2):  # each shape's size, beside a base of its own
+        weights = 1 / (FREEDOM + rest**2)
+        along = weights * steady / ((weights * steady**2).sum(axis=1, keepdims=True) + 1e-12)
+        own, seen = (a - steady * (along * a).sum(axis=1, keepdims=True) for a in (traces, scores))
+        sizes = ((weights * own * seen).sum(axis=1) / ((weights * own**2).sum(axis=1) + 1e-12))[
+            :, None
+        ]
+        rest = seen - sizes * own
+    best = int(surprise(rest).sum(axis=1).argmin())
     inside = np.flatnonzero(errors[best, 1:])
     return low + inside[0], low + inside[-1] + 1, sizes[best] * errors[best, inside + 1]

@@ -9,6 +9,9 @@ import numpy as np
 from rca_core.arrays import Array
 from rca_core.diagnosis.faults.habits import Habit
 
+LASTING = 10
+"""Rain makes shapes shorter than so many steps, so those need a witness or they are not listed."""
+
 
 @dataclass(frozen=True, eq=False)
 class Record:
@@ -22,6 +25,10 @@ class Record:
     def window(self, node: str, first: int, stop: int) -> Array:
         """A node's levels at the places from `first` up to `stop`, which may lie off the grid."""
         return window(self.levels[node], first, stop)
+
+    def dry(self, node: str, first: int, stop: int) -> Array:
+        """Whether each of some readings is next to nothing, in a series of amounts."""
+        return np.abs(self.readings[node][first:stop]) < self.habits[node].knee / 10
 
     def take_out(self, node: str, first: int, stop: int) -> None:
         """Blank some levels."""
@@ -68,6 +75,11 @@ class Suspect:
     """Whether it is a fault even if the neighbours show the same."""
     shift: int = 0
     partner: str | None = None
+
+
+def is_step(kind: object, length: int) -> bool:
+    """An offset of one reading marks a lone step. Nothing says which side of it is wrong."""
+    return str(kind) == "offset" and length == 1
 
 
 def window(values: Array, first: int, stop: int) -> Array:

@@ -11,7 +11,7 @@ from rca_core.diagnosis.faults.estimate import estimate
 from rca_core.diagnosis.faults.find import find_faults
 from rca_core.diagnosis.faults.learning import Knowledge, knowledge_of
 from rca_core.diagnosis.faults.mixups import clock_errors, partners
-from rca_core.diagnosis.faults.record import Record, median, runs, window
+from rca_core.diagnosis.faults.record import Record, is_step, median, runs, window
 from rca_core.diagnosis.faults.sheet import check_spans, sheet_around, sheet_of
 from rca_core.diagnosis.faults.units import round_factor
 from rca_core.equations.network import Network
@@ -62,7 +62,14 @@ def correct(
     faults = find_faults(network, frame) if faults is None else faults
     check_spans(network, faults)
     known, sheet = knowledge_of(network), sheet_of(network, frame)
-    record, spans = sheet.record, list(sheet.spans(faults))
+    record, rows, spans = sheet.record, [], []
+    for fault, (node, first, stop) in zip(
+        faults.to_dict("records"), sheet.spans(faults), strict=True
+    ):
+        found = np.isfinite(_figure(fault, "reading"))
+        if first < stop and not (found and is_step(fault.get("kind"), stop - first)):
+            rows.append(fault)
+            spans.append((node, first, stop))
     wrong = {node: np.zeros(record.size, dtype=np.int16) for node, _, _ in spans}
     for node, first, stop in spans:
         wrong[node][first:stop] += 1
@@ -71,8 +78,8 @@ def correct(
     for node, flags in wrong.items():
         for first, stop in zip(*runs(flags > 0), strict=True):
             mended[node][first:stop] = _band(known, record, node, first, stop)[0]
-    for fault, (node, first, stop) in zip(faults.to_dict("records"), spans, strict=True):
-        if str(fault.get("kind")) in RESTORABLE and first < stop:
+    for fault, (node, first, stop) in zip(rows, spans, strict=True):
+        if str(fault.get("kind")) in RESTORABLE:
             part = mended[node][first:stop]
             true = _restored(known, record, fault, first, part, clock_errors(network.step))
             part[:] = np.where(np.isnan(true) | (wrong[node][first:stop] > 1), part, true)

@@ -4,12 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rca_core.arrays import Array
+from rca_core.arrays import Array, thinned
 from rca_core.diagnosis.faults.record import Record, Suspect, runs
 
 SHORTEST = 6
-LEAST_EVIDENCE = 13.0
+LEAST_EVIDENCE = 12.0
 AROUND = 60
+"""The steps on each side that show how the gauge behaves at the time."""
+GRAINS = 3
+"""No fault is smaller than so many of the instrument's steps."""
 
 
 def flat_runs(record: Record, node: str) -> Iterator[Suspect]:
@@ -18,32 +21,37 @@ def flat_runs(record: Record, node: str) -> Iterator[Suspect]:
     readings = record.readings[node][places]
     same = readings[1:] == readings[:-1]
     firsts, stops = runs(same)
-    lengths = stops - firsts
-    long = lengths >= SHORTEST - 1
+    long = stops - firsts >= SHORTEST - 1
     if not long.any():
         return
-    lowest = np.quantile(readings, 0.002)
-    near = 3 * record.habits[node].resolution
-    for first, stop in zip(firsts[long], stops[long], strict=True):
-        if abs(readings[first]) <= near or readings[first] <= lowest + near:
-            continue
-        margin = max(AROUND, stop - first)
-        low = max(first - margin, 0)
-        beside = np.concatenate([same[low:first], same[stop : stop + margin]])
-        others = lengths[
-            np.searchsorted(stops, low, "right") : np.searchsorted(firsts, stop + margin)
-        ]
-        again = (others.sum() - (stop - first) - (len(others) - 1) + 0.5) / (
-            others.sum() - (stop - first) + 3
-        )
-        chance = max((beside.sum() + 1) / (len(beside) + 2), again)
-        evidence = -(stop - first) * np.log(chance)
-        if evidence >= LEAST_EVIDENCE:
-            yield Suspect(node, places[first + 1], places[stop] + 1, "stuck", evidence, plain=True)
+    first, stop, near = firsts[long], stops[long], GRAINS * record.habits[node].resolution
+    # A dry bed, or ice at freezing point, is a floor on which a series may really lie.
+    lowest = np.quantile(thinned(readings, 4000), 0.002)
+    floor = (np.abs(readings[first]) <= near) | (readings[first] <= lowest + near)
+    length = stop - first
+    low = np.maximum(first - np.maximum(length, AROUND), 0)
+    high = np.minimum(stop + np.maximum(length, AROUND), len(same))
+    so_far = np.append(0, np.cumsum(same))
+    repeats = so_far[high] - so_far[low] - length
+    other_runs = np.searchsorted(firsts, high) - np.searchsorted(stops, low, "right") - 1
+    at_all, again = (
+        (repeats + 1) / (high - low - length + 2),
+        (repeats - other_runs + 0.5) / (repeats + 3),
+    )
+    evidence = -length * np.log(np.maximum(at_all, again))
+    for run in np.flatnonzero((evidence >= LEAST_EVIDENCE) & ~floor):
+        span = places[first[run] + 1], places[stop[run]] + 1
+        yield Suspect(node, *span, "stuck", evidence[run], notable=True)
+
+
+def holds_last(record: Record, run: Suspect) -> bool:
+    """Whether a flat run began from an ordinary reading, rather than by a step to a set flow."""
+    habit, levels = record.habits[run.node], record.window(run.node, run.first - 2, run.first)
+    return not (levels[1] - levels[0] > habit.rise or levels[0] - levels[1] > habit.fall)
 
 
 def grain_near(readings: Array, first: int, stop: int) -> float:
-    """The smallest difference between the readings around a span: how coarse the gauge is there."""
+    """How coarse a gauge is around a span: a small difference between its readings there."""
     near = readings[max(first - AROUND, 0) : stop + AROUND]
     gaps = np.diff(np.unique(near[~np.isnan(near)]))
     return float(np.sort(gaps)[len(gaps) // 4]) if len(gaps) else 0.0

@@ -10,7 +10,7 @@ import pandas as pd
 from rca_core.arrays import Array
 from rca_core.diagnosis.faults.estimate import estimate
 from rca_core.diagnosis.faults.learning import Knowledge
-from rca_core.diagnosis.faults.record import Record, Suspect, median
+from rca_core.diagnosis.faults.record import LASTING, Record, Suspect, median
 from rca_core.diagnosis.faults.sheet import Sheet
 from rca_core.diagnosis.faults.units import round_factor
 from rca_core.diagnosis.faults.weighing import Fault
@@ -108,5 +108,12 @@ def _steady_kind(kind: str, readings: Array, true: Array) -> tuple[str, Array]:
     if not median(np.abs(logs - median(logs))) < abs(median(logs)) / 5:
         return kind, true
     if 1 / SCALED < ratio < SCALED:
-        return ("offset", readings / ratio) if kind == "spike" and len(logs) > 12 else (kind, true)
-    return "scale", readings / (round_factor(ratio) or ratio)
+        return (
+            ("offset", readings / ratio)
+            if kind == "spike" and len(logs) >= LASTING
+            else (kind, true)
+        )
+    factor = round_factor(ratio)
+    return (
+        ("scale", readings / (factor or ratio)) if factor or len(logs) >= LASTING else (kind, true)
+    )

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rca_core.arrays import Array
+from rca_core.diagnosis.faults.balance import Balance
 from rca_core.diagnosis.faults.learning import Knowledge
 from rca_core.diagnosis.faults.record import Record, median
 from rca_core.diagnosis.faults.relation import FREEDOM, Misfit, surprise
@@ -31,31 +32,25 @@ class Claim(NamedTuple):
 
 def from_above(known: Knowledge, record: Record, claim: Claim) -> float:
     """The nats for a claim from the gauges above and beside its node; NaN if none can tell."""
-    by_relation, by_balance = _hear(known, record, claim, claim.node)
-    return by_balance if by_balance <= -CONVINCING else by_relation
+    return _hear(known, record, claim, claim.node, prefer_balance=False)
 
 
 def from_below(known: Knowledge, record: Record, claim: Claim) -> dict[str, float]:
     """The nats for a claim from each gauge just below that can tell. Negative if it followed."""
-    habit, found = record.habits[claim.node], {}
-    departure = np.abs(
-        record.levels[claim.node][claim.first : claim.stop] - claim.true[: claim.stop - claim.first]
-    )
-    large = (departure * habit.width > np.log(LARGE)).any()
-    for child in known.children(claim.node):
-        by_relation, by_balance = _hear(known, record, claim, child)
-        nats = (
-            by_balance
-            if by_balance <= -CONVINCING or (large and not np.isnan(by_balance))
-            else by_relation
-        )
-        if not np.isnan(nats):
-            found[child] = nats
-    return found
+    node, first, stop, true = claim
+    departure = np.abs(record.levels[node][first:stop] - true[: stop - first])
+    large = bool((departure * record.habits[node].width > np.log(LARGE)).any())
+    heard = {child: _hear(known, record, claim, child, large) for child in known.children(node)}
+    return {child: nats for child, nats in heard.items() if not np.isnan(nats)}
 
 
-def _hear(known: Knowledge, record: Record, claim: Claim, witness: str) -> tuple[float, float]:
-    """The nats from a witness's relation to what is not below it, and from its balance."""
+def _hear(
+    known: Knowledge, record: Record, claim: Claim, witness: str, prefer_balance: bool
+) -> float:
+    """The nats from a witness's relation to what is not below it, or from its balance.
+
+    Either one can refute the claim, unless the balance is preferred and has a say.
+    """
     relation, balance = known.relations[witness], known.balances.get(witness)
     length = claim.stop - claim.first
     reach = max([0, *(lags[-1] for lags in relation.lags)])
@@ -68,10 +63,22 @@ def _hear(known: Knowledge, record: Record, claim: Claim, witness: str) -> tuple
             mended = misfit(record, *span)
         return _nats(mended, mended.left - read.left, slowness)
 
-    return (
-        weigh(partial(relation.misfit, without=relation.below)),
-        weigh(balance.misfit) if balance else np.nan,
-    )
+    def by_balance(balance: Balance) -> float:
+        nats, gain = weigh(balance.misfit), balance.gain(claim.node)
+        if gain < 1.1 or not nats > -CONVINCING:
+            return nats
+        # Rain swells the ungauged streams too, but a release or an abstraction passes one for one.
+        habit, (node, first, _, true) = record.habits[claim.node], claim
+        read, real = habit.reading(record.levels[node][first:][: len(true)]), habit.reading(true)
+        with record.supposing(node, first, habit.level(real + (read - real) / gain)):
+            return min(nats, weigh(balance.misfit))
+
+    if balance and prefer_balance and not np.isnan(nats := by_balance(balance)):
+        return nats
+    nats = weigh(partial(relation.misfit, without=relation.below))
+    if balance and not nats <= -CONVINCING and (second := by_balance(balance)) <= -CONVINCING:
+        return second
+    return nats
 
 
 def _nats(mended: Misfit, trace: Array, slowness: float) -> float:

@@ -9,7 +9,7 @@ from rca_core.arrays import Array
 from rca_core.diagnosis.faults.estimate import estimate
 from rca_core.diagnosis.faults.find import find_faults
 from rca_core.diagnosis.faults.learning import Knowledge, knowledge_of
-from rca_core.diagnosis.faults.record import Record, median
+from rca_core.diagnosis.faults.record import LASTING, Record, median
 from rca_core.diagnosis.faults.sheet import Sheet, check_spans, sheet_around, sheet_of
 from rca_core.diagnosis.faults.testimony import CONVINCING, Claim, from_above, from_below
 from rca_core.equations.network import Network
@@ -114,12 +114,18 @@ def _by_testimony(
     height = abs(levels[peak] - foot[peak - start])
     true, error = estimate(record, relation, first, stop, relation.below)
     surprise = levels[first:stop] - true
-    if stop - first > 7:  # ripples that pass downstream say nothing of an error that lasts
+    if stop - first >= LASTING:  # ripples that pass downstream say nothing of an error that lasts
         surprise = np.full(stop - first, median(surprise))
     explained = np.nanmax(np.abs(surprise)) < EXPLAINED * height
     claim = whole = Claim(node, start, end, foot)
-    if not explained and np.nanmax(np.abs(surprise) / error) > SURPRISING:
-        claim = Claim(node, first, stop, levels[first:stop] - surprise)
+    if np.nanmax(np.abs(surprise) / error) > SURPRISING:
+        own = Claim(node, first, stop, levels[first:stop] - surprise)
+        # A flood that every gauge shows cannot vouch for weeks of readings that are too low.
+        lasting = (
+            stop - first >= LASTING and sum(from_below(known, record, own).values()) >= CONVINCING
+        )
+        if lasting or not explained:
+            claim, explained = own, False
     heard = from_below(known, record, claim)
     followed = tuple(child for child in heard if heard[child] <= -CONVINCING)
     ignored = tuple(child for child in heard if heard[child] >= CONVINCING)

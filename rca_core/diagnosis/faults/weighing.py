@@ -10,20 +10,19 @@ from rca_core.arrays import Array
 from rca_core.diagnosis.faults.estimate import estimate
 from rca_core.diagnosis.faults.learning import Knowledge
 from rca_core.diagnosis.faults.mixups import swap_of
-from rca_core.diagnosis.faults.record import Record, Suspect, median
-from rca_core.diagnosis.faults.stuck import grain_near
+from rca_core.diagnosis.faults.record import LASTING, Record, Suspect, is_step, median
+from rca_core.diagnosis.faults.stuck import GRAINS, grain_near, holds_last
 from rca_core.diagnosis.faults.testimony import CONVINCING, Claim, from_above, from_below
 
 DOUBT = -1.0
 """Testimony below so many nats clears a suspect."""
-LASTING = 10
-"""Unconfirmed, a suspect is listed only if it lasts so many steps: rain makes shorter shapes."""
 BESIDE_A_FAULT = 8.0
 """The testimony needed when a neighbour has a stronger fault, which may be the whole cause."""
+AT_THE_EDGE = 0.8
+SMALLEST_UNCONFIRMED = 0.1
+"""A share of the reading."""
 BRIEF_TOTAL = 20.0
 """The nats, its own and all testimony together, that a brief suspect needs."""
-GRAINS = 3
-"""No fault is smaller than so many of the instrument's steps."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +44,7 @@ class Hearing:
 
     def hear(self, suspects: Iterable[Suspect]) -> None:
         """Weigh some suspects, strongest first."""
-        for suspect in sorted(suspects, key=lambda suspect: -suspect.evidence):
+        for suspect in sorted(suspects, key=self._strength, reverse=True):
             span = slice(suspect.first, suspect.stop)
             nodes = [suspect.node] if suspect.partner is None else [suspect.node, suspect.partner]
             if any(self._taken[node][span].mean() > 0.2 for node in nodes):
@@ -53,7 +52,13 @@ class Hearing:
             if fault := self._weigh(suspect):
                 self.faults.append(fault)
                 for node in nodes:
-                    self._taken[node][span], self.record.levels[node][span] = True, np.nan
+                    self._taken[node][span] = True
+                    if not is_step(suspect.kind, suspect.stop - suspect.first):
+                        self.record.take_out(node, suspect.first, suspect.stop)
+
+    def _strength(self, suspect: Suspect) -> float:
+        """A gauge at the network's edge mirrors its one neighbour's fault almost in full."""
+        return suspect.evidence * (AT_THE_EDGE if self.known.graph.degree(suspect.node) < 2 else 1)
 
     def _weigh(self, suspect: Suspect) -> Fault | None:
         known, record = self.known, self.record
@@ -64,31 +69,60 @@ class Hearing:
         )
         if suspect.partner is not None:
             stands = not crowded or swap_of(known, record, node, suspect.partner, first, stop)
-            return Fault(suspect, (), True) if stands else None
-        if suspect.true is None:
-            true, error = estimate(record, relation, first, stop, relation.below)
-            apart = median(np.abs(record.levels[node][first:stop] - true) / error)
-            above = np.inf if kind == "stuck" or apart > 3 else -np.inf
-        else:
-            true = suspect.true
-            above = float(np.nan_to_num(from_above(known, record, Claim(node, first, stop, true))))
-        heard = from_below(known, record, Claim(node, first, stop, true))
+            return Fault(suspect, (), suspect.plain) if stands else None
+        brief = stop - first < LASTING and not (suspect.plain or suspect.notable)
+        claim, above = self._claim(suspect)
+        if above < (CONVINCING if brief else DOUBT) and not suspect.certain:
+            return None
+        heard = from_below(known, record, claim)
         below = sum(heard.values())
         witnesses = tuple(child for child in heard if heard[child] >= CONVINCING)
         if suspect.certain:
             return Fault(suspect, witnesses, True)
-        if min(above, below) < DOUBT or not self._measurable(suspect, true):
+        if below < DOUBT or (
+            brief and (below < CONVINCING or suspect.evidence + above + below < BRIEF_TOTAL)
+        ):
             return None
-        if crowded and (kind == "clock" or not suspect.plain) and above + below < BESIDE_A_FAULT:
+        if (
+            crowded
+            and (kind == "clock" or not (suspect.plain or suspect.notable))
+            and above + below < BESIDE_A_FAULT
+        ):
             return None
-        sure = suspect.plain or (below >= CONVINCING and above >= -DOUBT)
-        if stop - first < LASTING and not (suspect.plain or suspect.notable):
-            sure &= above >= CONVINCING and suspect.evidence + above + below >= BRIEF_TOTAL
-        if sure:
+        if not self._measurable(suspect, claim.true):
+            return None
+        held = kind == "stuck" and holds_last(record, suspect)
+        if kind == "stuck" and not held and below < CONVINCING:
+            return None
+        if suspect.plain or (held and below >= 0) or (below >= CONVINCING and above >= -DOUBT):
             return Fault(suspect, witnesses, True)
-        dry = median(np.abs(record.readings[node][first:stop])) <= record.habits[node].knee / 10
-        lasting = stop - first >= LASTING or suspect.notable
-        return Fault(suspect, (), False) if lasting and not dry else None
+        return Fault(suspect, (), False) if self._worth_listing(suspect, claim.true) else None
+
+    def _worth_listing(self, suspect: Suspect, true: Array) -> bool:
+        """Unconfirmed, what streams, pumps and ratings often do of themselves is left unsaid."""
+        node, first, stop = suspect.node, suspect.first, suspect.stop
+        habit = self.record.habits[node]
+        if habit.rests or self.record.dry(node, first, stop).mean() > 0.5:
+            return False
+        if habit.smooth or suspect.kind not in ("offset", "drift"):
+            return suspect.kind != "drift"
+        error = abs(self.record.levels[node][stop - 1] - true[stop - first - 1])
+        return not (habit.knee and error * habit.width < SMALLEST_UNCONFIRMED)
+
+    def _claim(self, suspect: Suspect) -> tuple[Claim, float]:
+        """The true levels, and the nats for them from the gauges above and beside.
+
+        Where only those gauges can say what was true, they vouch for it if it is far enough off.
+        """
+        node, first, stop = suspect.node, suspect.first, suspect.stop
+        if suspect.true is not None:
+            claim = Claim(node, first, stop, suspect.true)
+            return claim, float(np.nan_to_num(from_above(self.known, self.record, claim)))
+        relation = self.known.relations[node]
+        true, error = estimate(self.record, relation, first, stop, relation.below)
+        apart = median(np.abs(self.record.levels[node][first:stop] - true) / error)
+        vouched = suspect.kind == "stuck" or apart > 3
+        return Claim(node, first, stop, true), np.inf if vouched else -np.inf
 
     def _measurable(self, suspect: Suspect, true: Array) -> bool:
         """Whether the instrument is fine enough to have shown the difference."""
