@@ -1,0 +1,54 @@
+"""Faults and verdicts in words."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from rca_app.text import Clock
+from rca_app.words.fault_words import fault_sentence, verdict_sentence
+from rca_core.diagnosis.faults import Verdict
+
+DAYS = pd.date_range("2024-05-03", "2024-05-28")
+CLOCK, SPAN = Clock(DAYS), {"node": "Ford", "start": DAYS[0], "end": DAYS[-1]}
+WHEN = "from 3 to 28 May 2024"
+
+
+@pytest.mark.parametrize(
+    ("fault", "sentence"),
+    [
+        (
+            {"kind": "offset", "reading": 7.1, "implied": 10.0, "witnesses": ("Weir",)},
+            f"read about 30% low {WHEN}; Weir, downstream, did not follow",
+        ),
+        (
+            {"kind": "offset", "reading": 1.0, "implied": -2.0, "witnesses": (), "sure": False},
+            f"read about 3 m high {WHEN}; nothing downstream can confirm this, so it may be real",
+        ),
+        ({"kind": "scale", "reading": 1, "implied": 10}, f"read about 10 times too low {WHEN}"),
+        (
+            {"kind": "drift", "reading": 12, "implied": 10},
+            f"drifted {WHEN}, until it read about 20% high",
+        ),
+        ({"kind": "stuck", "reading": 4.2}, f"was stuck at 4.2 m {WHEN}"),
+        ({"kind": "clock", "shift": -1.0}, f"ran 1 day early {WHEN}, against its neighbours"),
+        ({"kind": "swap", "partner": "Mill"}, f"and Mill carried each other's readings {WHEN}"),
+        ({"kind": "drift", "reading": np.nan, "witnesses": np.nan}, f"drifted {WHEN}"),
+        ({}, f"read wrongly {WHEN}"),
+    ],
+)
+def test_a_fault_in_a_sentence(fault, sentence):
+    step = np.timedelta64(1, "D")
+    assert fault_sentence(SPAN | fault, CLOCK, "m", step) == f"Ford {sentence}."
+
+
+@pytest.mark.parametrize(
+    "reason", ["nothing below", "weak", "not followed", "unconfirmed", "fault above", "no reading"]
+)
+def test_doubt_is_never_worded_as_a_real_event(reason):
+    sentence = verdict_sentence(Verdict("unclear", reason, ("Weir",)), "Ford", CLOCK)
+    assert sentence.startswith("Can't tell")
+
+
+def test_real_names_its_witness():
+    sentence = verdict_sentence(Verdict("real", "followed", ("Weir",)), "Ford", CLOCK)
+    assert sentence == "This looks like a real event: Weir, downstream, followed Ford."
