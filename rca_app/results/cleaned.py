@@ -128,10 +128,6 @@ class CleanedRecord:
         """The readings, as CSV."""
         return to_csv(self.readings)
 
-    def faults_csv(self) -> bytes:
-        """The list of faults and decisions, as CSV."""
-        return to_csv(self.faults)
-
     def check_excel(self) -> None:
         """Refuse a record that is too large for a workbook."""
         check_workbook(self.rows.stop - self.rows.start, 1 + len(PARTS) * self.raw.shape[1])

@@ -13,6 +13,7 @@ from rca_app.results import fault_list
 from rca_app.results.cleaned import cleaned_record
 from rca_app.results.fault_list import Entry
 from rca_app.work.decisions import ACCEPTED, REJECTED, Decision, Fault
+from rca_core.io.export import to_csv
 from tests.systems import CHAIN, simulate
 
 WHEN = datetime(2026, 3, 1, 9, 30, tzinfo=UTC)
@@ -68,8 +69,8 @@ def test_the_workbook_says_who_accepted_what_and_runs_nothing(system):
         ("rejected", "no", "=R()", datetime(2026, 3, 1, 9, 30)),
         ("not reviewed", "yes", None, None),
     ]
-    assert b"'=R()" in record.faults_csv()
-    assert b"'@note" in record.faults_csv()
+    assert b"'=R()" in to_csv(record.faults)
+    assert b"'@note" in to_csv(record.faults)
 
 
 def test_unattended_it_is_the_model_s_correction_and_says_nothing_was_reviewed(system):
