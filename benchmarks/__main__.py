@@ -1,9 +1,13 @@
 """Every measurement of speed and accuracy in one run, but for the long simulation study."""
 
-from benchmarks import beside_dowhy, browser, reading, real_cases, scale
+from importlib import import_module
+
 from benchmarks.measure import hardware
+
+ANSWERS = ("real_cases", "blame", "events", "faults", "incidents", "suggestions")
+SPEED = ("beside_dowhy", "automatic", "basins", "scale", "browser", "reading")
 
 if __name__ == "__main__":
     print(hardware())
-    for benchmark in (beside_dowhy, scale, browser, real_cases, reading):
-        benchmark.main()
+    for name in (*ANSWERS, *SPEED):
+        import_module(f"benchmarks.{name}").main()

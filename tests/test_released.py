@@ -59,6 +59,8 @@ def attribute(
 
 FUNCTIONS = [fit, read_graph, write_graph, read_series, simulate_system, simulation_study]
 METHODS = [score, attribute, rank_causes, suspect_sensors]
+CORRECTED = {"repeats": None}
+"""Defaults that gave a wrong result. Unasked, "mean" averaged files that disagreed."""
 ATTRIBUTES = {
     "Attribution": "target tail shapley stderr effect total exact",
     "Dataset": "frame notes units",
@@ -98,10 +100,16 @@ def test_released_calls_still_bind_with_the_same_defaults(released):
     now.pop("self", None)
     for place, then in enumerate(inspect.signature(released).parameters.values()):
         assert now[then.name].kind == then.kind
-        assert then.default in (then.empty, now[then.name].default)
+        assert CORRECTED.get(then.name, then.default) in (then.empty, now[then.name].default)
         assert then.kind == then.KEYWORD_ONLY or list(now)[place] == then.name
     for added in now.keys() - inspect.signature(released).parameters.keys():
         assert now[added].default is not now[added].empty
+
+
+@pytest.mark.parametrize("options", [{}, {"repeats": "mean"}])
+def test_a_time_repeated_within_a_file_is_still_averaged(tmp_path, options):
+    (tmp_path / "a.csv").write_text("time,a\n2020-01-01,1\n2020-01-01,2\n2020-01-02,5\n")
+    assert rca.read_series(tmp_path / "a.csv", **options).frame["a"].tolist() == [1.5, 5]
 
 
 def test_released_classes_keep_their_attributes():

@@ -9,6 +9,8 @@ import rca_core as rca
 from rca_app.commands.inputs import read_graph, read_series, time_bound
 from rca_app.commands.output import show_progress, write
 from rca_app.results import tables
+from rca_core.attribution.result import pooled_name
+from rca_core.errors import counted
 from rca_core.io.export import to_csv
 
 
@@ -30,5 +32,8 @@ def run(options: Namespace) -> None:
     for note in (*data.notes, *graph.graph.get("notes", ()), *model.notes):
         print(note, file=sys.stderr)
     result = model.attribute(frame, options.target, shown, options.tail, progress=show_progress)
+    for bar, rows in result.unclear.groupby("bar"):
+        times, members = counted(rows["time"].nunique(), "row"), rows.drop_duplicates("node")
+        print(f"In {times}, {bar}'s columns stand for {pooled_name(members)}.", file=sys.stderr)
     parts = [tables.all_scores(model.score(frame).rows(shown)), tables.all_contributions(result)]
     write(to_csv(pd.concat(parts, axis=1)), options.output)
