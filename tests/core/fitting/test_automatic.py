@@ -197,7 +197,7 @@ def test_a_shared_driver_on_the_ribble(ribble):
     result = model.attribute(flows, "new_jumbles_rock", "2019-03-16")
     assert result.total.iloc[0] == pytest.approx(47.6, abs=0.05)
     assert result.shapley["shared driver"].iloc[0] == pytest.approx(47.1, abs=0.05)
-    assert result.effect.sum(axis=None) == pytest.approx(
+    assert result.effect.to_numpy().sum() == pytest.approx(
         112.692 + 211.693 + 113.766 - 5.698, abs=0.01
     )
 
