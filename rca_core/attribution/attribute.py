@@ -35,7 +35,7 @@ def attribute(
 ) -> Attribution:
     """Share the target's outlier score among itself, its ancestors and their drivers."""
     check_choice("tail", tail, TAILS)
-    check_seed(seed)
+    _check_seed(seed)
     attributor = _attributor(network, target)
     estimator = estimator or attributor.estimator
     check_choice(
@@ -82,7 +82,7 @@ def players_of(network: Network, target: str) -> Players:
     return network.keep("players", target, make, KEPT_PLAYERS)
 
 
-def check_seed(seed: object) -> None:
+def _check_seed(seed: object) -> None:
     """Refuse what cannot start a random sequence."""
     if not isinstance(seed, Integral) or int(seed) < 0:
         raise RcaError(f"The seed must be a whole number, 0 or more, not {seed!r}.")

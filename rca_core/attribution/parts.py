@@ -57,7 +57,8 @@ class Parts:
 
     def pooled(self, values: Array) -> Array:
         """Players' results, of which each pool takes as large a share as it has of the part."""
-        result, whole, left = self._widened(values), self.whole, {}
+        result, whole = self._widened(values), self.whole
+        left: dict[int, Array] = {}
         for pool in self.pools:
             with np.errstate(divide="ignore", invalid="ignore"):
                 share = np.nan_to_num(pool.amount / whole[:, pool.child])

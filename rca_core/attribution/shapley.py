@@ -57,7 +57,7 @@ class AllCoalitions:
         pairs = np.zeros((len(values), self.players, self.players))
         cells = np.arange(len(values))[:, None], np.maximum(partners, seats)
         np.add.at(pairs, (*cells, np.minimum(partners, seats)), joint)
-        for j in seats:
+        for j in range(self.players):
             gain = AllCoalitions(j).sum_over_free(pairs[:, j, :j])
             gain += values[:, j, None] + pairs[:, j, j, None]
             np.add(sums[:, : 2**j], gain, out=sums[:, 2**j : 2 ** (j + 1)])

@@ -150,7 +150,8 @@ class _Jumps:
 
     def __init__(self, law: Law, weight: float, reach: float) -> None:
         # Even in value as well as in probability, or a gap between two humps would be filled in.
-        even = np.linspace(*law.from_normal(np.array([-3.5, 3.5])), 800)
+        low, high = law.from_normal(np.array([-3.5, 3.5]))
+        even = np.linspace(low, high, 800)
         quantiles = law.from_normal(np.linspace(-27, 27, 1081))
         points = weight * (np.concatenate([even, quantiles]) - law.mean)
         self._points = np.unique(

@@ -110,7 +110,8 @@ def _departures(players: Players) -> dict[str, tuple[Array, Any]]:
         for equation in lacking:
             structure = equation.structure
             left, spread = equation.departures(structure.inputs(grid), structure.response(grid))
-            kept[equation.node] = np.float32(left - equation.overall.mean), np.float32(spread)
+            centred = left - equation.overall.mean
+            kept[equation.node] = centred.astype(np.float32), np.asarray(spread, np.float32)
     return {node: kept[node] for node in players.watched}
 
 
