@@ -13,6 +13,7 @@ def test_the_papers_river(shared, server, page):
     settle(page)
     upload(page, shared / "ribble/flows.csv")
     set_date(page, "training_end", "2018-12-31")
+    expect(page.get_by_text("the 3,287 rows shaded")).to_be_visible()
     goto(page, "Graph")
     for tributary in ("hodder_place", "henthorn", "whalley_weir"):
         drag_edge(page, tributary, "new_jumbles_rock")
@@ -25,6 +26,8 @@ def test_the_papers_river(shared, server, page):
         goto(page, "Scores")
         click_time(page, "panels", f"2019-03-{day}")
         expect(page.get_by_text(f"On {words}, new_jumbles_rock was")).to_be_visible()
+        settle(page)
+        page.get_by_text("How to read the bars").click()
         expect(page.get_by_text(f"The bars add up to {total} nats")).to_be_visible()  # + log 2
     page.get_by_role("button", name="Options").click()
     page.get_by_text("This far from normal, either way").click()
