@@ -49,7 +49,7 @@ def event_chart(analysis: Analysis, event: Any, height: int = 125) -> go.Figure:
     nodes = [node for node in dict.fromkeys(nodes) if node in graph][:2]
     frame, traces = analysis.within(surroundings(analysis, event)), []
     for row, node in enumerate(nodes):
-        on = {"yaxis": f"y{row + 1}" if row else "y"}
+        on: dict[str, Any] = {"yaxis": f"y{row + 1}" if row else "y"}
         if event.basis in SEASONAL:
             usual = line(_usual(analysis, frame.index, node), "Usual", GREY, 1.2, **on)
             traces.append(usual | {"line": usual["line"] | {"dash": "dot"}, "showlegend": not row})

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import UTC
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -37,14 +38,17 @@ class Entry:
 
 def default_events(workspace: Workspace, analysis: Analysis) -> pd.DataFrame:
     """Every reviewed event, in any period, and the most important few after training."""
-    index, parts = analysis.frame.index, []
+    index, parts = analysis.frame.index, list[pd.DataFrame]()
     first, stop = index.slice_locs(*analysis.unseen)
+    judged = [r.start for r in workspace.reviews] + [d.fault.start for d in workspace.decisions]
     for rows in (index[first:stop], index[:first], index[stop:]):
         unseen = not parts
-        judged = [*workspace.reviews, *(word.fault for word in workspace.decisions)]
-        if unseen or (len(rows) and any(rows[0] <= each.start <= rows[-1] for each in judged)):
+        if unseen or (len(rows) and any(rows[0] <= start <= rows[-1] for start in judged)):
             found = with_reviews(analysis, workspace, (rows[0], rows[-1]), workspace.threshold)
             chosen = (found["verdict"] != UNREVIEWED) | (unseen & (found.index < STRONGEST))
+            if not unseen:  # one that straddles the end of training is already there
+                held = set(parts[0]["history"]) - {()}
+                chosen &= np.array([own not in held for own in found["history"]], dtype=bool)
             parts.append(found[chosen])
     return pd.concat([parts[0], *(part for part in parts[1:] if len(part))], ignore_index=True)
 

@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+import networkx as nx
 import pandas as pd
 
 from rca_app.results.analysis import Analysis, Period
@@ -222,12 +223,21 @@ def origin(about: About, event: Any) -> str:
         share = f"{event.shares[0][1]:.0%}".replace("100%", "practically all")
         which = "which itself" if node == target else "which"
         return f"It began {place}, {which} accounts for {share} of {moved}."
+    return _shared_origin(about, event, moved)
+
+
+def _shared_origin(about: About, event: Any, moved: str) -> str:
+    node, graph = event.node, about.model.graph
     named = [(name, share) for name, share in event.shares[:3] if share >= 0.1]
+    if named and named[0][0] not in graph and named[0][1] >= 0.5:
+        return f"No single origin: {named[0][1]:.0%} of {moved} is put down to “{named[0][0]}”."
     if not _flows(about, event):
-        if not named or (len(named) == 1 and named[0][0] == target):
-            return "No single origin."
-        shares = listed(f"{name} ({share:.0%})" for name, share in named)
-        return f"No single origin: {moved} is put down first to {shares}."
+        if named and named[0][1] < 0.5:
+            shares = listed(f"{name} ({share:.0%})" for name, share in named)
+            return f"No single origin: {moved} is put down first to {shares}."
+        beside = sorted(set(event.nodes) - {node, *nx.descendants(graph, node)}, key=str)
+        also = f": {node} leads, but it also showed at {listed(beside, 3)}" * bool(beside)
+        return f"No single origin{also}."
     # A headwater's share stands for the weather on all the land around it, so no figure is given.
     if len(event.nodes) < max(len(graph) / 5, 3):
         return "No single origin."

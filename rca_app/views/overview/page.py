@@ -119,7 +119,7 @@ def _network(analysis: Analysis, view: state.View, events: pd.DataFrame) -> None
             if clicked := show_network(drawing, styles, key="overview_network", height=HEIGHT):
                 controls.open_causes(time, clicked)
         moment = "" if playing or z is None else f"**{md(analysis.clock(time))}.** "
-        st.caption(f"{moment}{CAPTIONS[kind]} Click a node for its root causes.")
+        st.caption(f"{moment}{CAPTIONS[str(kind)]} Click a node for its root causes.")
 
 
 def _event_picker(analysis: Analysis, view: state.View, listing: pd.DataFrame) -> Any:

@@ -184,7 +184,11 @@ def listing(analysis: Analysis, events: pd.DataFrame) -> None:
             _turn_to(events, first + row)
             st.session_state.review_tab = "One by one"
 
-    options = {"on_select": open_selected, "selection_mode": "single-row", "key": "events_table"}
+    options: dict[str, Any] = {
+        "on_select": open_selected,
+        "selection_mode": "single-row",
+        "key": "events_table",
+    }
     every, reviews = partial(as_table, analysis, events), state.workspace().reviews
     table(
         as_table(analysis, events[first : first + PAGE]),

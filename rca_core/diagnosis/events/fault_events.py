@@ -8,8 +8,11 @@ from rca_core.diagnosis.events.grouping import weigh
 from rca_core.diagnosis.events.outline import importance
 from rca_core.equations.network import Network
 from rca_core.errors import RcaError
-from rca_core.graph import causal_order
 
+WEIGHTS = {"fault": 1.5, "unclear": 0.75}
+"""A fault with ordinary readings, such as a stuck gauge, weighs by its evidence, times this."""
+MARKED = 20.0
+"""Nats. The evidence for a fault that someone has marked."""
 FIELDS = ["first", "last", "top", "side", "node", "nodes", "kind", "fault", "importance"]
 
 
@@ -19,9 +22,7 @@ def placed(network: Network, frame: pd.DataFrame, faults: pd.DataFrame) -> pd.Da
         raise RcaError(
             "faults must be a table with the columns node, start and end, as find_faults gives."
         )
-    faults = faults[
-        faults["node"].isin(causal_order(network.graph)) & faults["node"].isin(frame.columns)
-    ]
+    faults = faults[faults["node"].isin(list(network.graph)) & faults["node"].isin(frame.columns)]
     try:
         spans = [
             frame.index.slice_locs(*span)
@@ -49,12 +50,10 @@ def fault_events(record: Record, cells: pd.DataFrame) -> pd.DataFrame:
             continue
         swaps.add((frozenset(nodes), fault["first"]))
         top = np.clip(tops.get(k, wanted[len(wanted) // 2]), wanted[0], wanted[-1])
-        evidence = np.nan_to_num(float(fault.get("evidence", np.nan)), nan=np.e**3)
+        evidence = np.nan_to_num(float(fault.get("evidence", np.nan)), nan=MARKED)
         sure = fault.get("sure", True)
         kind = "fault" if pd.isna(sure) or sure else "unclear"
-        size = max(
-            sizes.get(k, 0.0), np.log1p(max(evidence, 0)) * (1.5 if kind == "fault" else 0.75)
-        )
+        size = max(sizes.get(k, 0.0), WEIGHTS[kind] * np.log1p(max(evidence, 0)))
         side = -1 if fault.get("size", 0) < 0 else 1
         rows.append(
             (wanted[0], wanted[-1], top, side, node, nodes, kind, fault.get("kind", "other"), size)

@@ -162,10 +162,9 @@ def _learn(network: Network, reference: pd.DataFrame) -> Normal:
         related.add_edges_from(combinations(graph.pred[j], 2))
     for basin in nx.connected_components(near):
         related.add_edges_from(_in_step(changes, sorted(basin)))
-    ties = ([sorted(g[j]) for j in range(len(names))] for g in (near, related))
-    return Normal(
-        names, pace, usual, *ties, [j for j in graph if not graph.pred[j]], _sizes(network, names)
-    )
+    beside, tied = ([sorted(g[j]) for j in range(len(names))] for g in (near, related))
+    heads = [j for j in graph if not graph.pred[j]]
+    return Normal(names, pace, usual, beside, tied, heads, _sizes(network, names))
 
 
 def _sizes(network: Network, names: list[str]) -> Array:
@@ -210,7 +209,7 @@ def _is_river(network: Network) -> bool:
     ]
     order = order_of(network.training.index)
     signs = (np.sign(_known(np.diff(column[order]))).astype(int) for column in values.values())
-    falls, _, rises = sum(np.bincount(sign + 1, minlength=3) for sign in signs)
+    falls, _, rises = np.sum([np.bincount(sign + 1, minlength=3) for sign in signs], axis=0)
     return bool(sums and 0.85 <= np.median(sums) <= 2 and falls > 1.25 * rises)
 
 
