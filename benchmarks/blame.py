@@ -15,7 +15,7 @@ from rca_core.attribution.nonlinear import NonlinearGame
 from rca_core.attribution.parts import Parts
 from rca_core.equations.noise import Gaussian
 
-SEEDS = 30
+SEEDS = 20
 SHOCKS = (3, 10, 30)
 """At one player, in its own standard deviations."""
 

@@ -114,7 +114,9 @@ class Permutations:
         self._place = np.argsort(self.orders, axis=1)
         self._before = self._place + (players + 1) * np.arange(len(self.orders))[:, None]
         if squares:  # as repeat × place × player
-            by_place = np.take_along_axis(self._before, self._place.argsort(axis=0, stable=True), 0)
+            by_place = np.take_along_axis(
+                self._before, self._place.argsort(axis=0, kind="stable"), 0
+            )
             self._before = by_place.reshape(players, -1, players).swapaxes(0, 1).copy()
 
     @cached_property
@@ -146,7 +148,7 @@ class Permutations:
         rows[:, :2] = alone[self.orders[:, :1]]  # where nobody is free, the row is never read
         repeats = 2 * self.blocks if self._squares else 1
         for place in range(1, self.players):
-            groups = self.orders[:, place].argsort(stable=True).reshape(-1, repeats)
+            groups = self.orders[:, place].argsort(kind="stable").reshape(-1, repeats)
             rows[groups, place + 1] = add(rows[groups, place], self.orders[groups[:, 0], place])
         rows[:, -1] = rows[0, -1]  # one total, whatever the order
         return rows.reshape(self.size, -1)

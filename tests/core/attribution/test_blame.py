@@ -95,7 +95,7 @@ def test_a_storm_far_beyond_a_dry_training_period_is_the_rains():
         frame, "y", 1400, "upper"
     )
     assert result.shapley.iloc[0].idxmax() == "rain"
-    assert result.shapley.abs().sum(axis=None) < 2 * result.total.iloc[0]
+    assert result.shapley.abs().to_numpy().sum() < 2 * result.total.iloc[0]
 
 
 def test_a_quiet_training_period_makes_no_bar_of_hundreds_of_nats():
@@ -108,7 +108,7 @@ def test_a_quiet_training_period_makes_no_bar_of_hundreds_of_nats():
     result = rca.fit(frame[:-1], nx.DiGraph(list(COLLIDER)), "auto").attribute(
         frame, "y", 599, "upper"
     )
-    assert result.shapley.abs().sum(axis=None) < 3 * result.total.iloc[0]
+    assert result.shapley.abs().to_numpy().sum() < 3 * result.total.iloc[0]
 
 
 def test_allowing_for_the_unknown_leaves_no_ceiling():

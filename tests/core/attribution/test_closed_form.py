@@ -85,8 +85,8 @@ def test_finds_a_planted_cause_and_sums_to_the_total(nodes, size):
     mixing = np.linalg.inv(np.eye(nodes) - slopes.reindex(order).fillna(0).T.to_numpy())
     sd = np.linalg.norm(mixing[-1] * [model.equations[n].noise.sd for n in order])
     deviation = shock(frame, edges, day, **{cause: size}).loc[day, target] - frame[target].mean()
-    assert result.effect.sum(axis=None) == pytest.approx(deviation)
-    assert result.shapley.sum(axis=None) == pytest.approx(z_to_nats(deviation / sd))
+    assert result.effect.to_numpy().sum() == pytest.approx(deviation)
+    assert result.shapley.to_numpy().sum() == pytest.approx(z_to_nats(deviation / sd))
     assert result.total[day] == pytest.approx(z_to_nats(deviation / sd))
 
 

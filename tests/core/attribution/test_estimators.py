@@ -57,7 +57,7 @@ def test_agrees_with_counting_draws_on_a_moderate_day(mechanism, tail):
     result = model.attribute(day, "y", tail=tail)
     assert result.shapley.iloc[0].to_dict() == pytest.approx(expected, abs=0.08)
     normal = outcome({node: equation.noise.mean for node, equation in equations.items()})
-    assert result.effect.sum(axis=None) == pytest.approx(5.4 - normal[0])
+    assert result.effect.to_numpy().sum() == pytest.approx(5.4 - normal[0])
 
 
 @pytest.mark.parametrize(

@@ -59,7 +59,7 @@ def test_a_flood_that_passes_a_dead_gauge_is_never_the_childs(gap, log):
     assert result.shapley["a"].iloc[0] > 0.8 * result.total.iloc[0]
     assert result.shapley["b"].iloc[0] < 1
     assert name_of(result, "a") == "a or b: a was not recording"
-    assert result.effect.sum(axis=None) == pytest.approx(whole.effect.sum(axis=None), abs=1e-3)
+    assert result.effect.to_numpy().sum() == pytest.approx(whole.effect.sum(axis=None), abs=1e-3)
     assert result.total.iloc[0] == pytest.approx(whole.total.iloc[0], abs=0.01)
     assert whole.unclear.empty
 
