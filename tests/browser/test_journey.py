@@ -32,7 +32,7 @@ def test_the_papers_river(shared, server, page):
     page.get_by_role("button", name="Options").click()
     page.get_by_text("This far from normal, either way").click()
     for value in ("42.64", "35.93", "42.52", "−1.99"):
-        expect(page.locator(".st-key-shapley .bartext", has_text=value)).to_be_visible()
+        expect(page.locator(".st-key-shapley text", has_text=value)).to_be_visible()
 
 
 def test_the_danube_on_every_page(shared, server, page):
