@@ -90,14 +90,17 @@ def examine(
 
 
 def _onset(scene: Scene, rows: Array) -> int | None:
-    """The first of these rows at which the system changes at least half as much as it ever does."""
+    """Where the change began that first reaches half the greatest in these rows."""
     stride = len(rows) // MOST_TRIED + 1
     sizes = np.array([_jump(scene, row) for row in rows[::stride]])
     if not sizes.any():
         return None
     found = stride * int(np.argmax(sizes >= sizes.max() / 2))
-    between = rows[max(found - stride + 1, 0) : found]
-    return int(next((r for r in between if _jump(scene, r) >= sizes.max() / 2), rows[found]))
+    between = range(max(found - stride + 1, 0), found)
+    found = next((i for i in between if _jump(scene, rows[i]) >= sizes.max() / 2), found)
+    while found and _jump(scene, rows[found - 1]) >= sizes.max() / 5:  # the cause may move alone
+        found -= 1
+    return int(rows[found])
 
 
 def _jump(scene: Scene, row: int) -> float:

@@ -239,6 +239,13 @@ def test_the_onset_in_a_long_window_is_exact():
     assert examine(model, incident, "c", None).start == incident.index[1003]
 
 
+def test_the_onset_is_the_causes_flip_and_not_its_alarms():
+    model, frame = machine()
+    frame.loc[430:, "pump_ok"] = 0.0
+    frame.loc[433:, ["alarm", "stop"]] = 1.0
+    assert examine(model, frame, "stop", slice(410, None)).start == 430
+
+
 def test_a_recovery_is_not_an_onset():
     model, incident, _ = planted(CHAIN, before=0, during=6)
     incident.iloc[:3, 1:] += [25, 30]
