@@ -45,7 +45,9 @@ def saqc_tests(training: pd.DataFrame, graph: nx.DiGraph) -> Find:
                 saqc.SaQC(frame[[node]])
                 .flagRange(node, min=low - (high - low), max=high + (high - low))
                 .flagConstants(node, window=10, thresh=0, min_periods=10)
-                .flagOffset(node, window=12 * step, thresh=jump, tolerance=jump)
+                .flagOffset(
+                    node, window=f"{12 * step.total_seconds():.0f}s", thresh=jump, tolerance=jump
+                )
             )
             firsts, stops = runs((checked.flags[node] > 0).to_numpy())
             spans = zip(frame.index[firsts], frame.index[stops - 1], strict=True)

@@ -1,4 +1,9 @@
-"""Faults of the sensors: finding them, correcting them, and telling them from real events."""
+"""Faults of the sensors: finding them, correcting them, and telling them from real events.
+
+`learning` measures each series' `habits`, its `relation` to its neighbours and its `balance`.
+`leaps`, `stuck`, `offsets`, `mixups` and `jumps` propose suspects, `weighing` hears the neighbours'
+`testimony` on each, and `table` lists those that stand. `gross` needs no model.
+"""
 
 from rca_core.diagnosis.faults.find import find_faults
 from rca_core.diagnosis.faults.gross import gross_faults

@@ -32,6 +32,7 @@ def estimate(
     ends = levels[flank], levels[-flank]
     offer, spread, memory = (a[flank : flank + count + 1] for a in (offer, spread, memory))
     weights = 1 / spread**2
+    # The normal equations are tridiagonal. The constant is a faint pull toward the median.
     diagonal, side = weights[:-1] + 1e-2, weights[:-1] * offer[:-1]
     if np.isnan(ends[0]):
         alone, scatter, _ = relation.offer(record, first, first + 1, without, remember=False)[:, 0]
@@ -48,10 +49,11 @@ def estimate(
     bands = np.array([diagonal, -onward])
     value = solveh_banded(bands, side, lower=True) if count > 1 else side / diagonal
 
+    # The variance of an autoregression that is tied down at whichever ends have a reading.
     kept = np.clip(median(memory), 0.01, MOST_MEMORY) ** 2
     steps = np.arange(1, count + 1)
     since = 1 if np.isnan(ends[0]) else 1 - kept**steps
     until = 1 if np.isnan(ends[1]) else 1 - kept ** steps[::-1]
-    share = since * until / (1 - (1 - since) * (1 - until) * 1.0) / (1 - kept)
+    share = since * until / (1 - (1 - since) * (1 - until)) / (1 - kept)
     scatter = np.hypot(spread[:-1], np.sqrt(np.mean(spread**2))) / np.sqrt(2)
     return value, scatter * np.sqrt(share) * relation.slowness(min(count, 256))

@@ -115,7 +115,7 @@ def _switches(readings: Array, ordered: Array) -> bool:
     if not len(gaps) or gaps.max() < (ordered[-1] - ordered[0]) / 2 or ordered[0] < -ordered[-1]:
         return False
     middle = thinned(ordered, 100)[gaps.argmax()] + gaps.max() / 2
-    return np.count_nonzero(np.diff(readings[~np.isnan(readings)] > middle)) >= FEWEST_SWITCHES
+    return int(np.diff(readings[~np.isnan(readings)] > middle).sum()) >= FEWEST_SWITCHES
 
 
 def _quantiles(ordered: Array, *shares: float) -> list[float]:

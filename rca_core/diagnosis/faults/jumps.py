@@ -20,8 +20,8 @@ CALM = 6
 """The steps on each side with which a jump is compared."""
 SHORT_GAP = 4
 """A jump across so few missing readings counts in full: loggers pause while they are serviced."""
-MAGNIFIED = 2.5
-"""The most that a logarithm may magnify a change in low water."""
+MAGNIFIED = 1.5
+"""The most that a logarithm may magnify a change in low water, beside one at the median."""
 ONWARD = 400
 """The steps for which a lone step is taken to last, while the neighbours are heard."""
 
@@ -33,18 +33,20 @@ def _changes(record: Record, node: str) -> tuple[Array, Array]:
     water and the other in low.
     """
     habit, places = record.habits[node], np.flatnonzero(~np.isnan(record.levels[node]))
-    bent = np.abs(np.diff(record.levels[node][places])) / min(habit.rise, habit.fall)
-    plain = np.abs(np.diff(record.readings[node][places])) / habit.sudden
-    return places, np.clip(bent, plain, MAGNIFIED * plain) / np.maximum(
-        np.diff(places) - SHORT_GAP, 1
+    levels = record.levels[node][places]
+    magnified = habit.grain(np.maximum(levels[1:], levels[:-1])) / habit.grain(np.zeros(1))
+    bent = (
+        np.abs(np.diff(levels)) / min(habit.rise, habit.fall) / np.maximum(magnified / MAGNIFIED, 1)
     )
+    plain = np.abs(np.diff(record.readings[node][places])) / habit.sudden
+    return places, np.maximum(bent, plain) / np.maximum(np.diff(places) - SHORT_GAP, 1)
 
 
 def clean_steps(record: Record, node: str) -> Array:
     """The places reached by one sudden change, with none like it just before or after."""
     places, sizes = _changes(record, node)
     sudden = np.flatnonzero(sizes > SUDDEN)
-    beside = np.pad(sizes, 3)[sudden[:, None] + [0, 1, 2, 4, 5, 6]]
+    beside = np.pad(sizes, 3)[sudden[:, None] + np.array([0, 1, 2, 4, 5, 6])]
     return places[sudden[sizes[sudden] > SHARP * beside.mean(axis=1)] + 1]
 
 

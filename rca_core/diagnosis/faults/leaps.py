@@ -119,7 +119,7 @@ def _suspect(
         stop - first <= BLINK and inner.max() <= habit.knee / 10 and outer.min() > habit.floor / 2
     )
     blink = bool(blink and habit.knee)
-    scaled = stop - first > BLINK and (inner * outer > 0).all()
+    scaled = stop - first > BLINK and bool((inner * outer > 0).all())
     scaled = scaled and round_factor(np.exp(np.log(inner / outer).mean())) is not None
     plain = bool(blink or scaled or (habit.smooth and len(outer) == 2))
     span = places[first], places[stop - 1] + 1

@@ -149,14 +149,15 @@ def _choose(
     rows = ~np.isnan(record.levels[node])
     own_rows = rows.sum()
     chosen: dict[str, int] = {}
-    while len(chosen) < MOST_NEIGHBOURS and any(names):
+    tried = np.zeros(len(names), dtype=bool)
+    while len(chosen) < MOST_NEIGHBOURS and not tried.all():
         gains = products[-1, :-1] ** 2 / (products.diagonal()[:-1] * products[-1, -1] + 1e-9)
         due = [n in linked and len(chosen) < MOST_LINKED for n in names]
-        gains = np.where([n is None for n in names], -1, gains + due)
+        gains = np.where(tried, -1, gains + due)
         best = int(gains.argmax())
         if gains[best] < max(0.005, 20 / own_rows) and not due[best]:
             break
-        name, names[best] = names[best], None
+        name, tried[best] = names[best], True
         shared = rows & ~np.isnan(record.window(name, -nearby[name], record.size - nearby[name]))
         if shared.sum() >= max(own_rows / 3, ROWS_A_NEIGHBOUR * (len(chosen) + 1)):
             chosen[name], rows = nearby[name], shared

@@ -170,9 +170,13 @@ def offsets(
         kind = "drift" if error[0] != error[-1] else "offset" if len(error) > SPIKE else "spike"
         matched = len(error) <= (MATCHED if smooth else LONG) and not (smooth and kind == "drift")
         if len(error) < LASTING:
-            stands = _comes_back(record, node, start, end, error[0])
+            stands = bool(_comes_back(record, node, start, end, error[0]))
         else:
-            stands = matched or _stands_apart(record, relation, start, error)
+            stands = (
+                matched
+                or (kind == "offset" and _twins(record, node, start, end))
+                or _stands_apart(record, relation, start, error)
+            )
         stands = stands and record.dry(node, start, end).sum() < SPIKE
         if stands and not _mirrors(record, relation, start, end, error[-1]):
             true = record.levels[node][start:end] - error
@@ -191,19 +195,27 @@ def _comes_back(record: Record, node: str, first: Array, stop: Array, size: Arra
     return (np.minimum(out / size, back / size) > 0.4) & (stop > first)
 
 
+def _steps(record: Record, node: str, first: int, stop: int) -> Array:
+    """How far a node stands from the level before a span, and from the one after it."""
+    levels = record.window(node, first - 1, stop + 1)
+    return np.array([levels[1] - levels[0], levels[-2] - levels[-1]])
+
+
+def _twins(record: Record, node: str, first: int, stop: int) -> bool:
+    """Whether a smooth series steps back by just what it stepped out, which chance seldom does."""
+    out, back = _steps(record, node, first, stop)
+    return bool(record.habits[node].smooth and abs(out - back) < 0.1 * abs(out + back) / 2)
+
+
 def _mirrors(record: Record, relation: Relation, first: int, stop: int, size: float) -> bool:
     """Whether it is a neighbour that steps out and back, which throws the relation off."""
 
-    def steps(node: str) -> Array:
-        levels = record.window(node, first - 1, stop + 1)
-        return np.array([levels[1] - levels[0], levels[-2] - levels[-1]])
-
-    if 1 < steps(relation.node).sum() / size < 3:
+    if 1 < _steps(record, relation.node, first, stop).sum() / size < 3:
         return False
     return any(
         out * back > 0 and min(abs(out), abs(back)) > max(record.habits[node].fall / 2, abs(size))
         for node in relation.neighbours
-        for out, back in [steps(node)]
+        for out, back in [_steps(record, node, first, stop)]
     )
 
 

@@ -55,3 +55,10 @@ def grain_near(readings: Array, first: int, stop: int) -> float:
     near = readings[max(first - AROUND, 0) : stop + AROUND]
     gaps = np.diff(np.unique(near[~np.isnan(near)]))
     return float(np.sort(gaps)[len(gaps) // 4]) if len(gaps) else 0.0
+
+
+def grain_at(readings: Array, first: int, stop: int) -> float:
+    """How coarse a gauge is at a flat run, if it keeps as few as three digits."""
+    distances = np.abs(readings[max(first - AROUND, 0) : stop + AROUND] - readings[first])
+    distances = distances[distances > 0]
+    return float(min(distances.min(initial=np.inf), abs(readings[first]) / 100))

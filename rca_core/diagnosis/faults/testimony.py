@@ -9,7 +9,7 @@ import numpy as np
 from rca_core.arrays import Array
 from rca_core.diagnosis.faults.balance import Balance
 from rca_core.diagnosis.faults.learning import Knowledge
-from rca_core.diagnosis.faults.record import Record, median
+from rca_core.diagnosis.faults.record import Record, median, window
 from rca_core.diagnosis.faults.relation import FREEDOM, Misfit, surprise
 
 CONVINCING = 2.0
@@ -17,6 +17,7 @@ CONVINCING = 2.0
 FLANK = 12
 ROUGHNESS = 0.12
 """However precise the gauges, the share of a change that arrives is this uncertain."""
+ALIKE = 0.35
 LARGE = 1.7
 """Beyond a departure by this factor, a sum of the tributaries is the better witness."""
 
@@ -42,6 +43,24 @@ def from_below(known: Knowledge, record: Record, claim: Claim) -> dict[str, floa
     large = bool((departure * record.habits[node].width > np.log(LARGE)).any())
     heard = {child: _hear(known, record, claim, child, large) for child in known.children(node)}
     return {child: nats for child, nats in heard.items() if not np.isnan(nats)}
+
+
+def passed_on(known: Knowledge, record: Record, node: str, first: int, stop: int) -> bool:
+    """Whether a linked gauge steps out and back by about as much, if not quite on time.
+
+    A sudden release need not travel at the pace that the relations learnt from floods.
+    """
+
+    def steps(name: str, late: int) -> Array:
+        readings = window(record.readings[name], first + late - 1, stop + late + 1)
+        return np.array([readings[1] - readings[0], readings[-2] - readings[-1]])
+
+    own = steps(node, 0)
+    return own.prod() > 0 and any(
+        (np.abs(steps(other, late if lag >= 0 else -late) / own - 1) < ALIKE).all()
+        for other, lag in known.linked(node).items()
+        for late in range(2 * abs(lag) + 2)
+    )
 
 
 def _hear(

@@ -79,7 +79,7 @@ class _Bench:
         if np.isnan(readings[first:stop]).all():
             return Verdict("unclear", "no reading")
         low, high = self.record.around(first, stop, AROUND + stop - first)
-        peak = first + np.nanargmax(np.abs(readings[first:stop] - median(readings[low:high])))
+        peak = first + int(np.nanargmax(np.abs(readings[first:stop] - median(readings[low:high]))))
         for row, start, end in self.spans.get(node, ()):
             if start <= peak < end or min(end, stop) - max(start, first) >= (stop - first) / 2:
                 fault = self.faults.iloc[row]

@@ -11,11 +11,11 @@ from rca_core.diagnosis.faults.estimate import estimate
 from rca_core.diagnosis.faults.learning import Knowledge
 from rca_core.diagnosis.faults.mixups import swap_of
 from rca_core.diagnosis.faults.record import LASTING, Record, Suspect, is_step, median
-from rca_core.diagnosis.faults.stuck import GRAINS, grain_near, holds_last
-from rca_core.diagnosis.faults.testimony import CONVINCING, Claim, from_above, from_below
+from rca_core.diagnosis.faults.stuck import GRAINS, grain_at, grain_near, holds_last
+from rca_core.diagnosis.faults.testimony import CONVINCING, Claim, from_above, from_below, passed_on
 
-DOUBT = -1.0
-"""Testimony below so many nats clears a suspect."""
+DOUBT, HELD_DOUBT = -1.0, -2.2
+"""Testimony below so many nats clears a suspect; a long run of its last reading takes more."""
 BESIDE_A_FAULT = 8.0
 """The testimony needed when a neighbour has a stronger fault, which may be the whole cause."""
 AT_THE_EDGE = 0.8
@@ -79,7 +79,9 @@ class Hearing:
         witnesses = tuple(child for child in heard if heard[child] >= CONVINCING)
         if suspect.certain:
             return Fault(suspect, witnesses, True)
-        if below < DOUBT or (
+        held = kind == "stuck" and holds_last(record, suspect)
+        doubt = HELD_DOUBT if held and suspect.evidence > BRIEF_TOTAL else DOUBT
+        if below < doubt or (
             brief and (below < CONVINCING or suspect.evidence + above + below < BRIEF_TOTAL)
         ):
             return None
@@ -91,7 +93,8 @@ class Hearing:
             return None
         if not self._measurable(suspect, claim.true):
             return None
-        held = kind == "stuck" and holds_last(record, suspect)
+        if kind in ("spike", "offset") and passed_on(known, record, node, first, stop):
+            return None
         if kind == "stuck" and not held and below < CONVINCING:
             return None
         if suspect.plain or (held and below >= 0) or (below >= CONVINCING and above >= -DOUBT):
@@ -127,10 +130,10 @@ class Hearing:
     def _measurable(self, suspect: Suspect, true: Array) -> bool:
         """Whether the instrument is fine enough to have shown the difference."""
         node, first, stop = suspect.node, suspect.first, suspect.stop
+        readings = self.record.readings[node]
+        grain = grain_near(readings, first, stop)
         if suspect.kind == "stuck":
             true = estimate(self.record, self.known.relations[node], first, stop)[0]
-        readings = self.record.readings[node]
-        wrong = np.abs(
-            self.record.habits[node].reading(true[: stop - first]) - readings[first:stop]
-        )
-        return bool((wrong >= GRAINS * grain_near(readings, first, stop)).any())
+            grain = max(grain, grain_at(readings, first, stop))
+        wrong = self.record.habits[node].reading(true[: stop - first]) - readings[first:stop]
+        return bool((np.abs(wrong) >= GRAINS * grain).any())

@@ -190,3 +190,10 @@ def test_the_danubes_great_floods_are_no_faults(danube):
     for day in map(pd.Timestamp, ["1988-03-27", "1991-08-03", "1993-12-22", "1994-04-14"]):
         assert brief[(brief["start"] <= day + 3 * DAY) & (brief["end"] >= day - 3 * DAY)].empty
         assert not wrong[day - 5 * DAY : day + 5 * DAY].any().any()
+
+
+def test_a_release_that_arrives_a_step_late_is_no_fault():
+    frame = flows()
+    frame.iloc[FIRST : FIRST + 3, frame.columns.get_loc("Ford")] += 40
+    frame.loc[frame.index[FIRST + 1 : FIRST + 4], ["Weir", "Mouth"]] += 40
+    assert "Ford" not in set(model().find_faults(frame)["node"])
