@@ -51,6 +51,8 @@ def everyday(analysis: Analysis, result: rca.Attribution, threshold: float, even
             "so they do not show where the event began."
         )
     if is_ordinary(analysis, target, time, threshold):
+        if event is not None:
+            return f"{target} stayed within its usual range, so the bars below share out little."
         return "The bars below share out everyday variation. None of them is a root cause."
     if result.shapley.iloc[0].idxmax() == target:
         return ""

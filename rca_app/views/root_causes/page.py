@@ -85,19 +85,22 @@ def _events(analysis: Analysis, view: state.View) -> pd.DataFrame:
 
 
 def _event(analysis: Analysis, view: state.View) -> Any:
-    """The event that holds the chosen time and touched the target, if there is one."""
+    """The event that holds the chosen time and touched the target or began above it, if any."""
     period = view.period if view.period[0] <= view.time <= view.period[1] else analysis.whole
     events = event_list.events(analysis, state.workspace(), period)
     place = event_list.event_at(events, view.target, view.time)
-    if place is None or view.target not in events["nodes"].iloc[place]:
+    if place is None:
         return None
-    return next(events.iloc[[place]].itertuples())
+    event = next(events.iloc[[place]].itertuples())
+    near = view.target in event.nodes or event.node in analysis.players(view.target)
+    return event if near else None
 
 
 def _answer(analysis: Analysis, view: state.View, event: Any) -> None:
     """What happened at the target, and the event that it was part of."""
     question = analysis, view.target, view.time, view.threshold
-    if event is not None and reading_words.is_ordinary(*question):
+    touched = event is not None and view.target in event.nodes
+    if touched and reading_words.is_ordinary(*question):
         sentence = reading_words.within_event(analysis, view.target, view.time)
         about = event_words.explain(analysis, event)
     else:
@@ -107,7 +110,8 @@ def _answer(analysis: Analysis, view: state.View, event: Any) -> None:
     answer(f"{when[0].upper()}{when[1:]}, {sentence}")
     if event is not None:
         label = md(event_words.label(analysis, event))
-        st.caption(f"Part of an event: **{label}**. {md(about)}")
+        lead = "Part of an event" if touched else "An event upstream"
+        st.caption(f"{lead}: **{label}**. {md(about)}")
 
 
 def _what_if(analysis: Analysis, view: state.View, event: Any) -> None:

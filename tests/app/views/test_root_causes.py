@@ -77,3 +77,12 @@ def test_bars_are_summed_by_branch_and_a_branch_opens():
     assert (names[0], names[-1]) == ("a", "Everything else: the 3 outside this branch")
     app.button("close_branch").click().run()
     assert len(bar_names(app)) == 3
+
+
+def test_an_event_upstream_is_named_where_the_target_stayed_in_range():
+    edges = RIVER | {("c", "y"): 0.01}
+    frame, graph = simulate(edges, rows=600)
+    frame.iloc[-1] = 0.0
+    words = text_of(river_page(shock(frame, edges, frame.index[-1], a=25), graph))
+    assert re.search(r"An event upstream: .*? It began at (or above )?a,", words)
+    assert "None of them is a root cause" not in words
