@@ -57,8 +57,9 @@ class Hearing:
                         self.record.take_out(node, suspect.first, suspect.stop)
 
     def _strength(self, suspect: Suspect) -> float:
-        """A gauge at the network's edge mirrors its one neighbour's fault almost in full."""
-        return suspect.evidence * (AT_THE_EDGE if self.known.graph.degree(suspect.node) < 2 else 1)
+        """A headwater or an outlet mirrors its neighbour's fault almost in full."""
+        graph, node = self.known.graph, suspect.node
+        return suspect.evidence * (1 if graph.pred[node] and graph.succ[node] else AT_THE_EDGE)
 
     def _weigh(self, suspect: Suspect) -> Fault | None:
         known, record = self.known, self.record
