@@ -31,7 +31,7 @@ def simulated_river(graph: nx.DiGraph, rows: int, seed: int = 0) -> pd.DataFrame
         runoff = lfilter([0.1], np.convolve([1, -0.9], [1, -rng.uniform(0.98, 0.995)]), rain)
         flows[node] = rng.uniform(2, 10) * (0.5 + runoff)
         for parent in sorted(graph.predecessors(node)):
-            lag = rng.integers(2, 9)
+            lag = int(rng.integers(2, 9))
             flows[node] += np.pad(flows[parent], (lag, 0), "edge")[:rows]
     times = pd.date_range("2010-01-01", periods=rows, freq="15min", name="time")
     return pd.DataFrame({n: q * rng.lognormal(0, 0.005, rows) for n, q in flows.items()}, times)

@@ -79,7 +79,7 @@ def _basins(options: Namespace) -> list[Basin]:
     if options.keep:
         kept = tidy.keep_matching(rca.Dataset(pd.DataFrame(columns=names)), options.keep).frame
         columns = dict(zip(kept, (name for name in names if options.keep in name), strict=True))
-    graph = read_graph(options, columns)
+    graph = read_graph(options, list(columns))
     for note in graph.graph.get("notes", ()):
         _say(note)
     return basins_of(graph, columns, files, options)
