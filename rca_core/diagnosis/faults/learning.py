@@ -23,6 +23,7 @@ from rca_core.diagnosis.faults.relation import (
 )
 from rca_core.equations.network import Network
 from rca_core.graph import causal_order
+from rca_core.threads import for_each
 from rca_core.time.grid import on_grid
 
 BLOCKS, BLOCK = 6, 1200
@@ -76,21 +77,22 @@ def _learn(network: Network) -> Knowledge:
     record = record_of(readings, habits, size)
     changes = {node: _changes(levels) for node, levels in record.levels.items()}
     lags = {(u, v): _travel_time(changes[u], changes[v]) for u, v in graph.subgraph(habits).edges}
-    relations, balances = {}, {}
-    for node in habits:
+
+    def learn(node: str) -> tuple[Relation, Balance | None]:
         nearby = _nearby(graph, node, lags)
-        chosen = _choose(
-            record, node, graph, {n: nearby[n] for n in nearby if n in habits}, changes
-        )
+        judged = {n: nearby[n] for n in nearby if n in habits}
+        chosen = _choose(record, node, graph, judged, changes)
         below = frozenset(n for n in chosen if nx.has_path(graph, node, n))
-        relations[node] = _fit(record, node, chosen, below)
         parents = {
             n: tuple(k for k in _taps(lag) if k >= 0)
             for n, lag in chosen.items()
             if graph.has_edge(n, node)
         }
-        if balance := fit_balance(record, node, parents):
-            balances[node] = balance
+        return _fit(record, node, chosen, below), fit_balance(record, node, parents)
+
+    learnt = for_each(learn, habits, grid.size)
+    relations = {node: relation for node, (relation, _) in learnt.items()}
+    balances = {node: balance for node, (_, balance) in learnt.items() if balance}
     return Knowledge(graph, habits, relations, balances, lags)
 
 

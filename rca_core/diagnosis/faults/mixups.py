@@ -114,6 +114,8 @@ def swap_of(
         or not median(gap) > GRAINS * grain_near(record.readings[one], first, stop) / 2
     ):
         return None
+    if any(_held(record.readings[node][first:stop]) for node in (one, other)):
+        return None
     relations = [known.relations[node] for node in (one, other)]
     span = first, min(stop + 1, record.size)
     read = [relation.misfit(record, *span) for relation in relations]
@@ -132,6 +134,11 @@ def swap_of(
     if nats < 1.5 * LEAST_EVIDENCE:
         return None
     return Suspect(one, first, stop, "swap", nats, true, bool(plain), partner=other)
+
+
+def _held(readings: Array) -> bool:
+    """Whether a series mostly holds one flow, which would be as odd in any other column."""
+    return bool(np.mean((np.diff(readings) == 0) & (readings[1:] != 0)) > 0.75)
 
 
 def partners(known: Knowledge, node: str) -> list[str]:
