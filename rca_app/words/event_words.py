@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
+from numbers import Real
 from typing import Any, NamedTuple
 
 import networkx as nx
@@ -96,7 +97,7 @@ def when(about: About, event: Any) -> str:
 def extent(about: About, event: Any) -> str:
     """How long and how wide: "about 3 weeks · 21 of 31 gauges"."""
     step = about.model.step
-    if step is None or not (about.clock.dated or isinstance(event.end - event.start, int)):
+    if step is None or not (about.clock.dated or isinstance(event.start, Real)):
         return _some(about, event.nodes)
     length = describe_duration(step, (event.end - event.start) / step + 1)
     return f"{length} · {_some(about, event.nodes)}"

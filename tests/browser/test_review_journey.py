@@ -1,18 +1,13 @@
 """Reviewing events, losing nothing, and handing the result on."""
 
+import re
+
 from playwright.sync_api import expect
 
 from tests.browser.driver import ROOT, Server, goto, settle
-from tests.browser.steps import choose, load_river, open_tab, press, upload
+from tests.browser.steps import choose, download, load_river, open_tab, press, upload
 
 VERDICTS = {"Real event": "Snowmelt <b>", "Sensor fault": "Ice", "Unsure": "Ask the warden"}
-
-
-def download(page, button, path):
-    with page.expect_download() as started:
-        page.get_by_role("button", name=button).click()
-    started.value.save_as(path)
-    return path
 
 
 def test_three_danube_verdicts_outlive_the_server(shared, page, tmp_path):
@@ -25,7 +20,8 @@ def test_three_danube_verdicts_outlive_the_server(shared, page, tmp_path):
             page.get_by_label("Reviewer").fill("R. Ver")
             press(page, "Save and go on")
         expect(page.get_by_text("; 3 reviewed.")).to_be_visible()
-        link = page.url
+        # The verdict of a fault has added an event, so the fourth may have moved down the list.
+        link, place = page.url, page.get_by_text(re.compile("Event [45] of")).inner_text()
         server.kill()
         page.goto("about:blank")
         server.start()
@@ -33,7 +29,7 @@ def test_three_danube_verdicts_outlive_the_server(shared, page, tmp_path):
             page.goto(address)
             expect(page.get_by_text("; 3 reviewed.")).to_be_visible()
             page.context.clear_cookies()
-        expect(page.get_by_text("Event 4 of")).to_be_visible()
+        expect(page.get_by_text(place)).to_be_visible()
         goto(page, "Data")
         open_tab(page, "Project")
         file = download(page, "Download the project", tmp_path / "danube.headwater")
