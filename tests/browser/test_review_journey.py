@@ -20,8 +20,8 @@ def test_three_danube_verdicts_outlive_the_server(shared, page, tmp_path):
             page.get_by_label("Reviewer").fill("R. Ver")
             press(page, "Save and go on")
         expect(page.get_by_text("; 3 reviewed.")).to_be_visible()
-        # The verdict of a fault has added an event, so the fourth may have moved down the list.
-        link, place = page.url, page.get_by_text(re.compile("Event [45] of")).inner_text()
+        # The verdict of a fault adds an event and reweighs another, so the order may change.
+        link, place = page.url, page.get_by_text(re.compile("Event [2-9] of")).inner_text()
         server.kill()
         page.goto("about:blank")
         server.start()
@@ -62,7 +62,7 @@ def test_a_bookmark_and_a_stranger(server, page, browser):
     page.goto(f"{server}/root_causes")
     settle(page)
     choose(page, "Target", "Otter Meet")
-    page.get_by_text("Automatic", exact=True).click()
+    page.get_by_text("Paper", exact=True).click()
     settle(page)
     sentence, link = page.locator(".st-key-answer").inner_text(), page.url
     assert all(f"{name}=" in link for name in ("work", "target", "day", "threshold"))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from rca_core.arrays import Array
-from rca_core.attribution.attribute import effects, players_of
+from rca_core.attribution.attribute import effects, players_of, unclear
 from rca_core.diagnosis.events.cells import Record
 from rca_core.diagnosis.events.normal import is_river
 from rca_core.diagnosis.events.outline import LEADS, clear
@@ -91,10 +91,18 @@ def _by_effect(record: Record, event: Any, pushes: Array, players: pd.Index) -> 
     (leader, share), rival = shares[0], shares[1][1] if shares[1:] else 0.0
     least = 0.5 if event.basis == "record" else 0.75  # over weeks, small errors of the model add up
     ahead = leader == node == players[known[0].argmax()] and share >= max(least, 2 * rival)
-    span = slice(event.first, event.last + 1)
-    if ahead and np.isnan(record.values[node][span]).mean() > 0.5:
-        return node, False, shares, "gap"  # its share stands for the nodes just below it too
+    if ahead and _was_off(record, node, event):
+        return node, False, shares, "gap"
     return node, ahead and _accounts_for(record, node, event), shares, "effects"
+
+
+def _was_off(record: Record, node: str, event: Any) -> bool:
+    """Whether a gap at a node makes its share stand for the nodes just below it too."""
+    lately = slice(max(2 * event.first - event.last - MOST_ROWS, 0), event.top + 1)
+    if not np.isnan(record.values[node][lately]).any():
+        return False
+    doubts = unclear(record.network, record.frame, event.target, [record.frame.index[event.top]])
+    return bool((doubts["bar"] == node).sum() > 1)
 
 
 def _set_in(record: Record, node: str, event: Any) -> bool:

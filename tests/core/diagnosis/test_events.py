@@ -116,6 +116,13 @@ def test_a_bad_gauge_is_one_fault_and_no_flood(method):
     assert near[["kind", "node", "nodes"]].to_numpy().tolist() == [["fault", "c", ("c",)]]
 
 
+def test_a_gauge_that_was_off_is_not_named_as_the_only_origin():
+    frame = released(river(), "c", slice("2013-07-10", "2013-07-12"), 500)
+    frame.loc["2013-07-09":"2013-07-12", "c"] = np.nan
+    event = first("auto", frame, faults=NO_FAULTS)
+    assert (event.node, event.alone, event.traced) == ("c", False, "gap")
+
+
 def test_a_rise_that_nothing_below_can_confirm_is_unclear():
     frame = released(river(), "f", slice("2013-07-10", "2013-07-12"), 600)
     event = first("auto", frame, faults=NO_FAULTS)
