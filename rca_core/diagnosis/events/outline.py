@@ -6,10 +6,12 @@ import pandas as pd
 
 from rca_core.diagnosis.events.cells import BASES, RECORD, SUSTAINED, UPSTREAM, Record
 from rca_core.diagnosis.events.grouping import over_nodes
-from rca_core.diagnosis.events.normal import WINDOW
+from rca_core.diagnosis.events.normal import WINDOW, is_river
 
 SURPRISE = 1.5
 """A surprise given upstream counts this many times as much as the same rarity at one node."""
+AT_HEADWATER = 0.6
+"""At a river's headwater it counts for less: with nothing above, it is often just a shower."""
 ECHO = 1 / 3
 """A surprise below one at least this share of its size is taken to follow from that one."""
 LEADS = 2 / 3
@@ -24,10 +26,12 @@ def importance(record: Record, parts: pd.DataFrame) -> pd.DataFrame:
     """By event: how much was `felt`, how large a `surprise` there was, and both together."""
     local = parts["basis"] == UPSTREAM
     felt = parts.assign(weight=parts["weight"] * record.normal.sizes[parts["node"]])[~local]
+    at_head = parts["node"].isin(record.normal.heads) & is_river(record.network)
+    own = parts["weight"] * np.where(at_head, AT_HEADWATER, 1)
     sizes = pd.DataFrame(
         {
             "felt": over_nodes(felt),
-            "surprise": SURPRISE * parts[local].groupby("event")["weight"].max(),
+            "surprise": SURPRISE * own[local].groupby(parts["event"]).max(),
         }
     ).fillna(0.0)
     return sizes.assign(importance=np.hypot(sizes["felt"], sizes["surprise"]))
