@@ -15,6 +15,7 @@ from rca_core.diagnosis.events.pace import Blocks
 from rca_core.diagnosis.events.seasons import Calendar
 from rca_core.diagnosis.incidents import Ownership
 from rca_core.equations.network import Network
+from rca_core.threads import for_each
 from rca_core.time.frames import readings
 
 BASES = ("record", "season", "sustained", "upstream")
@@ -107,11 +108,10 @@ class Record:
 
 def find_cells(record: Record) -> pd.DataFrame:
     """Every cell among the wanted rows."""
-    network, parts = record.network, [np.zeros((len(FIELDS), 0))]
-    grid = network.grid(record.frame)
-    for j, node in enumerate(record.normal.names):
-        if node not in record.normal.usual or node not in record.values:
-            continue
+    network, grid = record.network, record.network.grid(record.frame)
+
+    def cells(node: str) -> list[Array]:
+        j, parts = record.numbers[node], []
         usual, own = record.normal.usual[node], record.faulty(node)
         values = record.values[node]
         seen = {"record": values, "season": usual.seasons.anomalies(values, record.calendar)}
@@ -127,6 +127,11 @@ def find_cells(record: Record) -> pd.DataFrame:
         if usual.spells:
             found = _sustained(record, np.where(own < 0, seen["season"], np.nan), usual)
             parts.append(np.array(np.broadcast_arrays(j, SUSTAINED, -1, *found)))
+        return parts
+
+    nodes = [n for n in record.normal.names if n in record.normal.usual and n in record.values]
+    found = for_each(cells, nodes, grid.size).values()
+    parts = [np.zeros((len(FIELDS), 0)), *(part for its in found for part in its)]
     columns = zip(FIELDS, np.concatenate(parts, axis=1), strict=True)
     return pd.DataFrame({k: v if k == "excess" else v.astype(int) for k, v in columns})
 

@@ -14,6 +14,7 @@ from rca_core.diagnosis.events.seasons import Calendar, Seasons, fit_seasons
 from rca_core.equations.empirical import Empirical
 from rca_core.equations.network import Network
 from rca_core.graph import causal_order
+from rca_core.threads import for_each
 from rca_core.time.frames import readings
 from rca_core.time.grid import Grid
 from rca_core.time.index import times_of
@@ -145,16 +146,25 @@ def _learn(network: Network, reference: pd.DataFrame) -> Normal:
     blocks, calendar = Blocks(reference.index, pace), Calendar(reference.index)
     usual, changes = {}, np.zeros((len(names), blocks.count - 1), dtype=np.float32)
     columns = readings(reference, [node for node in names if node in reference])
+    judged = [
+        node
+        for node, column in columns.items()
+        if np.count_nonzero(~np.isnan(column))
+        >= (1 if node in network.equations else FEWEST_READINGS)
+    ]
+    learnt = for_each(lambda node: _usual(columns[node], calendar, blocks), judged, len(reference))
     for j, node in enumerate(names):
-        known = np.count_nonzero(~np.isnan(columns[node])) if node in columns else 0
-        if known >= (1 if node in network.equations else FEWEST_READINGS):
-            usual[node], changes[j] = _usual(columns[node], calendar, blocks)
+        if node in learnt:
+            usual[node], changes[j] = learnt.pop(node)
     training = in_order(network.training)
     blocks, grid = Blocks(training.index, pace), network.grid(training)
-    for node in network.equations.keys() & usual.keys():
+
+    def add_surprises(node: str) -> None:
         noises = surprises(network, node, grid)
         for side in (1, -1):
             _add_tail(usual[node], ("upstream", side), blocks.highest(side * noises), RARE_SURPRISE)
+
+    for_each(add_surprises, [node for node in usual if node in network.equations], grid.size)
     graph = nx.relabel_nodes(network.graph, {name: j for j, name in enumerate(names)})
     near = nx.Graph(graph)
     related = nx.Graph(near)

@@ -87,13 +87,13 @@ def fit_seasons(values: Array, calendar: Calendar) -> Seasons:
     sample = np.clip(sample, low, high)  # so that a wild reading does not become a season
     scale = Scale.logarithmic(sample) if above - middle > middle - below else Scale()
     left = scale.apply(sample)
-    level, days = float(left.mean()), len(np.unique(day))
+    level, days = float(left.mean()), np.count_nonzero(np.bincount(day - day.min()))
     left, profiles, spread = left - level, {}, None
     for cycle, all_places in calendar.places.items():
         places = all_places[rows]
         if cycle == "year":
             if (
-                len(np.unique(places.astype(int) * 12 // 366)) < 12
+                np.count_nonzero(np.bincount(places * 12 // 366)) < 12
                 or np.ptp(day) < FEWEST_DAYS[cycle]
             ):
                 continue
@@ -120,11 +120,11 @@ def _means(values: Array, places: Array, size: int) -> Array:
 
 def _repeats(values: Array, places: Array, size: int, odd: Array) -> bool:
     """Whether each half of the days foretells the other's cycle."""
-    error = sum(
-        np.square(values[~half] - _means(values[half], places[half], size)[places[~half]]).sum()
-        for half in (odd, ~odd)
-    )
-    return bool(error < (1 - WORTHWHILE) * np.square(values).sum())
+    cells = places + size * odd
+    sums, counts = (np.bincount(cells, each, 2 * size).reshape(2, size) for each in (values, None))
+    foretold = (sums / np.maximum(counts, 1))[::-1]
+    explained = (foretold * (2 * sums - counts * foretold)).sum()
+    return bool(explained > WORTHWHILE * (values @ values))
 
 
 def _smooth(values: Array, places: Array, harmonics: int) -> Array:

@@ -53,7 +53,11 @@ def find_faults(
         [*(s for _, found in scans.values() for s in found), *swaps(known, record, misfits)]
     )
     for _ in range(2):  # a spike often hides a step, where the sensor was put back differently
-        hearing.hear(s for node in nodes for s in jumps(record, node, known.linked(node)))
+        before = len(hearing.faults)
+        sudden = for_each(lambda n: list(jumps(record, n, known.linked(n))), nodes, record.size)
+        hearing.hear(suspect for found in sudden.values() for suspect in found)
+        if len(hearing.faults) == before:
+            break
     table = table_of(known, sheet, hearing.faults, asked)
     if progress:
         progress(1.0)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rca_core.arrays import Array
-from rca_core.diagnosis.faults.relation import Misfit, surprise
+from rca_core.diagnosis.faults.relation import FREEDOM, Misfit
 
 
 def gains(misfit: Misfit, error: Array, carried: Array | None = None) -> Array:
@@ -16,8 +16,13 @@ def gains(misfit: Misfit, error: Array, carried: Array | None = None) -> Array:
     left, spread, memory = misfit
     if carried is None:
         carried = memory * np.concatenate([error[:1], error[:-1]])
-    mended = np.array([left - error, left - error + carried, left + carried])
-    gained = surprise(left / spread) - surprise(mended / spread)
+    gained = np.array([left - error, left - error + carried, left + carried])
+    # The surprise as read less that once mended, in place and with one logarithm.
+    room = FREEDOM * spread * spread
+    gained *= gained
+    gained += room
+    np.log(np.divide(room + left * left, gained, out=gained), out=gained)
+    gained *= (FREEDOM + 1) / 2
     gained[np.isnan(gained)] = 0
     return gained
 
@@ -26,7 +31,7 @@ def best_spans(gained: Array, least: float, toll: float = 0.0) -> Iterator[tuple
     """The first place, stop and nats of each span that gains `least`, at `toll` a step."""
     total = np.cumsum(gained[1] - toll, dtype=float)
     opening, closing = gained[0] - total, total + np.append(gained[2, 1:], 0)
-    parts = [(0, len(total))]
+    parts = _hopeful(opening, closing, least) if least > 0 else [(0, len(total))]
     while parts:
         low, high = parts.pop()
         if low < high:
@@ -36,3 +41,12 @@ def best_spans(gained: Array, least: float, toll: float = 0.0) -> Iterator[tuple
                 first = low + int(opening[low : last + 1].argmax())
                 yield first, last + 1, float(nats[last - low])
                 parts += [(low, first - 1), (last + 2, high)]
+
+
+def _hopeful(opening: Array, closing: Array, least: float) -> list[tuple[int, int]]:
+    """The stretches that hold a span. No span crosses a start better than all before it."""
+    best = np.maximum.accumulate(opening)
+    ends = np.flatnonzero(closing + best >= least)
+    starts = np.searchsorted(best, best[ends])
+    last = np.flatnonzero(np.diff(starts, append=-1))
+    return list(zip(starts[last].tolist(), (ends[last] + 1).tolist(), strict=True))
