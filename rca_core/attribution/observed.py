@@ -78,7 +78,7 @@ class Observed:
         for node, equation in players.watched.items():
             inputs = equation.structure.inputs(self._whole)
             left, spread = equation.departures(inputs, equation.structure.response(self._whole))
-            residuals[node] = left - equation.overall.mean
+            residuals[node] = left - equation.centre(inputs)
             if players.drivers or node in self._scaled:
                 unsure = self._gaps.get(node, False) | (self._suspects.get(node, NOBODY) > NOBODY)
                 sure[node] = np.where(unsure, np.nan, residuals[node])

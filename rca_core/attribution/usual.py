@@ -108,9 +108,9 @@ def _departures(players: Players) -> dict[str, tuple[Array, Any]]:
         needed = dict.fromkeys(n for e in lacking for n in (e.node, *e.parents))
         grid = network.grid(network.training, list(needed))
         for equation in lacking:
-            structure = equation.structure
-            left, spread = equation.departures(structure.inputs(grid), structure.response(grid))
-            centred = left - equation.overall.mean
+            inputs = equation.structure.inputs(grid)
+            left, spread = equation.departures(inputs, equation.structure.response(grid))
+            centred = left - equation.centre(inputs)
             kept[equation.node] = centred.astype(np.float32), np.asarray(spread, np.float32)
     return {node: kept[node] for node in players.watched}
 

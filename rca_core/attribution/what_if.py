@@ -58,7 +58,9 @@ def what_if(
     window = slice(max(min(first - reach, shown.min()), 0), shown.max() + 1)
     actual, reset = (read.bridged(usual) if reach else read).part(window), reset[window]
 
-    surprises = {n: e.residuals(actual) - e.overall.mean for n, e in watched.items()}
+    surprises = {
+        n: e.residuals(actual) - e.centre(e.structure.inputs(actual)) for n, e in watched.items()
+    }
     removed = {node: surprises[node] for node in nodes if node in chosen}
     for driver in drivers:
         values = driver.values(surprises)
@@ -106,8 +108,9 @@ def _run_again(
     equation: Equation, actual: Grid, changed: Mapping[str, Array], removed: Array
 ) -> Array:
     """A node's readings with some of its parents `changed`, and part of its residual `removed`."""
-    structure, mean = equation.structure, equation.overall.mean
+    structure = equation.structure
     before, path = structure.inputs(actual), structure.response(actual)
+    mean = equation.centre(before)
     left, spread = equation.departures(before, path)
     kept = left - mean - removed
     inputs = structure.inputs(replace(actual, values={**actual.values, **changed}))

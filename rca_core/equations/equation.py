@@ -41,6 +41,7 @@ class Equation:
     r_squared: float
     rows: int
     perfect: bool
+    seasonal_mean: Linear | None = None
 
     @property
     def node(self) -> str:
@@ -81,6 +82,12 @@ class Equation:
         if self.perfect:
             left[np.abs(left) < self.noise.sd] = 0.0
         return left, self.spread(inputs, expected) if self.spread else 1.0
+
+    def centre(self, inputs: Array) -> Any:
+        """The mean residual for the season, from which a surprise is measured."""
+        if self.seasonal_mean is None:
+            return self.overall.mean
+        return self.seasonal_mean.predict(inputs[:, len(self.structure.terms) :])
 
     def residuals(self, grid: Grid) -> Array:
         """What the inputs leave unexplained; NaN where a reading is missing."""

@@ -101,7 +101,20 @@ def fit_equation(
         r_squared=max(1 - float(left.var() / y.var()), 0.0),
         rows=len(y),
         perfect=perfect,
+        seasonal_mean=_seasonal_mean(structure, inputs, left) if spread else None,
     )
+
+
+def _seasonal_mean(structure: Structure, inputs: Array, left: Array) -> Linear | None:
+    """What a weighted fit leaves of a headwater's seasons.
+
+    Such a fit follows the quiet days, so its residuals lean up in the stormy season. Through a long
+    memory, that would make every ordinary day of the other season look like a deficit.
+    """
+    if structure.parents or not structure.seasons:
+        return None
+    waves = inputs[:, len(structure.terms) :]
+    return _straight(LeastSquares.of(waves, left, np.full(waves.shape[1], np.nan), None))
 
 
 def _straight(line: LeastSquares) -> Linear:

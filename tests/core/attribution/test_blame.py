@@ -168,3 +168,11 @@ def test_a_bad_seed_is_refused(seed):
     frame, graph = simulate(COLLIDER, rows=50)
     with pytest.raises(rca.RcaError, match="seed must be a whole number"):
         rca.fit(frame, graph).attribute(frame, "y", seed=seed)
+
+
+def test_an_ordinary_season_is_no_surplus_or_deficit_on_the_danube(danube):
+    flows, graph = danube
+    effects = rca.fit(flows, graph, "auto").effects(flows, "Donau 02")["1971":]
+    by_month = effects.groupby(effects.index.month).mean()
+    headwaters = [node for node in effects if not graph.pred[node]]
+    assert by_month[headwaters].abs().max(axis=None) < 0.05 * flows["Donau 02"].mean()
