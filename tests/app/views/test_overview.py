@@ -46,3 +46,11 @@ def test_one_button_switches_to_automatic_when_the_papers_method_fails_its_check
 def test_a_replay_covers_its_event_and_passes_through_its_peak(start, peak, end, expected):
     event = SimpleNamespace(start=start, peak=peak, end=end)
     assert list(rows_of(event, pd.RangeIndex(100), most=20)) == list(expected)
+
+
+def test_data_that_the_papers_method_cannot_fit_goes_to_automatic_and_says_why():
+    frame, graph = simulate(CHAIN, rows=200)
+    app = open_page("overview", workspace_of(frame.assign(a=1.0), graph))
+    assert app.session_state["workspace"].settings.method == "auto"
+    assert "so Automatic is used. 'a' is constant in training." in text_of(app)
+    assert not app.error

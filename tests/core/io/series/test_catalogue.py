@@ -76,7 +76,8 @@ def test_each_series_alone_is_as_in_the_whole(tmp_path, kind):
     for name in whole.frame:
         part = read_named(deepcopy(listing.only([name])), [name])
         assert list(part.frame) == [name]
-        pd.testing.assert_series_equal(part.frame[name].dropna(), whole.frame[name].dropna())
+        alone, among = (each.frame[name].dropna() for each in (part, whole))
+        assert list(alone.items()) == list(among.items())
         assert part.units.get(name) == whole.units.get(name)
     pd.testing.assert_frame_equal(read_named(listing, list(whole.frame)).frame, whole.frame)
 
