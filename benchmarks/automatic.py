@@ -55,15 +55,23 @@ def tasks(frame: pd.DataFrame, graph: nx.DiGraph, outlet: str) -> dict[str, Call
     return found
 
 
+def seconds(task: Callable[[], object], repeats: int) -> float:
+    """NaN if it is refused, as the first release did where a fitted memory would not fade."""
+    try:
+        return timed(task, repeats)[1]
+    except rca.RcaError:
+        return float("nan")
+
+
 def measure(rows: int, copies: int, repeats: int) -> dict[str, list[float]]:
     """Seconds for each task, and on this side its peak memory over the data's size."""
     for warm_up in tasks(*system(2000, 1)).values():
-        warm_up()
+        seconds(warm_up, 1)
     frame, graph, outlet = system(rows, copies)
     work = tasks(frame, graph, outlet)
     return {
         name: [
-            timed(task, repeats)[1],
+            seconds(task, repeats),
             peak_memory(task) / 8 / frame.size if "events" in work else 0,
         ]
         for name, task in work.items()

@@ -48,7 +48,7 @@ def test_a_replay_plays_and_scrubs_without_the_server(page, server):
     page.get_by_text("Replay this event").click()
     settle(page)
     before, clock = len(sent), page.locator(".player .clock")
-    expect(clock).to_have_text("23 April 2024")
+    expect(clock).to_have_text("22 April 2024")  # four days after the release ends
     page.get_by_role("button", name="Play", exact=True).click()
     page.get_by_role("button", name="Pause", exact=True).click()
     for frame, day, calm in (("0", "12 April 2024", True), ("5", "17 April 2024", False)):

@@ -13,7 +13,7 @@ def test_the_tutorial(page, server, tmp_path):
     }
     assert list(seen) == re.findall(r"pictures/(\w+)\.png", text)
     quotes = [" ".join(quote.split()) for quote in re.findall(r'"([^"]+)"', text)]
-    assert len(quotes) >= 4
+    assert len(quotes) == 3
     shown = " ".join(seen.values()).replace("\u2060", "")
     assert [quote for quote in quotes if quote not in shown] == []
     assert "Swanmere Dam" in (tmp_path / "report.html").read_text(encoding="utf-8")

@@ -22,6 +22,7 @@ TOLL = 0.1
 """Nats for each step of a span, which a travel time or a rating that is slightly off cannot pay."""
 SHORTEST_SWAP, SHORTEST_SMOOTH_CLOCK = 4, 80
 """Steps. In a smooth series, one pulse that travels at its own pace must not pass for a clock."""
+ONE_PULSE = 0.5
 IMPROVEMENT = 1.4
 """The least factor by which undoing a mix-up shrinks the misfit."""
 POOREST_FIT = 2.5
@@ -43,14 +44,18 @@ def wrong_clocks(
 ) -> Iterator[Suspect]:
     """The spans in which a node fits its neighbours far better when moved in time."""
     node, alike = relation.node, relation.slow[1] ** 2
-    shortest = SHORTEST_SMOOTH_CLOCK if record.habits[node].smooth else LASTING
+    smooth = record.habits[node].smooth
+    shortest = SHORTEST_SMOOTH_CLOCK if smooth else LASTING
     travel = min((abs(lags[1]) for lags in relation.lags), default=np.inf)
     # Floods travel faster than low water, which must not pass for a clock.
     for shift in (shift for shift in shifts if travel / 2 <= abs(shift) < record.size):
         moved = record.window(node, shift, record.size + shift)
         error = record.levels[node] - moved
-        for first, stop, nats in best_spans(gains(misfit, error), LEAST_EVIDENCE * alike, TOLL):
+        gained = gains(misfit, error)
+        for first, stop, nats in best_spans(gained, LEAST_EVIDENCE * alike, TOLL):
             if stop - first < max(shortest, 4 * abs(shift)):
+                continue
+            if smooth and _one_pulse(gained[1, first:stop] - TOLL):
                 continue
             left, spread, memory = (part[first + 1 : stop] for part in misfit)
             mended = left - error[first + 1 : stop] + memory * error[first : stop - 1]
@@ -63,6 +68,13 @@ def wrong_clocks(
                 plain = nats > 2 * LEAST_EVIDENCE * alike and len(relation.neighbours) > 1
                 true = moved[first:stop].copy()
                 yield Suspect(node, first, stop, "clock", nats / alike, true, plain, shift=shift)
+
+
+def _one_pulse(gained: Array) -> bool:
+    """Whether one rise holds most of the evidence. A storm may fall nearby, or far upstream."""
+    so_far = np.cumsum(np.pad(gained, (1, 0)), dtype=float)
+    best = (so_far[SHORTEST_SMOOTH_CLOCK:] - so_far[:-SHORTEST_SMOOTH_CLOCK]).max()
+    return bool(best > ONE_PULSE * so_far[-1])
 
 
 def swaps(known: Knowledge, record: Record, misfits: Mapping[str, Misfit]) -> Iterator[Suspect]:

@@ -1,4 +1,4 @@
-"""A reservoir that holds its release is no fault, beside a tributary of the same size."""
+"""What rivers and reservoirs really do is no fault."""
 
 import networkx as nx
 import numpy as np
@@ -7,6 +7,7 @@ import pytest
 from scipy.signal import lfilter
 
 import rca_core as rca
+from benchmarks.systems import river_graph, simulated_river
 
 GRAPH = nx.DiGraph([("dam", "meet"), ("beck", "meet"), ("meet", "mouth")])
 
@@ -32,3 +33,10 @@ def test_a_held_release_is_neither_stuck_nor_swapped(seed):
     faults = rca.fit(frame[:3000], GRAPH, "auto").find_faults(frame, frame.index[3000:])
     assert not faults["node"].isin(["dam", "beck"]).any()
     assert not faults["sure"].any()
+
+
+@pytest.mark.parametrize("seed", [0, 2])
+def test_a_storm_that_falls_far_upstream_is_no_wrong_clock(seed):
+    graph = river_graph(4, "gauge")
+    flows = simulated_river(graph, 6000, seed)
+    assert rca.fit(flows[:3840], graph, "auto").find_faults(flows).empty
