@@ -57,8 +57,19 @@ def attribute(
 ): ...
 
 
+def suggest_graph(frame): ...
+def find_events(frame, at=None, *, faults=None, lesser=False, threshold=2.5): ...
+def find_faults(frame, at=None, *, progress=None): ...
+def correct(frame, faults=None): ...
+def expected(frame, level=0.95): ...
+def what_if(frame, target, normal, at=None, *, during=None): ...
+def check(frame=None): ...
+
+
 FUNCTIONS = [fit, read_graph, write_graph, read_series, simulate_system, simulation_study]
 METHODS = [score, attribute, rank_causes, suspect_sensors]
+FUNCTIONS += [suggest_graph]
+METHODS += [find_events, find_faults, correct, expected, what_if, check]
 CORRECTED = {"repeats": None}
 """Defaults that gave a wrong result. Unasked, "mean" averaged files that disagreed."""
 ATTRIBUTES = {
@@ -78,6 +89,8 @@ FLAGS = {
     "": "--port --host --no-browser --version",
     "analyze": "--graph --target --train-until --method --tail --mechanism --noise "
     f"--shared-drivers --start --output {READING}",
+    "events": "--graph --train-until --method --start --output --faults --cleaned --workers "
+    f"--scheduler --yearfirst --yearlast --timezone --hold --directed {READING}",
     "report": "--output",
 }
 URLS = "overview data graph model scores root_causes review simulation"
