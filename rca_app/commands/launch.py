@@ -18,6 +18,7 @@ FIRST_PAGE_NEEDS = (
     "rca_core.io.series.reader",
     "pyarrow.parquet",
     "pyvis.network",
+    "scipy.signal",
     "scipy.sparse.csgraph",
     "statsmodels.regression.linear_model",
 )

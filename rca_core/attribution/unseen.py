@@ -80,7 +80,7 @@ def _carried(change: Array, gaps: Array, memory: Mapping[int, float]) -> Array:
     from scipy.linalg import solve_banded
 
     change = np.nan_to_num(change)  # the first places have no past
-    if not memory:
+    if not memory or len(gaps) == 1:  # older SciPy gets a system of one wrong
         return change
     bands = np.zeros((max(memory) + 1, len(gaps)))
     bands[0] = 1

@@ -133,5 +133,5 @@ def _smooth(values: Array, places: Array, harmonics: int) -> Array:
     waves = np.column_stack([np.ones(366), np.sin(angles), np.cos(angles)])
     normal = (waves.T * np.bincount(places, minlength=366)) @ waves
     return np.asarray(
-        waves @ np.linalg.lstsq(normal, waves.T @ np.bincount(places, values, 366))[0]
+        waves @ np.linalg.lstsq(normal, waves.T @ np.bincount(places, values, 366), rcond=None)[0]
     )

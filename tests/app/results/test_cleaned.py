@@ -42,7 +42,7 @@ def test_only_what_was_accepted_is_corrected(system):
     model, frame, truth = system
     before = frame.copy()
     record = cleaned_record(model, frame, reviewed(frame), unreviewed=False)
-    readings = pd.read_csv(io.BytesIO(record.csv()), index_col=0)
+    readings = pd.read_csv(io.BytesIO(record.csv()), index_col=0, float_precision="round_trip")
     assert frame.equals(before)
     np.testing.assert_array_equal(readings.filter(like=" raw"), frame)
     changed = (readings["b corrected"] - readings["b raw"]).abs() > 0
