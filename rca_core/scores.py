@@ -1,7 +1,6 @@
 """Outlier scores of every node at every time (Janzing et al., Sections 2 and 4)."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from rca_core.arrays import Array
 from rca_core.equations.network import Network
 from rca_core.equations.noise import FAMILIES, z_to_nats
 from rca_core.errors import check_choice
+from rca_core.lazy import cached_property
 from rca_core.time.frames import frame_of
 
 

@@ -4,7 +4,6 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from dataclasses import replace
-from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -19,6 +18,7 @@ from rca_core.attribution.attribute import ages
 from rca_core.checks.diagnose import Diagnosis, diagnose
 from rca_core.equations.noise import nats_to_z
 from rca_core.graph import lineage, outlet
+from rca_core.lazy import cached_property
 from rca_core.time.steps import padded
 
 T = TypeVar("T")

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from rca_core.diagnosis.faults import correct
 from rca_core.equations.network import Network
 from rca_core.errors import counted
 from rca_core.io.export import check_workbook, to_csv, to_excel
+from rca_core.lazy import cached_property
 from rca_core.time.frames import check_frame
 
 OK, MISSING, UNCHECKED = "ok", "missing", "not checked"

@@ -1,7 +1,6 @@
 """Choosing the estimator that a model needs, and running it over time steps."""
 
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from rca_core.attribution.parts import Parts
 from rca_core.attribution.players import Players
 from rca_core.attribution.usual import distributions
 from rca_core.equations.noise import Gaussian, Law
+from rca_core.lazy import cached_property
 
 Game = GaussianGame | ConvolutionGame | NonlinearGame
 ESTIMATORS = ("closed form", "convolution", "sampling")

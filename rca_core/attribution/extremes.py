@@ -1,12 +1,12 @@
 """Which values of the target count as at least as extreme as the observed one."""
 
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 
 from rca_core.arrays import Array
 from rca_core.equations.empirical import Empirical
+from rca_core.lazy import cached_property
 
 
 class Extremes:

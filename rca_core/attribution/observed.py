@@ -1,7 +1,6 @@
 """The players' noises in a stretch of readings, and the parts that they make."""
 
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import networkx as nx
@@ -13,6 +12,7 @@ from rca_core.attribution.players import Players
 from rca_core.attribution.result import OFF, STILL, Doubt
 from rca_core.attribution.unseen import NOBODY, filled, suspects
 from rca_core.equations.equation import longest_lag
+from rca_core.lazy import cached_property
 from rca_core.time.grid import Grid
 
 NOTICEABLE = 0.1

@@ -8,7 +8,7 @@ shared among the players upstream of it, by the size of their effects.
 """
 
 from collections.abc import Mapping
-from functools import cached_property, reduce
+from functools import reduce
 from typing import Any
 
 import networkx as nx
@@ -21,6 +21,7 @@ from rca_core.equations.empirical import Empirical
 from rca_core.equations.equation import Equation
 from rca_core.equations.network import Network
 from rca_core.graph import lineage
+from rca_core.lazy import cached_property
 from rca_core.time.grid import Grid
 
 

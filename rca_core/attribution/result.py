@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +9,7 @@ import pandas as pd
 
 from rca_core.arrays import Array
 from rca_core.errors import listed
+from rca_core.lazy import cached_property
 
 TAILS = ("two-sided", "upper", "lower", "observed", "rarity")
 OFF, STILL = "not recording", "never moved in training"

@@ -6,13 +6,14 @@ Every array has one row a game, so that many time steps are solved at once.
 """
 
 from collections.abc import Callable
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
 from scipy.special import comb
 
 from rca_core.arrays import Array
+from rca_core.lazy import cached_property
 
 BLOCK = 8
 FEWEST_PAIRS = 12

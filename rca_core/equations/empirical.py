@@ -1,13 +1,13 @@
 """A distribution estimated from a sample, with smooth tails beyond what was seen."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.special import log_ndtr, logsumexp, ndtr, ndtri, ndtri_exp, softmax
 
 from rca_core.arrays import Array
 from rca_core.equations.noise import Law
+from rca_core.lazy import cached_property
 
 HEAVIEST_SHAPE = 0.5
 """Tails may be this heavy and no more, so that effects have a variance."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from rca_core.equations.mechanisms import Linear, Mechanism
 from rca_core.equations.noise import Law
 from rca_core.equations.spread import Scatter, Spread
 from rca_core.equations.terms import Structure
+from rca_core.lazy import cached_property
 from rca_core.time.grid import Grid
 
 

@@ -1,11 +1,11 @@
 """How unsure a fitted line is at given inputs."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from rca_core.arrays import Array
+from rca_core.lazy import cached_property
 
 
 @dataclass(frozen=True, eq=False)

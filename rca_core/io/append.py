@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from rca_core.errors import RcaError, counted, listed
 from rca_core.io.dataset import Dataset
 from rca_core.io.limits import check_shape
 from rca_core.io.series.units import factor
+from rca_core.lazy import cached_property
 from rca_core.time.steps import describe_duration, usual_step
 
 SAME = 1e-9

@@ -3,11 +3,12 @@
 import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
+
+from rca_core.lazy import cached_property
 
 
 @dataclass(frozen=True, eq=False)

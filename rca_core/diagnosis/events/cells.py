@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, partial
+from functools import cache, partial
 
 import networkx as nx
 import numpy as np
@@ -15,6 +15,7 @@ from rca_core.diagnosis.events.pace import Blocks
 from rca_core.diagnosis.events.seasons import Calendar
 from rca_core.diagnosis.incidents import Ownership
 from rca_core.equations.network import Network
+from rca_core.lazy import cached_property
 from rca_core.threads import for_each
 from rca_core.time.frames import readings
 

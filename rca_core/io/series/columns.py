@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 from unicodedata import normalize
 
@@ -17,6 +17,7 @@ from rca_core.io.series import states
 from rca_core.io.series.cells import MEANINGLESS, Kind, kind_of, vocabulary, words_of
 from rca_core.io.series.numbers import Cells
 from rca_core.io.series.table import JOINER, Table
+from rca_core.lazy import cached_property
 
 _PLACE = "station site gauge gage sensor device host service node location messstelle pegel"
 _PLACE += " stations stn estacao estação estacion estación stazione poste meetpunt"

@@ -5,7 +5,6 @@ import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import islice
 from typing import Any
 
@@ -21,6 +20,7 @@ from rca_core.io.series.delimited import columns_in
 from rca_core.io.series.header import Header
 from rca_core.io.series.options import Log
 from rca_core.io.series.table import Declared, Table
+from rca_core.lazy import cached_property
 
 HEAD_LINES = 300
 HEAD_CHARACTERS = 100_000
