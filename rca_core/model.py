@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from rca_core.aliases import Aliases
 from rca_core.arrays import Progress
 from rca_core.attribution.attribute import attribute, effects, players_of
 from rca_core.attribution.players import Players
@@ -18,7 +19,7 @@ from rca_core.diagnosis.wrong_reading import suspect_sensors
 from rca_core.equations.network import Network
 from rca_core.expectation import Expectation, expected
 from rca_core.scores import Scores, score
-from rca_core.time.frames import in_time
+from rca_core.time.frames import in_time, spans_in_time, times_at
 
 
 class Model(Network):
@@ -47,6 +48,7 @@ class Model(Network):
 
         `estimator` can force a more general one than the model needs, as a check.
         """
+        target = self._aliases.name(target)
         return attribute(
             self, frame, target, at, tail, seed=seed, estimator=estimator, progress=progress
         )
@@ -65,6 +67,8 @@ class Model(Network):
         The rows just before `at` tell what is new. `series` gives nodes further columns, by a
         mapping or a pattern such as "{node} | *"; `normal` holds those columns in quiet times.
         """
+        target = self._aliases.name(target)
+        series = self._aliases.keys(Aliases(frame).members(series))
         return rank_causes(self, frame, target, at, series=series, normal=normal)
 
     def suspect_sensors(
@@ -92,11 +96,13 @@ class Model(Network):
         self, frame: pd.DataFrame, at: Any = None, *, progress: Progress | None = None
     ) -> pd.DataFrame:
         """The sensor faults in the rows `at`, strongest first."""
-        return find_faults(self, in_time(frame, self.step), at, progress=progress)
+        timed = in_time(frame, self.graph, self.step)
+        return find_faults(self, timed, times_at(frame, at), progress=progress)
 
     def correct(self, frame: pd.DataFrame, faults: pd.DataFrame | None = None) -> pd.DataFrame:
         """A copy, with those faults' readings replaced by what the neighbours imply."""
-        return correct(self, in_time(frame, self.step), faults).set_axis(frame.index)
+        timed = in_time(frame, self.graph, self.step)
+        return correct(self, timed, spans_in_time(frame, faults)).set_axis(frame.index)
 
     def expected(self, frame: pd.DataFrame, level: float = 0.95) -> Expectation:
         """What upstream implies at each node, and the band that holds this share of readings."""
@@ -112,6 +118,7 @@ class Model(Network):
         during: Any = None,
     ) -> pd.Series:
         """The target in the rows `at`, had some nodes been `normal` throughout, or `during`."""
+        target, normal = self._aliases.name(target), self._aliases.names(normal)
         return what_if(self, frame, target, normal, at, during=during)
 
     def check(self, frame: pd.DataFrame | None = None) -> pd.DataFrame:
@@ -122,8 +129,12 @@ class Model(Network):
 
     def effects(self, frame: pd.DataFrame, target: str, at: Any = None) -> pd.DataFrame:
         """Each player's part of the target's deviation from normal, in the target's units."""
-        return effects(self, frame, target, at)
+        return effects(self, frame, self._aliases.name(target), at)
 
     def players(self, target: str) -> Players:
         """Who shares in a target's score."""
-        return players_of(self, target)
+        return players_of(self, self._aliases.name(target))
+
+    @property
+    def _aliases(self) -> Aliases:
+        return Aliases(self.training, reserved=[driver.name for driver in self.drivers])

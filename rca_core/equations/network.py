@@ -54,7 +54,7 @@ class Network:
         nodes, reach = nodes or list(self.equations), max(reaches, default=None)
         check_frame(frame, nodes)
         if reach is not None and len(frame):
-            check_times(frame.index, self.step if reach else None)
+            check_times(frame, nodes, self.step if reach else None)
         return on_grid(frame, nodes, self.step, reach)
 
     def residuals(self, frame: pd.DataFrame) -> pd.DataFrame:

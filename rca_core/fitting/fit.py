@@ -9,6 +9,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
+from rca_core.aliases import Aliases
 from rca_core.arrays import Array, Progress
 from rca_core.checks.travel import timing
 from rca_core.diagnosis.faults import gross_faults
@@ -22,7 +23,7 @@ from rca_core.graph import causal_order, check_graph, parents_of
 from rca_core.model import Model
 from rca_core.threads import on_one_thread
 from rca_core.time.correlogram import LONGEST
-from rca_core.time.frames import check_frame, readings
+from rca_core.time.frames import check_frame, each_once, readings
 from rca_core.time.grid import Grid, on_grid, step_of
 from rca_core.time.index import check_times
 
@@ -52,9 +53,12 @@ def fit(
     """
     check_choice("method", method, list(METHODS))
     check_graph(graph)
+    aliases = Aliases(frame)
+    graph = aliases.graph(graph)
     options = {"mechanism": mechanism, "noise": noise, "log": log, "memory": memory}
-    choices = choices_by_node(graph, method, **options, seasons=seasons, level_noise=level_noise)
-    groups = driver_groups(shared_drivers, graph)
+    options |= {"seasons": seasons, "level_noise": level_noise}
+    choices = choices_by_node(graph, method, **{k: aliases.keys(v) for k, v in options.items()})
+    groups = driver_groups(aliases.members(shared_drivers), graph)
     stated = {(u, v): _stated_lags(u, v, lags) for u, v, lags in graph.edges(data="lags")}
     nodes = causal_order(graph)
     looks_back = [max(lags) for lags in stated.values() if lags] + [
@@ -65,7 +69,8 @@ def fit(
     if not len(frame):
         raise RcaError("Too few training rows: the frame has no rows. Choose a period in the data.")
     if timed:
-        check_times(frame.index)
+        check_times(frame, nodes)
+        frame = each_once(frame)
     step, frame, left_out = step_of(frame.index), frame[nodes], list[str]()
     if method == "auto":
         frame, left_out = _without_faults(frame, graph)

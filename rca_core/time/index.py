@@ -1,10 +1,14 @@
 """What a frame's index says about time, and whether lags can be counted on it."""
 
 import re
+import warnings
+from collections.abc import Collection
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.tseries.api import guess_datetime_format
 
 from rca_core.arrays import Array
 from rca_core.errors import RcaError
@@ -15,24 +19,54 @@ SAME_STEP = 0.15
 FEWEST_STEPS = 4
 """Fewer equal distances than this may be gaps, and are not a step."""
 _YEAR_FIRST = re.compile(r"\s*\d{4}([-/.]\d{1,2}(\D|$)|\d{4}(T|$))")
+_SHORT_YEAR = re.compile(r"^(\w{1,9}[-/. ]\w{1,9}[-/. ])(\d\d)(?=\s|$)")
 _DATE_LIKE = re.compile(r"\d+[-/.]\d+[-/.]\d+|\d:\d\d|\d.*\b[A-Za-z]{3,9}\b\W+\d|\d,? \d{4}\b")
 
 
 def as_times(index: pd.Index) -> pd.Index:
-    """Periods, Python's own dates and year-first text as timestamps; any other index as it is."""
+    """Periods, Python's own dates and dates in text as timestamps; any other index as it is."""
     if isinstance(index, pd.PeriodIndex):
         return index.to_timestamp()
     if isinstance(index, pd.DatetimeIndex) or not len(index):
         return index
     first = _first(index)
-    written = isinstance(first, str) and _YEAR_FIRST.match(first)
-    if written or index.inferred_type in ("date", "datetime"):
-        try:
+    written = isinstance(first, str)
+    if (written and _YEAR_FIRST.match(first)) or index.inferred_type in ("date", "datetime"):
+        with suppress(ValueError, TypeError):
             times = pd.to_datetime(index, format="ISO8601", utc=True)
-        except (ValueError, TypeError):
-            return index
-        return times if pd.Timestamp(first).tz else times.tz_localize(None)
-    return index
+            return times if pd.Timestamp(first).tz else times.tz_localize(None)
+    return _parsed(index, first) if written and _DATE_LIKE.search(first) else index
+
+
+def _parsed(index: pd.Index, first: str) -> pd.Index:
+    """Dates in the first one's layout, or the index itself if they have no one reading.
+
+    Where both day first and month first fit every row, the one that gives evener steps is meant.
+    """
+    readings = {}
+    for layout in _layouts(first):
+        with suppress(ValueError, TypeError):
+            times = pd.to_datetime(index, format=layout, utc="%z" in layout.lower())
+            ordered = np.sort(times_of(times.dropna()))
+            step = usual_step(ordered)
+            readings[times.asi8.tobytes()] = (
+                (0 if step is None else _near(np.diff(ordered), step).sum()),
+                times,
+            )
+    ranked = sorted(readings.values(), key=lambda reading: -reading[0])
+    return ranked[0][1] if len(ranked) == 1 or (ranked and ranked[0][0] > ranked[1][0]) else index
+
+
+def _layouts(date: str) -> set[str]:
+    """The `strptime` formats that a date may be written in."""
+    with warnings.catch_warnings(action="ignore"):  # pandas warns when only one order fits
+        # It guesses no year of two digits, so that is written out for it.
+        whole = _SHORT_YEAR.sub(r"\g<1>20\2", date.strip())
+        guesses = {guess_datetime_format(whole, dayfirst) for dayfirst in (True, False)} - {None}
+    if whole != date.strip():
+        guesses = {layout.replace("%Y", "%y") for layout in guesses}
+    # "May" is both a month's name and its short form.
+    return {layout.replace("%B", name) for layout in guesses for name in ("%B", "%b")}
 
 
 def _first(index: pd.Index) -> Any:
@@ -49,12 +83,17 @@ def times_of(index: pd.Index) -> Array:
     return values if values.dtype.kind in "Mmiuf" else np.arange(len(index))
 
 
-def check_times(index: pd.Index, step: Any = None) -> None:
-    """Refuse an index on which "one step earlier" has no one meaning, or not that of `step`."""
+def check_times(frame: pd.DataFrame, nodes: Collection[str], step: Any = None) -> None:
+    """Refuse rows for which "one step earlier" has no one meaning, or not that of `step`.
+
+    A row whose readings at the `nodes` are repeated exactly leaves no doubt, and counts once.
+    """
+    index = frame.index
     if isinstance(first := _first(as_times(index)), str) and _DATE_LIKE.search(first):
         raise RcaError(
-            f"The index holds dates as text, such as {first!r}, and not all are written like "
-            "2019-03-16. Convert it with pandas.to_datetime, or load the file with read_series."
+            f"The index holds dates as text, such as {first!r}, that are not all in one layout, "
+            "or that could have the day or the month first. Convert it with pandas.to_datetime, "
+            "or load the file with read_series."
         )
     times = times_of(index)
     if pd.isna(times).any():
@@ -67,10 +106,18 @@ def check_times(index: pd.Index, step: Any = None) -> None:
     order = np.argsort(times, kind="stable")
     distances = np.diff(times[order])
     if len(repeats := np.flatnonzero(~distances.astype(bool))):
-        raise RcaError(
-            f"The index repeats {index[order[repeats[0]]]}, so the rows have no one order. Keep "
-            "one row for each time, as read_series does, or give local hours their time zone."
+        columns = frame.columns.isin(nodes)
+        one, other = (
+            frame.iloc[order[repeats + k], columns].reset_index(drop=True) for k in (0, 1)
         )
+        differ = repeats[(one.ne(other).fillna(True) & ~(one.isna() & other.isna())).any(axis=1)]
+        if len(differ):
+            raise RcaError(
+                f"The index repeats {index[order[differ[0]]]} with other readings, so the rows "
+                "have no one order. Keep one row for each time, as read_series does, or give "
+                "local hours their time zone."
+            )
+        distances = np.delete(distances, repeats)
     if step is None or len(distances) < FEWEST_STEPS or _near(distances, step).mean() >= 0.5:
         return
     own = usual_step(times[order])

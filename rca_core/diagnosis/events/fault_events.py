@@ -8,6 +8,7 @@ from rca_core.diagnosis.events.grouping import weigh
 from rca_core.diagnosis.events.outline import importance
 from rca_core.equations.network import Network
 from rca_core.errors import RcaError
+from rca_core.time.frames import span_labels
 
 WEIGHTS = {"fault": 1.5, "unclear": 0.75}
 """A fault with ordinary readings, such as a stuck gauge, weighs by its evidence, times this."""
@@ -25,7 +26,7 @@ def placed(network: Network, frame: pd.DataFrame, faults: pd.DataFrame) -> pd.Da
     faults = faults[faults["node"].isin(list(network.graph)) & faults["node"].isin(frame.columns)]
     try:
         spans = [
-            frame.index.slice_locs(*span)
+            frame.index.slice_locs(*span_labels(frame.index, *span))
             for span in zip(faults["start"], faults["end"], strict=True)
         ]
     except (KeyError, TypeError, ValueError):

@@ -23,7 +23,7 @@ from rca_core.equations.network import Network
 from rca_core.errors import RcaError
 from rca_core.scores import Scores, score
 from rca_core.threads import on_one_thread
-from rca_core.time.frames import check_frame, in_time, rows_at
+from rca_core.time.frames import check_frame, each_once, in_time, rows_at, spans_in_time, times_at
 
 KINDS = ("high", "low", "fault", "unclear")
 DEFAULTS = {
@@ -68,7 +68,8 @@ def find_events(
     """
     if not isinstance(threshold, Real) or not threshold > 0:
         raise RcaError(f"The threshold must be a z above zero, such as 2.5, not {threshold!r}.")
-    frame = in_time(frame, network.step)
+    timed = each_once(in_time(frame, network.graph, network.step))
+    frame, at, faults = timed, times_at(frame, at), spans_in_time(frame, faults)
     check_frame(frame, list(network.equations))
     wanted = np.zeros(len(frame), dtype=bool)
     wanted[rows_at(frame, at)] = True

@@ -13,7 +13,7 @@ from rca_core.diagnosis.faults.record import Record, record_of
 from rca_core.equations.network import Network
 from rca_core.errors import RcaError, listed, suggest
 from rca_core.graph import causal_order
-from rca_core.time.frames import check_frame
+from rca_core.time.frames import check_frame, span_labels
 from rca_core.time.grid import on_grid
 
 CONTEXT = 700
@@ -89,9 +89,7 @@ def check_spans(network: Network, table: object) -> None:
 
 def _rows_between(times: pd.Index, start: Any, end: Any) -> tuple[int, int]:
     try:
-        if isinstance(times, pd.DatetimeIndex):
-            start, end = (_in_zone(time, times.tz) for time in (start, end))
-        first, stop = times.slice_locs(start, end)
+        first, stop = times.slice_locs(*span_labels(times, start, end))
     except (KeyError, TypeError, ValueError) as error:
         example = f", such as {times[0]}" if len(times) else ""
         raise RcaError(
@@ -101,15 +99,3 @@ def _rows_between(times: pd.Index, start: Any, end: Any) -> tuple[int, int]:
     if first > stop:
         raise RcaError(f"The span from {start} to {end} ends before it starts. Exchange the two.")
     return first, stop
-
-
-def _in_zone(time: Any, zone: Any) -> Any:
-    """A time that names no zone is in the data's. Text stays text, so a date is its whole day."""
-    if isinstance(time, str):
-        return time
-    if isinstance(time, int | float | np.number):
-        raise TypeError("a row number for a time")
-    time = pd.Timestamp(time)
-    if time.tz is None and zone is not None:
-        return time.tz_localize(zone, ambiguous=True, nonexistent="shift_forward")
-    return time
