@@ -2,7 +2,7 @@
 
 import re
 from argparse import Namespace
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import fields
 
@@ -39,14 +39,14 @@ def read_series(options: Namespace) -> rca.Dataset:
     return tidy.resample(data, options.resample) if options.resample else data
 
 
-def read_graph(options: Namespace, columns: Sequence[str]) -> nx.DiGraph:
-    """Cycles are left to the fit."""
+def read_graph(options: Namespace, frame: pd.DataFrame) -> nx.DiGraph:
+    """The graph, with its nodes named as the frame's series. Cycles are left to the fit."""
     with questions_as_flags():
         return parse_graph(
             options.graph,
             reverse=options.reverse,
             directed=options.directed,
-            columns=columns,
+            columns=frame,
             most_bytes=limits.MOST_BYTES,
         )
 

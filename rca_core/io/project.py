@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rca_core import aliases
 from rca_core.errors import RcaError
 from rca_core.io.limits import check_shape
 from rca_core.io.sources import UNPACKING_ERRORS, File, read_file
@@ -90,10 +91,10 @@ def series_bytes(frame: pd.DataFrame) -> bytes:
     columns = {time: frame.index.to_numpy()} | {
         name: column.to_numpy() for name, column in frame.items()
     }
+    others = aliases.aliases_of(frame)
+    table = pa.table(columns, metadata={aliases.KEY: json.dumps(others)} if others else None)
     content = io.BytesIO()
-    pyarrow.parquet.write_table(
-        pa.table(columns), content, use_dictionary=False, write_page_checksum=True
-    )
+    pyarrow.parquet.write_table(table, content, use_dictionary=False, write_page_checksum=True)
     return content.getvalue()
 
 
@@ -121,4 +122,10 @@ def read_frame(file: File) -> pd.DataFrame:
     index = pd.Index(times, name="time" if dated else "row")
     if not (len(index) and index.is_monotonic_increasing and index.is_unique):
         raise DamagedError(file.name, "its times are not in order")
-    return pd.DataFrame(np.array(columns).T, index, names, copy=False)
+    frame = pd.DataFrame(np.array(columns).T, index, names, copy=False)
+    stated = (parquet.schema_arrow.metadata or {}).get(aliases.KEY.encode(), b"{}")
+    try:
+        aliases.set_aliases(frame, {s: list(map(str, n)) for s, n in json.loads(stated).items()})
+    except (ValueError, TypeError, AttributeError, RecursionError) as error:
+        raise DamagedError(file.name, "the aliases of its series cannot be read") from error
+    return frame

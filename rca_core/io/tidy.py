@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rca_core.aliases import aliases_of, set_aliases
 from rca_core.errors import RcaError, check_choice, listed
 from rca_core.io.dataset import Dataset
 from rca_core.time.steps import usual_step
@@ -37,6 +38,7 @@ def resample(data: Dataset, step: str, rule: str = "mean") -> Dataset:
         )
     steps = data.frame.resample(offset, label="left", closed="left")
     frame = steps.agg(rule).where(steps.count() > 0)[steps.size() > 0]
+    set_aliases(frame, aliases_of(data.frame))
     return replace(
         data, frame=frame, notes=(*data.notes, f"Resampled to the {rule} of each {step}.")
     )
@@ -57,9 +59,11 @@ def select(
         notes.append(f"Dropped {listed(dropped, 3)}.")
     if renamed := [f"{old} to {new}" for old, new in names.items() if old != new]:
         notes.append(f"Renamed {listed(renamed, 3)}.")
+    frame = data.frame[list(names)].rename(columns=names)
+    set_aliases(frame, {names[s]: its for s, its in aliases_of(data.frame).items() if s in names})
     return replace(
         data,
-        frame=data.frame[list(names)].rename(columns=names),
+        frame=frame,
         units={new: units[old].strip() for old, new in names.items() if units.get(old)},
         notes=tuple(notes),
     )
@@ -67,12 +71,18 @@ def select(
 
 def keep_matching(data: Dataset, text: str) -> Dataset:
     """Keep the series with `text` in their names and cut it out: one metric of many, say."""
-    names = {n: n.replace(text, "").strip(" |") or n for n in data.frame if text in n}
+
+    def cut(name: str) -> str:
+        return name.replace(text, "").strip(" |") or name
+
+    names = {name: cut(name) for name in data.frame if text in name}
     if not names:
         raise RcaError(
             f"No name contains '{text}'. Copy a part of one, such as '{data.frame.columns[0]}'."
         )
-    return select(data, names)
+    kept = select(data, names)
+    set_aliases(kept.frame, {s: list(map(cut, its)) for s, its in aliases_of(kept.frame).items()})
+    return kept
 
 
 def normal_period(data: Dataset) -> tuple[Any, Any] | None:

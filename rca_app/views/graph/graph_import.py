@@ -67,7 +67,7 @@ def importer(columns: Sequence[str]) -> None:
 def _load(file: File, columns: Sequence[str], *, directed: bool = False) -> None:
     st.session_state.pop(PENDING, None)
     try:
-        graph = read_graph(file, columns=columns, directed=directed)
+        graph = read_graph(file, columns=current.data().frame, directed=directed)
     except AmbiguityError:
         st.session_state[PENDING] = Pending(file, None, tuple(columns))
         st.toast("The edges have no direction. See the top of the page.", duration="long")

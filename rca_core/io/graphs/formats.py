@@ -7,6 +7,7 @@ from typing import Any
 
 import networkx as nx
 
+from rca_core.aliases import Aliases
 from rca_core.errors import AmbiguityError, RcaError, check_choice
 from rca_core.graph import check_acyclic, check_directed
 from rca_core.io.decoding import decode
@@ -48,7 +49,8 @@ def read_graph(
     """Read a graph in any format of docs/graphs.md, which its content decides.
 
     `source` is a path, an open file, or text with an arrow. `reverse` turns every edge round.
-    Nodes that match one of `columns` but for case, spaces and underscores take its name.
+    Nodes that match one of `columns` but for case, spaces and underscores take its name; if
+    `columns` is a frame from `read_series`, so do those that match one of a series' aliases.
     `header` says whether an edge list has one. `directed` reads edges that have no direction from
     their first name to their second. `graph.graph["notes"]` tells what was decided.
     """
@@ -83,7 +85,9 @@ def parse_graph(
         )
     text, guess = decode(file, encoding or graphml.declared_encoding(file.content))
     names = None if columns is None else [str(column) for column in columns]
-    sketch = Sketch(names or (), directed=directed)
+    aliases = Aliases(columns)
+    sure = [alias for alias, series in aliases.candidates.items() if len(series) == 1]
+    sketch = Sketch([*(names or ()), *sure], directed=directed)
     if guess:
         sketch.note(f"The file is not UTF-8 and was read as {guess}: check accents in names.")
     failed = f"{file.name} could not be read as a graph."
@@ -96,7 +100,7 @@ def parse_graph(
         raise RcaError(f"{failed} {error}") from None
     except RecursionError:
         raise RcaError(f"{file.name} is nested too deeply. Save it as an edge list.") from None
-    return graph if names is None else renamed_to_columns(graph, names)
+    return graph if names is None else renamed_to_columns(graph, names, aliases)
 
 
 def write_graph(graph: nx.DiGraph, format: str) -> str:

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 
 import networkx as nx
 
+from rca_core.aliases import Aliases
 from rca_core.errors import listed
 
 
@@ -29,9 +30,17 @@ def match_names(nodes: Iterable[str], columns: Iterable[str]) -> dict[str, str]:
     }
 
 
-def renamed_to_columns(graph: nx.DiGraph, columns: Iterable[str]) -> nx.DiGraph:
+def renamed_to_columns(graph: nx.DiGraph, columns: Iterable[str], aliases: Aliases) -> nx.DiGraph:
     """The graph with matched nodes named as their columns, and notes on the matching."""
     matches = match_names(graph, columns)
+    by_alias = match_names((node for node in graph if node not in matches), aliases.candidates)
+    meant = {node: aliases.candidates[alias] for node, alias in by_alias.items()}
+    claims = Counter([*matches.values(), *(found[0] for found in meant.values() if not found[1:])])
+    for node, found in meant.items():
+        if found[1:]:
+            graph.graph["notes"] += (f"'{node}' could be any of {listed(map(repr, found))}.",)
+        elif claims[found[0]] == 1:
+            matches[node] = found[0]
     renamed = nx.relabel_nodes(graph, matches)
     if changes := [f"'{node}' to '{name}'" for node, name in matches.items() if node != name]:
         renamed.graph["notes"] += (f"Names were matched to series: {listed(changes, 12)}.",)

@@ -29,6 +29,10 @@ class Block:
     """That of the times as they stand, if known."""
     to_utc: bool = False
     """Whether they are converted even if every other table is in the same zone."""
+    file_label: str = ""
+    """Its file and its place there, if `label` is its station's name."""
+    headings: dict[str, str] = field(default_factory=dict)
+    """The heading of each series that the file's format names otherwise."""
     series: dict[str, pd.Series] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
 

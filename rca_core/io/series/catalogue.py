@@ -13,12 +13,13 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from rca_core.aliases import set_aliases
 from rca_core.errors import RcaError, listed, suggest
 from rca_core.io.dataset import Dataset
 from rca_core.io.series import clocks, reader
 from rca_core.io.series.block import Block
 from rca_core.io.series.join import check_dated, join
-from rca_core.io.series.naming import names_of
+from rca_core.io.series.naming import aliases_for, names_of
 from rca_core.io.series.options import Log, Options
 from rca_core.io.series.records import records_of
 from rca_core.io.series.table import NoTableError, Table
@@ -32,6 +33,7 @@ class Entry(NamedTuple):
     record: int
     column: str
     parts: tuple[tuple[int, int], ...]
+    aliases: Collection[str]
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,13 @@ class Catalogue:
             name: tuple(self.sources[i] for i in dict.fromkeys(i for i, _ in entry.parts))
             for name, entry in self.entries.items()
         }
+
+    @property
+    def outline(self) -> pd.DataFrame:
+        """A frame with no rows, which has the name and the aliases of every series."""
+        frame = pd.DataFrame(columns=list(self.entries))
+        set_aliases(frame, {name: entry.aliases for name, entry in self.entries.items()})
+        return frame
 
     def only(self, names: Collection[str]) -> "Catalogue":
         """The part of it that these series need."""
@@ -126,11 +135,14 @@ def _entries(
     place_of = {id(block): place for block, place in zip(blocks, places, strict=True)}
     records = records_of(blocks, options)
     entries, tops, tidied = {}, {}, dict[int, pd.Series]()
-    for number, (record, names) in enumerate(zip(records, names_of(records), strict=True)):
+    final = names_of(records)
+    aliases = aliases_for(records, final)
+    for number, (record, names) in enumerate(zip(records, final, strict=True)):
         for column, name in names.items():
             # Rows without times are numbered on from those of every table before them.
             holders = [block for block in record if column in block.series or not block.timed]
-            entries[name] = Entry(number, column, tuple(place_of[id(b)] for b in holders))
+            parts = tuple(place_of[id(block)] for block in holders)
+            entries[name] = Entry(number, column, parts, aliases.get(name, ()))
             if holders[0].dated:
                 values = holders[0].series[column]
                 if id(values) not in tidied:

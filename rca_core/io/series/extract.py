@@ -95,6 +95,8 @@ def _empty_block(table: Table, roles: Roles, options: Options, log: Log) -> Bloc
         declared.for_station,
         zone,
         to_utc,
+        table.file_label,
+        {c.title: c.name for c in roles.values if c.title not in {"", c.name}},
     )
 
 

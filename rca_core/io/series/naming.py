@@ -45,6 +45,22 @@ def names_of(records: list[Record]) -> list[dict[str, str]]:
     return final
 
 
+def aliases_for(records: list[Record], names: list[dict[str, str]]) -> dict[str, set[str]]:
+    """For each series that a station or a format names, what its heading and file would call it."""
+    files = _short_labels([first.file_label or first.label for first, *_ in records])
+    aliases: dict[str, set[str]] = {}
+    for record, file, renamed in zip(records, files, names, strict=True):
+        station = str(record[0].station)
+        for own, name in renamed.items():
+            headings = {block.headings.get(own, own) for block in record if own in block.series}
+            if headings != {own} or (station and name != own):
+                places = filter(None, [file, station])
+                aliases[name] = headings | {f"{p}{JOINER}{h}" for p in places for h in headings}
+                if len(renamed) == 1:
+                    aliases[name].add(file)
+    return aliases
+
+
 def _labels(records: list[Record], own: list[list[str]], files: list[str]) -> list[str]:
     """Each record's station, with whatever tells it from a namesake; failing that, its file."""
     firsts = [record[0] for record in records]

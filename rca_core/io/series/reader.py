@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
+from rca_core.aliases import set_aliases
 from rca_core.errors import AmbiguityError, RcaError, listed
 from rca_core.io.dataset import Dataset
 from rca_core.io.series import clocks, delimited, formats, workbooks, zones
@@ -11,7 +12,7 @@ from rca_core.io.series.block import Block
 from rca_core.io.series.date_order import ANSWERS, SingleDayError
 from rca_core.io.series.extract import extract
 from rca_core.io.series.join import check_dated, join, parts_of
-from rca_core.io.series.naming import names_of
+from rca_core.io.series.naming import aliases_for, names_of
 from rca_core.io.series.options import Log, Options
 from rca_core.io.series.records import records_of
 from rca_core.io.series.shapes import side_by_side
@@ -39,8 +40,10 @@ def read(sources: Sequence[Any], options: Options) -> Dataset:
     records = records_of(clocks.on_one_clock(blocks, clocks.needs_utc(blocks), log), options)
     if empty:
         log.note(f"Skipped, as they hold no readings: {listed((f.source for f in empty), 4)}.")
-    frame, units = join(records, names_of(records), options, log)
-    seen = {kind: tuple(names) for kind, names in log.found.items()}
+    names = names_of(records)
+    frame, units = join(records, names, options, log)
+    set_aliases(frame, aliases_for(records, names))
+    seen = {kind: tuple(found) for kind, found in log.found.items()}
     notes = sentences(log, len({table.source for table in tables}))
     return Dataset(frame, notes, units, seen, parts_of(records))
 

@@ -60,6 +60,8 @@ class Table:
     part: int = 0
     """Its place, from 1, in a file of several tables."""
     declared: Declared = field(default_factory=Declared)
+    file_label: str = ""
+    """Its file and its place there, if `label` is its station's name."""
 
     @property
     def label(self) -> str:

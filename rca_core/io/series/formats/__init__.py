@@ -35,6 +35,7 @@ def tables(whole: str, source: str, options: Options, log: Log) -> list[Table]:
                 raise NoTableError(source)
             for place, table in enumerate(filled, 1):
                 if len(filled) > 1:
+                    table.file_label = f"{table.label} table {place}"
                     table.sheet = str(table.declared.station or "") or f"{table.label} {place}"
                     table.source = f"{source} [{table.sheet}]"
                 log.table = table.source

@@ -87,9 +87,10 @@ def _lev(text: Text) -> list[Table]:
         zone=zone[0] if zone else "",
         decimal=decimal_in(columns),
     )
-    return [
-        Table(text.source, ["Time", *names], [times, *columns], ["", *units], declared=declared)
-    ]
+    above = text.cells(first - 1)
+    headed = len(above) == len(names) + 1 and above[0].lower().startswith("date")
+    headings = ["Time", *(above[1:] if headed else names)]
+    return [Table(text.source, headings, [times, *columns], ["", *units], declared=declared)]
 
 
 def _csv(text: Text, header: int) -> Table:

@@ -32,3 +32,16 @@ def holds(data, expected, times=HOURS, units=None):
     np.testing.assert_allclose(data.frame.to_numpy().T, list(expected.values()))
     assert units is None or list(data.units.values()) == units
     return " ".join(data.notes)
+
+
+def headed_gauges(folder, upper_columns, lower_columns):
+    """Write upper.csv and lower.csv, each under its station's name. The lower follows by a day."""
+    random = np.random.default_rng(3)
+    upper = pd.Series(random.normal(30, 4, 180), pd.date_range("2015-01-01", periods=180))
+    lower = 1.5 * upper.shift(fill_value=30) + random.normal(0, 1, 180)
+    paths = [folder / "upper.csv", folder / "lower.csv"]
+    gauges = ("Mill Bridge", upper, upper_columns), ("Town Weir", lower, lower_columns)
+    for path, (station, flow, columns) in zip(paths, gauges, strict=True):
+        table = pd.DataFrame({name: flow / size for size, name in enumerate(columns, 1)})
+        path.write_text(f"Station: {station}\n{table.round(3).to_csv(index_label='date')}")
+    return paths
