@@ -15,7 +15,7 @@ import pandas as pd
 import rca_core as rca
 from benchmarks.measure import hardware, peak_memory, print_table, river, shared
 from benchmarks.systems import simulated_network
-from rca_core.diagnosis.faults.record import runs
+from rca_core.time.spans import runs
 
 Find = Callable[[pd.DataFrame], pd.DataFrame]
 Learn = Callable[[pd.DataFrame, nx.DiGraph], Find]
