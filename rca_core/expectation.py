@@ -11,7 +11,7 @@ import pandas as pd
 from rca_core.arrays import Array
 from rca_core.equations.equation import Equation
 from rca_core.equations.network import Network
-from rca_core.equations.noise import Law
+from rca_core.equations.noise import Distribution
 from rca_core.errors import RcaError, suggest
 from rca_core.graph import causal_order
 from rca_core.time.grid import Grid
@@ -80,7 +80,7 @@ def _readings(equation: Equation, grid: Grid, noises: Array) -> Array:
     return structure.scale.undo(equation.expected(inputs) + noises[:, None] * spread)
 
 
-def _half_width(law: Law, level: float) -> float:
+def _half_width(law: Distribution, level: float) -> float:
     """The distance from the mean within which `level` of a distribution lies."""
     from scipy.optimize import brentq
 

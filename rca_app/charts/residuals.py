@@ -7,12 +7,12 @@ from scipy.special import ndtri
 from rca_app.charts.base import axis, figure, fixed_margins
 from rca_app.charts.palette import GREY
 from rca_core.arrays import Array
-from rca_core.equations.noise import Law
+from rca_core.equations.noise import Distribution
 
 REFERENCE = {"type": "scatter", "mode": "lines", "line": {"color": GREY}, "name": "Noise model"}
 
 
-def histogram(residuals: Array, noise: Law, colour: str, unit: str) -> go.Figure:
+def histogram(residuals: Array, noise: Distribution, colour: str, unit: str) -> go.Figure:
     """The residuals' distribution under the curve that the model assumes."""
     reach = np.quantile(residuals, [0.002, 0.998]) + noise.sd * np.array([-0.5, 0.5])
     counts, edges = np.histogram(residuals, bins=60, range=tuple(reach))
@@ -29,7 +29,7 @@ def histogram(residuals: Array, noise: Law, colour: str, unit: str) -> go.Figure
     )
 
 
-def qq_plot(residuals: Array, noise: Law, colour: str, unit: str) -> go.Figure:
+def qq_plot(residuals: Array, noise: Distribution, colour: str, unit: str) -> go.Figure:
     """Sorted residuals against what the noise model expects, with both ends in full."""
     count = len(residuals)
     ends = np.arange(min(count, 100))

@@ -13,7 +13,7 @@ from rca_core.attribution.extremes import Extremes
 from rca_core.attribution.parts import Parts
 from rca_core.attribution.shapley import FEWEST_PAIRS, AllCoalitions, Permutations
 from rca_core.attribution.tails import TICKS, Tails
-from rca_core.equations.noise import Law
+from rca_core.equations.noise import Distribution
 
 EXACT_UP_TO = 13
 COALITIONS, HEAVY_COALITIONS = 12_000, 3_000
@@ -34,7 +34,7 @@ class ConvolutionGame:
 
     def __init__(
         self,
-        laws: Sequence[Law],
+        laws: Sequence[Distribution],
         weights: Array,
         seed: int,
         progress: Progress | None,

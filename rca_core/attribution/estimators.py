@@ -11,7 +11,7 @@ from rca_core.attribution.nonlinear import NonlinearGame
 from rca_core.attribution.parts import Parts
 from rca_core.attribution.players import Players
 from rca_core.attribution.usual import distributions
-from rca_core.equations.noise import Gaussian, Law
+from rca_core.equations.noise import Distribution, Gaussian
 from rca_core.lazy import cached_property
 
 Game = GaussianGame | ConvolutionGame | NonlinearGame
@@ -27,7 +27,7 @@ class Attributor:
         self._games: dict[tuple[object, ...], Game] = {}
 
     @cached_property
-    def _distributions(self) -> tuple[list[Law], Array]:
+    def _distributions(self) -> tuple[list[Distribution], Array]:
         return distributions(self.players, self._places)
 
     @cached_property

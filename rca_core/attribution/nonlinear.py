@@ -11,7 +11,7 @@ from rca_core.attribution.extremes import Extremes
 from rca_core.attribution.importance import log_probabilities
 from rca_core.attribution.parts import Parts
 from rca_core.attribution.shapley import make_plan
-from rca_core.equations.noise import Law
+from rca_core.equations.noise import Distribution
 
 EXACT_UP_TO = 9
 COALITIONS = 1000
@@ -28,7 +28,11 @@ class NonlinearGame:
     batch = 1
 
     def __init__(
-        self, outcome: Callable[[Array], Array], laws: Sequence[Law], weights: Array, seed: int
+        self,
+        outcome: Callable[[Array], Array],
+        laws: Sequence[Distribution],
+        weights: Array,
+        seed: int,
     ) -> None:
         n = len(laws)
         self._outcome, self._laws, self._weights, self._seed = outcome, laws, weights, seed

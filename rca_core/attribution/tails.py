@@ -11,7 +11,7 @@ from scipy.special import log_ndtr
 
 from rca_core.arrays import Array, Progress, share_of
 from rca_core.attribution.shapley import AllCoalitions, Permutations
-from rca_core.equations.noise import Law
+from rca_core.equations.noise import Distribution
 
 NEGLIGIBLE = 1e-150
 TRUSTED = -280.0
@@ -36,7 +36,7 @@ class Tails:
     def __init__(
         self,
         plan: AllCoalitions | Permutations,
-        laws: Sequence[Law],
+        laws: Sequence[Distribution],
         weights: Array,
         cell: float,
         progress: Progress | None,
@@ -148,7 +148,7 @@ def _edges(sd: Array, cell: float) -> Array:
 class _Jumps:
     """One player's effect, as a jump along a grid that ends at ±`reach`."""
 
-    def __init__(self, law: Law, weight: float, reach: float) -> None:
+    def __init__(self, law: Distribution, weight: float, reach: float) -> None:
         # Even in value as well as in probability, or a gap between two humps would be filled in.
         low, high = law.from_normal(np.array([-3.5, 3.5]))
         even = np.linspace(low, high, 800)

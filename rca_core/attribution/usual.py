@@ -8,20 +8,22 @@ from rca_core.arrays import Array
 from rca_core.attribution.parts import standardised
 from rca_core.attribution.players import Players
 from rca_core.equations.empirical import Empirical
-from rca_core.equations.noise import Gaussian, Law
+from rca_core.equations.noise import Distribution, Gaussian
 from rca_core.errors import RcaError
 
 MOST_PLACES = 40_000
 """Parts are learnt at up to this many places of the training period, evenly spread."""
 
 
-def distributions(players: Players, places: Array | None = None) -> tuple[list[Law], Array]:
+def distributions(
+    players: Players, places: Array | None = None
+) -> tuple[list[Distribution], Array]:
     """Laws and weights: each part is distributed as its weight times its law, less the mean.
 
     What does not follow from an equation is learnt from the parts in training, at these `places`.
     """
     driven = {node for driver in players.drivers for node in driver.loadings}
-    found: dict[str, tuple[Law, float]] = {}
+    found: dict[str, tuple[Distribution, float]] = {}
     for equation in players.equations:
         node, law, response = equation.node, equation.overall, players.responses[equation.node]
         single = np.count_nonzero(response) <= 1
@@ -38,7 +40,7 @@ def distributions(players: Players, places: Array | None = None) -> tuple[list[L
     return list(laws), np.array(weights)
 
 
-def _law_of(players: Players, name: str, sample: Array, stride: int) -> tuple[Law, float]:
+def _law_of(players: Players, name: str, sample: Array, stride: int) -> tuple[Distribution, float]:
     if len(sample) < 3:
         raise RcaError(
             f"'{name}' has too few readings beside the target's in training. Choose a longer "

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rca_core.baseline.scale import Scale
 from rca_core.equations.estimation import fit_equation
-from rca_core.equations.log_scale import Scale
 from rca_core.equations.mechanisms import MECHANISMS
 from rca_core.equations.network import Network
 from rca_core.equations.terms import Structure, Term

@@ -14,8 +14,8 @@ import numpy as np
 import pandas as pd
 
 from rca_core.arrays import Array, Progress, share_of
+from rca_core.baseline.scale import Scale
 from rca_core.equations.equation import Equation, longest_lag
-from rca_core.equations.log_scale import Scale
 from rca_core.equations.network import Network
 from rca_core.equations.terms import waves
 from rca_core.threads import for_each, on_one_thread

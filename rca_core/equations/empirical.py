@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import log_ndtr, logsumexp, ndtr, ndtri, ndtri_exp, softmax
 
 from rca_core.arrays import Array
-from rca_core.equations.noise import Law
+from rca_core.equations.noise import Distribution
 from rca_core.lazy import cached_property
 
 HEAVIEST_SHAPE = 0.5
@@ -87,7 +87,7 @@ def _continued(x: Array, knots: Array, values: Array) -> Array:
     return np.asarray(np.interp(x, knots, values) + slope * np.maximum(x - knots[-1], 0))
 
 
-class Empirical(Law):
+class Empirical(Distribution):
     """The sample's own quantiles out to its tenth largest and smallest, then Pareto tails.
 
     Given how many `independent` values the sample is worth, the tails allow for their own error.

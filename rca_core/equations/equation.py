@@ -11,7 +11,7 @@ from rca_core.arrays import Array
 from rca_core.equations.choices import Choices
 from rca_core.equations.leverage import Leverage
 from rca_core.equations.mechanisms import Linear, Mechanism
-from rca_core.equations.noise import Law
+from rca_core.equations.noise import Distribution
 from rca_core.equations.spread import Scatter, Spread
 from rca_core.equations.terms import Structure
 from rca_core.lazy import cached_property
@@ -34,9 +34,9 @@ class Equation:
     leverage: Leverage
     spread: Spread | None
     scatter: Scatter | None
-    noise: Law
-    overall: Law
-    marginal: Law
+    noise: Distribution
+    overall: Distribution
+    marginal: Distribution
     seen: Array
     r_squared: float
     rows: int

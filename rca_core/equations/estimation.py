@@ -14,7 +14,7 @@ from rca_core.equations.equation import Equation
 from rca_core.equations.least_squares import LeastSquares
 from rca_core.equations.mechanisms import Forest, Linear, Mechanism, Smooth
 from rca_core.equations.memory import decay
-from rca_core.equations.noise import Gaussian, Law
+from rca_core.equations.noise import Distribution, Gaussian
 from rca_core.equations.spread import Scatter, Spread, fit_spread
 from rca_core.equations.terms import Structure
 from rca_core.errors import RcaError, counted, listed
@@ -122,7 +122,7 @@ def _straight(line: LeastSquares) -> Linear:
     return Linear(estimates[0], estimates[1:])
 
 
-def _law(sample: Array, choices: Choices, spent: int = 1) -> Law:
+def _law(sample: Array, choices: Choices, spent: int = 1) -> Distribution:
     if choices.noise == "empirical":
         return Empirical(sample)
     return Gaussian(float(sample.mean()), float(sample.std(ddof=spent)))

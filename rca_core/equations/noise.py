@@ -30,7 +30,7 @@ def nats_to_z(nats: Array | float) -> Array:
     return np.abs(ndtri_exp(-np.asarray(nats) - LOG_2))
 
 
-class Law(ABC):
+class Distribution(ABC):
     """A continuous distribution, given by its map to and from the standard normal."""
 
     mean: float
@@ -69,7 +69,7 @@ class Law(ABC):
 
 
 @dataclass(frozen=True)
-class Gaussian(Law):
+class Gaussian(Distribution):
     """A normal distribution."""
 
     mean: float

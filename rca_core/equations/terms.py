@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rca_core.arrays import Array
-from rca_core.equations.log_scale import Scale
+from rca_core.baseline.scale import Scale
 from rca_core.time.grid import Grid, shifted
 
 CYCLES = {"year": 365.2422, "week": 7.0, "day": 1.0}

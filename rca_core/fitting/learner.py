@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from rca_core.arrays import Array, Progress, share_of
+from rca_core.baseline.scale import Scale
 from rca_core.equations.choices import Choices
 from rca_core.equations.equation import Equation
 from rca_core.equations.estimation import fit_equation
-from rca_core.equations.log_scale import Scale
 from rca_core.fitting.logarithms import likelihood, log_scales, vote
 from rca_core.fitting.term_search import Selection, select
 from rca_core.fitting.travel_times import echoes

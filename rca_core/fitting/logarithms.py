@@ -6,9 +6,9 @@ from dataclasses import replace
 import networkx as nx
 import numpy as np
 
+from rca_core.baseline.scale import Scale
 from rca_core.equations.choices import Choices
 from rca_core.equations.estimation import training_rows, try_mechanism
-from rca_core.equations.log_scale import Scale
 from rca_core.equations.terms import Structure
 from rca_core.errors import RcaError, listed
 from rca_core.time.grid import Grid

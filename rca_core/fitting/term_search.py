@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from rca_core.arrays import Array, thinned
+from rca_core.baseline.scale import Scale
 from rca_core.equations.choices import Choices
-from rca_core.equations.log_scale import Scale
 from rca_core.equations.memory import decay
 from rca_core.equations.terms import CYCLES, Structure, Term
 from rca_core.errors import RcaError

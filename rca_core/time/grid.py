@@ -8,14 +8,12 @@ import numpy as np
 import pandas as pd
 
 from rca_core.arrays import Array
-from rca_core.errors import RcaError
+from rca_core.time.axis import TimeAxis
 from rca_core.time.frames import readings
 from rca_core.time.index import times_of
-from rca_core.time.steps import grid_places, usual_step
+from rca_core.time.steps import usual_step
 
 T = TypeVar("T")
-LONGEST_GAP = 200
-"""Longer gaps are shortened to about this many steps, by when most memory has faded."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,44 +68,24 @@ def on_grid(frame: pd.DataFrame, nodes: Sequence[str], step: Any, reach: int | N
     values = readings(frame, nodes)
     if reach is None or not len(frame):
         return Grid(values, slice(None), len(frame), np.zeros(len(frame)))
-    times = times_of(frame.index)
-    if step is not None and isinstance(step, np.timedelta64) != (times.dtype.kind in "Mm"):
-        raise RcaError(
-            "The model uses lags, so this frame needs the kind of index it was trained on: times, "
-            "or row numbers."
-        )
-    if pd.isna(times).any():
-        raise RcaError("Some rows have no time, and the model uses lags. Drop those rows.")
-    order = np.argsort(times, kind="stable")
-    ordered = grid_places(times[order], step, reach + LONGEST_GAP)
-    if ordered[-1] > 10 * len(frame) + 100_000:  # hardly a grid at all
-        ordered = grid_places(times[order], step, reach + 1)
-    ordered += reach
-    places = np.empty(len(frame), dtype=int)
-    places[order] = ordered
-    size = int(ordered[-1]) + 1
-    unbroken = size == reach + len(frame) and bool((np.diff(places) == 1).all())
-    spread = {}
-    for node, column in values.items():
-        spread[node] = np.full(size, np.nan)
-        spread[node][slice(reach, None) if unbroken else places] = column
-    days = None
+    axis, times, days = TimeAxis.of(frame.index, step, reach), times_of(frame.index), None
     if times.dtype.kind == "M":
-        days = np.interp(
-            np.arange(size),
-            ordered,
-            (times[order] - np.datetime64(0, "D")) / np.timedelta64(1, "D"),
-        )
-    return Grid(spread, places, size, days)
+        since_1970 = (times[axis.order] - np.datetime64(0, "D")) / np.timedelta64(1, "D")
+        days = np.interp(np.arange(axis.size), axis.ordered, since_1970)
+    spread = {node: axis.spread(column) for node, column in values.items()}
+    return Grid(spread, axis.places, axis.size, days)
+
+
+def window(values: Array, first: int, stop: int) -> Array:
+    """The values from `first` up to `stop`, with NaN for places beyond the ends."""
+    if first >= 0 and stop <= len(values):
+        return values[first:stop]
+    padded = np.full(stop - first, np.nan, dtype=np.result_type(values, np.float32))
+    inside = values[max(first, 0) : max(stop, 0)]
+    padded[max(-first, 0) :][: len(inside)] = inside
+    return padded
 
 
 def shifted(column: Array, lag: int) -> Array:
     """Each place's value `lag` steps earlier; later, for a negative lag."""
-    if not lag:
-        return column
-    moved = np.full(len(column), np.nan)
-    if lag > 0:
-        moved[lag:] = column[:-lag]
-    else:
-        moved[:lag] = column[-lag:]
-    return moved
+    return window(column, -lag, len(column) - lag)

@@ -98,11 +98,7 @@ def check_times(frame: pd.DataFrame, nodes: Collection[str], step: Any = None) -
     times = times_of(index)
     if pd.isna(times).any():
         raise RcaError("Some rows have no time, so they cannot be put in order. Drop those rows.")
-    if step is not None and isinstance(step, np.timedelta64) != (times.dtype.kind in "Mm"):
-        raise RcaError(
-            "This frame needs the kind of index that the model was trained on: times, or row "
-            "numbers."
-        )
+    check_kind(times, step)
     order = np.argsort(times, kind="stable")
     distances = np.diff(times[order])
     if len(repeats := np.flatnonzero(~distances.astype(bool))):
@@ -127,6 +123,15 @@ def check_times(frame: pd.DataFrame, nodes: Collection[str], step: Any = None) -
             f"These rows are {describe_duration(own)} apart, but the model was trained in steps "
             f"of {describe_duration(step)}. Resample the data to one step, or train on rows with "
             "this one."
+        )
+
+
+def check_kind(times: Array, step: Any) -> None:
+    """Refuse row numbers for a model whose `step` is a duration, and the reverse."""
+    if step is not None and isinstance(step, np.timedelta64) != (times.dtype.kind in "Mm"):
+        raise RcaError(
+            "This frame needs the kind of index that the model was trained on: times, or row "
+            "numbers."
         )
 
 

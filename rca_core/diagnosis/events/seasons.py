@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from rca_core.arrays import Array
-from rca_core.equations.log_scale import Scale
+from rca_core.baseline.scale import Scale
 from rca_core.time.index import times_of
 
 PLACES = {"year": 366, "day": 48, "weekend": 48, "week": 168}
