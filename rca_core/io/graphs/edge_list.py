@@ -143,12 +143,22 @@ def _outlets(
     codes = {
         t for t in targets - sources if t and NO_GAUGE.fullmatch(t) and not sketch.matches([t])
     }
-    # `write` heads its columns so, and nodes that are numbered from 0 have a node 0.
-    exact = headings[:2] == ["source", "target"]
-    names = codes - {"-1"} if exact else codes & {"0"} if "1" in sources | targets else set()
+    names = set()
+    if headings[:2] == ["source", "target"]:  # as `write` heads them, whatever nodes are called
+        names = codes - {"-1"}
+    elif "1" in sources | targets or not _lists_downstream_ids(headings, layout):
+        names = {code for code in codes if code.startswith("0")}
     if names:
         sketch.note("Read as nodes (to mark an outlet, leave the cell empty)", *sorted(names))
     return codes - names
+
+
+def _lists_downstream_ids(headings: list[str], layout: dict[str, int]) -> bool:
+    """Whether a row is a gauge and the next one, as under "id,downstream", and not two ends."""
+    roles = [
+        role_of(headings[layout[end]], strict=False) for end in ("source", "target") if headings
+    ]
+    return roles == [None, "target"]
 
 
 def add_outlet(gauge: str, code: str, sketch: Sketch) -> None:

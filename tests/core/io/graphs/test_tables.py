@@ -14,13 +14,30 @@ def test_a_table_of_gauges(name, prefix):
     assert (len(graph), set(graph.edges)) == (10, river(prefix))
 
 
-@pytest.mark.parametrize("code", ["-1", "0", "NA", "-9999", "NONE", "-1.0"])
+@pytest.mark.parametrize("code", ["-1", "NA", "-9999", "NONE", "-1.0"])
 @pytest.mark.parametrize("header", ["river_id,downstream_river_id\n", "from,to\n", ""])
 def test_an_outlets_code_joins_no_rivers(code, header):
     rows = (FORMS / "graph_outlet_code.csv").read_text().split("\n", 1)[1]
     graph = read(header + rows.replace("-1", code))
     assert (len(graph), set(graph.edges)) == (12, river() | {("201", "202")})
     assert f"not as a name: {code}" in notes(graph)
+
+
+@pytest.mark.parametrize(
+    "header", ["from,to", "", "upstream,downstream", "From_ID,To_ID", "src,dst", "cause,effect"]
+)
+def test_in_a_plain_list_zero_is_a_node(header):
+    graph = read(f"{header}\n5,3\n3,0\n7,0\n")
+    assert edges(graph) == "3>0 5>3 7>0"
+    assert "to mark an outlet, leave the cell empty" in notes(graph)
+
+
+@pytest.mark.parametrize("header", ["river_id,downstream_river_id", "id,to", "gauge,flows_into"])
+@pytest.mark.parametrize(("rows", "found"), [("5,3\n3,0\n7,0\n", "5>3"), ("3,0\n7,0\n", "")])
+def test_in_a_table_of_downstream_ids_zero_is_the_outlet(header, rows, found):
+    graph = read(f"{header}\n{rows}")
+    assert (edges(graph), "0" in graph, "7" in graph) == (found, False, True)
+    assert "not as a name: 0" in notes(graph)
 
 
 @pytest.mark.parametrize(
