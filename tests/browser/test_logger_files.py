@@ -15,11 +15,12 @@ def test_stations_overlaps_year_first_zone_and_hold(server, page):
     expect(answer).to_contain_text("4 series, 28 rows")
     expect(page.get_by_text("side by side on time: Bore north and Bore south")).to_be_visible()
 
-    days = "date,a\n2020-01-01,{}\n2020-01-02,2\n"
-    upload(page, text_file("x.csv", days.format(1)), text_file("y.csv", days.format(5)))
-    expect(page.get_by_text("different readings of 'a' at 1 time")).to_be_visible()
+    days = "date,a\n{1}-01-01,{0}\n{1}-01-02,{0}\n"
+    years = enumerate([2020, 2020, 2021])
+    upload(page, *(text_file(f"export ({i}).csv", days.format(i, year)) for i, year in years))
+    expect(page.get_by_text("different readings of 'a' over the same period")).to_be_visible()
     press(page, "Different stations")
-    expect(answer).to_contain_text("2 series, 2 rows")
+    expect(answer).to_contain_text("2 series, 4 rows")
 
     upload(page, text_file("day.csv", "time,a\n17/07/26 01:00,1\n17/07/26 05:00,2\n"))
     page.get_by_text("Correct how the files were read").click()

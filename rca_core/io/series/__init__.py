@@ -4,7 +4,8 @@ A file becomes tables of cells: by the module of its format (`formats`), or else
 (`delimited`, `sections`, `workbooks`), with names on top (`header`) and a row a time (`shapes`).
 Each column gets a role (`roles`, from `times`, `columns` and `extras`) and its numbers (`numbers`,
 `states`, `sentinels`, `units`), which yields series (`extract`). Those of all tables are then put
-on one clock (`clocks`), grouped by station (`records`), named (`naming`) and joined (`join`).
+on one clock (`clocks`), grouped by station (`records`, `overlaps`), named (`naming`) and joined
+(`join`). Every column of numbers ends as a series or in a note (`Log.left_out`).
 `catalogue` reads only some of the series.
 """
 

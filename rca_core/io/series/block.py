@@ -7,6 +7,7 @@ import pandas as pd
 
 from rca_core.io.series.station import Station
 from rca_core.io.series.zones import Zone
+from rca_core.lazy import cached_property
 
 KNOWN_GAP = float("inf")
 """While values are held, this stands for a reading given as missing, which ends the hold."""
@@ -41,9 +42,9 @@ class Block:
         """The times of its first series."""
         return next(iter(self.series.values())).index
 
-    @property
+    @cached_property
     def span(self) -> tuple[Any, Any]:
-        """Its first and last time."""
+        """Its first and last time, once it has all its series."""
         indexes = {id(values.index): values.index for values in self.series.values()}.values()
         return min(index.min() for index in indexes), max(index.max() for index in indexes)
 

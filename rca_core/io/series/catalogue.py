@@ -4,8 +4,10 @@ Whatever depends on the whole set (names, the order of dates, the zone) is settl
 catalogue, so that a series is the same whichever others are read with it.
 """
 
+from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from itertools import combinations
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,10 +23,14 @@ from rca_core.io.series.block import Block
 from rca_core.io.series.join import check_dated, join
 from rca_core.io.series.naming import aliases_for, names_of
 from rca_core.io.series.options import Log, Options
-from rca_core.io.series.records import records_of
+from rca_core.io.series.records import one_or_two, possible_records, ran_side_by_side, records_of
 from rca_core.io.series.table import NoTableError, Table
 from rca_core.io.series.wide import Wide, survey
 from rca_core.io.sources import unpacked
+
+COMPARED = 3
+"""How many of the series that wide files share are read to tell whether they ran side by side.
+Two stations differ in nearly all, and reading all would defeat the catalogue."""
 
 
 class Entry(NamedTuple):
@@ -103,9 +109,11 @@ def catalogue(sources: Sequence[Any], options: Options | None = None) -> Catalog
     outcomes = reader.blocks_of(list(tables.values()), options, log, limited=False)
     for (place, table), outcome in zip(tables.items(), outcomes, strict=True):
         if isinstance(outcome, Block):
-            blocks[place] = _spread(outcome, layouts[place[0]]) if place[0] in layouts else outcome
+            wide = layouts.get(place[0])
+            blocks[place] = _spread(outcome, wide, {}) if wide else outcome
         elif not isinstance(outcome, NoTableError):
             problems[table.source] = outcome
+    blocks |= _with_samples(blocks, layouts, options, log)
     utc = clocks.needs_utc(list(blocks.values()))
     placed = clocks.on_one_clock(list(blocks.values()), utc, log)
     entries, by_date = _entries(placed, list(blocks), options)
@@ -123,17 +131,39 @@ def _whole(source: Any, options: Options, log: Log) -> list[Table]:
     return tables
 
 
-def _spread(block: Block, wide: Wide) -> Block:
-    """A block with a stand-in for every series of the file."""
-    series = dict.fromkeys(wide.series, pd.Series(0.0, block.index))
+def _spread(block: Block, wide: Wide, real: dict[str, pd.Series]) -> Block:
+    """A block with every series of the file: the `real` ones, and a stand-in for each other.
+
+    A stand-in is infinite, so that it has times but is never compared with a reading.
+    """
+    series = dict.fromkeys(wide.series, pd.Series(np.inf, block.index)) | real
     return replace(block, series=series, units={n: unit for n, (_, unit) in wide.series.items()})
+
+
+def _with_samples(
+    blocks: dict[tuple[int, int], Block], layouts: dict[int, Wide], options: Options, log: Log
+) -> dict[tuple[int, int], Block]:
+    """The wide files that may continue another, with all their times and some real series."""
+    place_of = {id(block): place for place, block in blocks.items()}
+    sampled = {}
+    for record in possible_records(list(blocks.values())):
+        uses = Counter(name for block in record for name in block.series)
+        for block in record if len(record) > 1 else ():
+            place = place_of[id(block)]
+            if wide := layouts.get(place[0]):
+                shared = sorted(name for name in wide.series if uses[name] > 1)
+                table = wide.only(shared[:COMPARED]).table()
+                for read in reader.blocks_of([table] if table else [], options, log):
+                    if isinstance(read, Block):
+                        sampled[place] = _spread(read, wide, read.series)
+    return sampled
 
 
 def _entries(
     blocks: list[Block], places: list[tuple[int, int]], options: Options
 ) -> tuple[dict[str, Entry], bool]:
     place_of = {id(block): place for block, place in zip(blocks, places, strict=True)}
-    records = records_of(blocks, options)
+    records = records_of(blocks, options, Log())
     entries, tops, tidied = {}, {}, dict[int, pd.Series]()
     final = names_of(records)
     aliases = aliases_for(records, final)
@@ -179,8 +209,17 @@ def read_named(whole: Catalogue, names: Collection[str]) -> Dataset:
         [kept for place in sorted(places[number]) if (kept := _with(blocks[place], own)).series]
         for number, own in renamed.items()
     ]
+    for record in records if part.options.join is None else ():
+        _check_successive(record, part.options)
     frame, units = join(records, list(renamed.values()), part.options, log, part.by_date)
     return Dataset(frame, reader.sentences(log, len({b.source for b in placed})), units)
+
+
+def _check_successive(record: list[Block], options: Options) -> None:
+    """Refuse tables that the catalogue joined, if its sample missed that they ran side by side."""
+    for a, b in combinations(record, 2):
+        if ran_side_by_side(a, b, options):
+            raise one_or_two(a, b)
 
 
 def _blocks(part: Catalogue, log: Log) -> dict[tuple[int, int], Block]:

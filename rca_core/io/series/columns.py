@@ -16,7 +16,7 @@ from rca_core.arrays import Array
 from rca_core.io.series import states
 from rca_core.io.series.cells import MEANINGLESS, Kind, kind_of, vocabulary, words_of
 from rca_core.io.series.numbers import Cells
-from rca_core.io.series.table import JOINER, Table
+from rca_core.io.series.table import JOINER, Table, numbered
 from rca_core.lazy import cached_property
 
 _PLACE = "station site gauge gage sensor device host service node location messstelle pegel"
@@ -217,19 +217,17 @@ class Column:
 
 
 def columns_of(table: Table) -> list[Column]:
-    """The table's columns, each with a name of its own."""
-    columns, seen = [], Counter[str]()
-    units = table.units or [""] * len(table.names)
-    for place, (given, cells, unit) in enumerate(
-        zip(table.names, table.columns, units, strict=True), 1
-    ):
-        unnamed = not given or bool(re.fullmatch(r"Unnamed: \d+", given))
-        name = f"column {place}" if unnamed else given
-        seen[name] += 1
-        name = name if seen[name] == 1 else f"{name} ({seen[name]})"
-        title = table.declared.readings.get(place - 1, "")
-        columns.append(Column(name, cells, unit, unnamed, title, place - 1 in table.declared.flags))
-    return columns
+    """The table's columns, each with a name and a title that no other has."""
+    unnamed = [bool(re.fullmatch(r"|Unnamed: \d+", name)) for name in table.names]
+    names = numbered([f"column {i + 1}" if unnamed[i] else n for i, n in enumerate(table.names)])
+    readings, flags = table.declared.readings, table.declared.flags
+    titled = [place for place, title in readings.items() if title]
+    titles = dict(zip(titled, numbered([readings[place] for place in titled]), strict=True))
+    units = table.units or [""] * len(names)
+    return [
+        Column(name, cells, unit, unnamed[place], titles.get(place, ""), place in flags)
+        for place, (name, cells, unit) in enumerate(zip(names, table.columns, units, strict=True))
+    ]
 
 
 def group_codes(keys: list[Column]) -> Array:

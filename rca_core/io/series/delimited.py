@@ -197,8 +197,19 @@ def columns_in(
         return fast
     rows = _rows(io.StringIO(body, newline=""), separator, log.table, width)
     if remarks:
-        rows = (([*row, *[""] * width][:width], line) for row, line in rows)
+        rows = _cut_to(width, rows, log)
     return _careful_columns(rows, separator, header, skipped, log)
+
+
+def _cut_to(
+    width: int, rows: Iterator[tuple[list[str], int]], log: Log
+) -> Iterator[tuple[list[str], int]]:
+    """The rows, at that width. Any numbers beyond it are reported once all have been read."""
+    beyond: set[int] = set()
+    for row, line in rows:
+        beyond.update(j for j in range(width, len(row)) if kind_of(row[j]) is Kind.NUMBER)
+        yield [*row, *[""] * width][:width], line
+    log.left_out("having no heading", [f"column {j + 1}" for j in sorted(beyond)])
 
 
 def _fast_columns(body: str, separator: str, width: int) -> list[Any] | None:

@@ -19,7 +19,7 @@ from rca_core.io.series.options import Log, Options
 from rca_core.io.series.roles import Roles, assign, note_roles
 from rca_core.io.series.sentinels import doubtful_sentinel, find_sentinels
 from rca_core.io.series.station import station_in
-from rca_core.io.series.table import JOINER, NoTableError, Table
+from rca_core.io.series.table import JOINER, NoTableError, Table, numbered
 from rca_core.io.series.units import unit_in_name
 
 _STATES_NOTE = "States were read as 1 (on, open, true) and 0 (off, closed, false) in {}."
@@ -32,6 +32,7 @@ def extract(table: Table, options: Options, log: Log, *, limited: bool = True) -
         options = replace(options, dayfirst=declared.dayfirst)
     roles = assign(table, options, log)
     times, keys, values = roles.times.values, roles.keys, roles.values
+    note_roles(roles, log)
     if not values:
         raise NoTableError(table.source)
     if keys and times is None:
@@ -39,7 +40,6 @@ def extract(table: Table, options: Options, log: Log, *, limited: bool = True) -
             f"{table.source} stacks series by '{keys[0].name}' but has no times to line them up "
             "by. Add a column of times, or put each series in a column of its own."
         )
-    note_roles(roles, log)
     if keys and limited:
         check_shape(1, (group_codes(keys).max() + 1) * len(values), table.source)
 
@@ -55,7 +55,7 @@ def extract(table: Table, options: Options, log: Log, *, limited: bool = True) -
                 found.codes, found.suffixes = column.labels
     block = _empty_block(table, roles, options, log)
     index = pd.RangeIndex(len(values[0].cells)) if times is None else pd.Index(times)
-    _fill(block, _groups(keys, index, table), numbers, table, options, log)
+    _fill(block, list(_groups(keys, index, table)), numbers, table, options, log)
     if not block.series:
         raise NoTableError(table.source)
     if table.part and block.place and not keys and not declared.readings:
@@ -118,8 +118,6 @@ def _apply_flags(
     excluded = {flag.casefold() for flag in options.exclude_flags}
     for flag in flags:
         codes, labels = flag.labels
-        log.saw("flags", [label for label in labels if label])
-        log.note(f"'{flag.name}' holds quality flags: {listed(sorted(filter(None, labels)))}.")
         bad = np.isin(codes, [i for i, label in enumerate(labels) if label.casefold() in excluded])
         if not bad.any():
             continue
@@ -172,6 +170,7 @@ class _Findings:
     """The series that each sentence is about. They go in the place of its {}."""
     words: dict[Column, list[Array]] = field(default_factory=dict)
     """The rows whose words count as missing."""
+    empty: list[str] = field(default_factory=list)
 
     def add(self, sentence: str, name: str) -> None:
         self.names.setdefault(sentence, []).append(name)
@@ -185,24 +184,38 @@ class _Findings:
                 )
         for sentence, names in self.names.items():
             log.note(sentence.replace("{}", listed(names)))
+        log.left_out("empty", self.empty)
         if self.sentinels:
             taken = (f"{code:g} ({counted(n, 'reading')})" for code, n in self.sentinels.items())
             log.note(f"Taken as codes for a missing reading: {listed(taken)}.")
 
 
+def _series_names(groups: list[Group], columns: list[Column], log: Log) -> list[str]:
+    """A name for each column of each group. No two are the same, or one series would be lost."""
+    own = [column.title or column.name for column in columns]
+    given = [
+        group if group and len(own) == 1 else JOINER.join(filter(None, [group, name]))
+        for group, _, _ in groups
+        for name in own
+    ]
+    names = numbered(given)
+    if copies := [new for old, new in zip(given, names, strict=True) if new != old]:
+        log.note(f"Series with the same name were numbered: {listed(copies)}.")
+    return names
+
+
 def _fill(
     block: Block,
-    groups: Iterator[Group],
+    groups: list[Group],
     numbers: dict[Column, Numbers],
     table: Table,
     options: Options,
     log: Log,
 ) -> None:
-    findings = _Findings()
+    findings, names = _Findings(), iter(_series_names(groups, list(numbers), log))
     for group, rows, index in groups:
         for column, found in numbers.items():
-            own = column.title or column.name
-            name = group if group and len(numbers) == 1 else JOINER.join(filter(None, [group, own]))
+            name = next(names)
             values = found.values if len(rows) == len(found.values) else found.values[rows]
             if found.states is not None and found.words is not None:
                 switched = ~np.isnan(found.states[rows]) & states.is_binary(values)
@@ -222,7 +235,7 @@ def _fill(
                     findings.add(f"{note} in {{}}.", name)
             dispensable = group or (coded and (len(numbers) > 1 or table.declared.readings))
             if dispensable and np.isnan(values).all():
-                findings.add("Left out as empty: {}.", name)
+                findings.empty.append(name)
                 continue
             if options.hold:
                 written = True if group else column.cells.is_valid().to_numpy(False)

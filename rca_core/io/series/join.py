@@ -12,7 +12,7 @@ from rca_core.io.limits import check_shape
 from rca_core.io.series import clocks, states
 from rca_core.io.series.block import KNOWN_GAP, Block
 from rca_core.io.series.options import LOG_OF_CHANGES, Log, Options
-from rca_core.io.series.records import Record, doubts
+from rca_core.io.series.records import Record
 from rca_core.io.series.units import factor
 
 
@@ -37,9 +37,6 @@ def join(
 
     `by_date` says whether daily series drop their hours, if more series than these decide it.
     """
-    for record in records if options.join is None else ():
-        for doubt in doubts(record, options):
-            raise doubt
     merged = [_end_to_end(record, log) for record in records]
     if len(merged) > 1:
         if len({len(block.index) for block in merged if not block.timed}) > 1:
@@ -85,6 +82,11 @@ def _end_to_end(record: Record, log: Log) -> Block:
     if len(record) == 1:
         return first
     log.note(f"Joined end to end: {listed(block.label for block in record)}.")
+    if len(loggers := dict.fromkeys(b.station.logger for b in record if b.station.logger)) > 1:
+        log.note(
+            f"The record of {first.station} comes from the loggers {listed(loggers)} in turn. If "
+            "they stood at different places, join the files side by side."
+        )
     whole = Block(first.label, first.timed, station=first.station)
     starts = _starts(record)
     for name in dict.fromkeys(name for block in record for name in block.series):

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 
 from rca_core.io.series.cells import MEANINGLESS, says_only
 from rca_core.io.series.records import Record
-from rca_core.io.series.table import JOINER
+from rca_core.io.series.table import JOINER, numbered
 
 
 def names_of(records: list[Record]) -> list[dict[str, str]]:
@@ -21,10 +21,9 @@ def names_of(records: list[Record]) -> list[dict[str, str]]:
         label for label, record in zip(labels, records, strict=True) if record[0].for_station
     )
     one_each = max(at_station.values(), default=0) == 1
-    final, taken = [], set[str]()
+    wanted = []
     for (first, *_), label, file, names in zip(records, labels, files, own, strict=True):
         clashes = bool(first.station.name) and any(uses[name] > 1 for name in names)
-        renamed = {}
         for name in names:
             if first.for_station:
                 alone = one_each or says_only(name, MEANINGLESS)
@@ -35,14 +34,9 @@ def names_of(records: list[Record]) -> list[dict[str, str]]:
                 new = file
             else:
                 new = f"{label}{JOINER}{name}" if clashes or uses[name] > 1 else name
-            stem, copy = new, 1
-            while new in taken:
-                copy += 1
-                new = f"{stem} ({copy})"
-            taken.add(new)
-            renamed[name] = new
-        final.append(renamed)
-    return final
+            wanted.append(new)
+    final = iter(numbered(wanted))
+    return [{name: next(final) for name in names} for names in own]
 
 
 def aliases_for(records: list[Record], names: list[dict[str, str]]) -> dict[str, set[str]]:

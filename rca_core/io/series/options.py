@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
-from rca_core.errors import RcaError, check_choice
+from rca_core.errors import RcaError, check_choice, listed
 
 REPEATS = ("mean", "first", "last")
 JOINS = ("side by side", "end to end")
@@ -61,6 +61,11 @@ class Log:
     def note(self, sentence: str) -> None:
         """Record a decision about the table being read."""
         self.notes.setdefault(sentence, []).append(self.table)
+
+    def left_out(self, why: str, columns: Collection[str]) -> None:
+        """Name columns of numbers that are no series: all of them, so that none is lost unseen."""
+        if columns:
+            self.note(f"Left out as {why}: {listed(columns, len(columns))}.")
 
     def saw(self, kind: str, names: Collection[str]) -> None:
         """Record columns, sheets or flags that the files hold."""

@@ -37,7 +37,7 @@ def read(sources: Sequence[Any], options: Options) -> Dataset:
     if not blocks:
         raise empty[0] if empty else RcaError("There is no table to read. Check the files.")
     check_dated(blocks)
-    records = records_of(clocks.on_one_clock(blocks, clocks.needs_utc(blocks), log), options)
+    records = records_of(clocks.on_one_clock(blocks, clocks.needs_utc(blocks), log), options, log)
     if empty:
         log.note(f"Skipped, as they hold no readings: {listed((f.source for f in empty), 4)}.")
     names = names_of(records)
@@ -73,7 +73,7 @@ def tables_of(
 
 def _tables(file: File, options: Options, log: Log) -> Iterable[Table]:
     if file.content.startswith(workbooks.PARQUET):
-        return [workbooks.parquet_table(file)]
+        return [workbooks.parquet_table(file, log)]
     if is_zip(file) or file.content.startswith(workbooks.OLD_EXCEL):
         return workbooks.excel_tables(file, options, log)
     text = delimited.text_of(file, options, log)

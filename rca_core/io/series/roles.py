@@ -125,7 +125,7 @@ def _pick(columns: list[Column], names: Sequence[str], source: str) -> list[Colu
 
 
 def note_roles(roles: Roles, log: Log) -> None:
-    """Say what makes a table long, and which columns are left out."""
+    """Say what makes a table long, and what becomes of each column that is not a series."""
     if roles.keys:
         names = listed(repr(column.name) for column in roles.keys)
         log.note(f"The table is long: {names} says which series a row is of.")
@@ -134,16 +134,16 @@ def note_roles(roles: Roles, log: Log) -> None:
     for what, group in (
         ("empty", [c for c in left if c.kind is Kind.EMPTY and not c.unnamed]),
         ("text", [c for c in left if c.kind is Kind.TEXT]),
-        ("other times", [c for c in left if c.kind is Kind.TIME]),
-        ("not readings", [c for c in left if c.kind is Kind.NUMBER]),
     ):
         if group:
             log.note(f"Left out as {what}: {listed(column.name for column in group)}.")
-    names_given = {column.name for column in roles.every}
-    copies = [
-        column.name
-        for column in roles.values
-        if (first := re.fullmatch(r"(.*) \(2\)", column.name)) and first[1] in names_given
-    ]
-    if copies:
+    log.left_out("other times", [c.name for c in left if c.kind is Kind.TIME])
+    log.left_out("not readings", [c.name for c in left if c.kind is Kind.NUMBER])
+    for flag in roles.flags:
+        labels = [label for label in flag.labels[1] if label]
+        log.saw("flags", labels)
+        log.note(f"'{flag.name}' holds quality flags: {listed(sorted(labels))}.")
+    kept = [column.title or column.name for column in roles.values]
+    given = {column.title or column.name for column in roles.every}
+    if copies := [n for n in kept if (m := re.fullmatch(r"(.*) \(\d+\)", n)) and m[1] in given]:
         log.note(f"Columns with the same name were numbered: {listed(copies)}.")

@@ -80,8 +80,7 @@ def unfold(times: Array, columns: list[Column], log: Log) -> tuple[Array, list[C
     cells = pa.concat_arrays([column.cells.cast(pa.string()) for column in stamps]).take(order)
     others = [c for c in columns if c not in stamps and c.kind is not Kind.EMPTY]
     labels = [c for c in others if c.is_naming or (c.kind is Kind.TEXT and not c.is_flag)]
-    if left := len(others) - len(labels):
-        log.note(f"Left out {left} of the columns, which sum up or qualify a whole row.")
+    log.left_out("about a whole row", [c.name for c in others if c not in labels])
     repeated = [replace(c, cells=c.cells.take(order % len(times))) for c in labels]
     return stacked[order], [*repeated, Column(name, cells, next(iter(stamps)).unit, False)]
 

@@ -70,6 +70,20 @@ class Table:
         return f"{stem} table {self.part}" if self.part else stem
 
 
+def numbered(names: Sequence[str]) -> list[str]:
+    """The names, with each repeat given the first number that is free: "a", "a (2)"."""
+    taken, copies, distinct = set(names), dict[str, int](), []
+    for name in names:
+        new = name
+        while name in copies and new in taken:
+            copies[name] += 1
+            new = f"{name} ({copies[name]})"
+        copies.setdefault(name, 1)
+        taken.add(new)
+        distinct.append(new)
+    return distinct
+
+
 def is_comment(row: Row) -> bool:
     """Whether a row is marked as a remark."""
     return bool(row) and row[0].lstrip().startswith(("#", "//", "%", "!")) and row[0] != "#N/A"

@@ -59,15 +59,15 @@ def find_times(columns: list[Column], options: Options, log: Log) -> Times:
     if times.values.dtype.kind == "M":
         timed = with_fraction(with_clock(times, columns, log), columns)
         times = _with_zone(timed._replace(zone=times.zone), columns, log)
-    log.note(f"Times come from {listed(repr(c.name) for c in times.used)}.")
+    log.note(f"Times come from {listed([repr(c.name) for c in times.used], len(times.used))}.")
     others = [
         *(column for column in columns if column.kind is Kind.TIME),
         *named_parts(columns).values(),
         *(c for c in columns if set(c.words) & DATE_WORDS and set(c.words) <= _OTHER_TIMES),
         *filter(_is_epoch, columns),
     ]
-    if beside := [column for column in dict.fromkeys(others) if column not in times.used]:
-        log.note(f"Left out as other times: {listed(c.name for c in beside)}.")
+    beside = [column for column in dict.fromkeys(others) if column not in times.used]
+    log.left_out("other times", [column.name for column in beside])
     return times._replace(used=[*times.used, *beside])
 
 

@@ -123,7 +123,7 @@ def _text(value: object) -> str:
     return "" if value is None else str(value).translate(PLAIN_DIGITS)
 
 
-def parquet_table(file: File) -> Table:
+def parquet_table(file: File, log: Log) -> Table:
     """A Parquet file's columns, with a pandas index first."""
     import pyarrow.parquet
 
@@ -143,6 +143,7 @@ def parquet_table(file: File) -> Table:
         ) from error
     if not keys or not table.num_rows:
         raise NoTableError(file.name)
+    log.left_out("lists or records", [f.name for f in table.schema if pa.types.is_nested(f.type)])
     return Table(file.name, list(map(plain_name, keys)), columns)
 
 

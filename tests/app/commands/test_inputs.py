@@ -13,6 +13,9 @@ from rca_app.commands import inputs
 from rca_app.commands.reading_flags import add_reading_flags
 from rca_core.io.series.options import Options
 
+YEARS = (2020, 2020, 2021)
+"""Of three files, of which the last may continue either of the others."""
+
 
 def parsed(*words):
     parser = argparse.ArgumentParser()
@@ -33,12 +36,11 @@ def test_every_option_has_a_flag_with_the_same_default():
         ["date,a\n01/02/2020,1\n02/02/2020,2\n"],
         ["date,a\n01/01/17,1\n01/01/18,2\n01/01/19,3\n"],
         ["date\ta\n2020-01-01\t1,234\n2020-01-02\t2,345\n"],
-        ["date,a\n2020-01-01,1\n", "date,a\n2020-01-01,2\n"],
-        ["Site: Ash\ndate,a\n2020-01-01,1\n", "Site: Ash\ndate,a\n2020-01-01,2\n"],
+        [f"date,a\n{year}-01-01,{a}\n{year}-01-02,{a}\n" for a, year in enumerate(YEARS)],
     ],
 )
 def test_each_flag_that_a_question_names_gives_another_reading(tmp_path, texts):
-    paths = [tmp_path / f"{name}.csv" for name in "xy"[: len(texts)]]
+    paths = [tmp_path / f"export ({i}).csv" for i in range(len(texts))]
     for path, text in zip(paths, texts, strict=True):
         path.write_text(text)
     with pytest.raises(rca.RcaError, match="Pass --") as doubt:

@@ -13,7 +13,7 @@ from rca_core.io.series.table import Declared, Table
 NAME = "an eHYD export"
 _TIME = rf"{dates.DATE}(?:[ T]+\d\d?:\d\d(?::\d\d)?)?"
 # A remark or a date may follow. Bare digits would be decimals that a spreadsheet cut off.
-_VALUE = r"(?P<value>[^\s;]*[^\s;,])(?:[\s;]+(?:[^\d\s;]|\d+[.:]).*)?"
+_VALUE = r"(?P<value>[^\s;]*[^\s;,])(?P<rest>[\s;]+(?:[^\d\s;]|\d+[.:]).*)?"
 _LINE = rf"^(?P<time>{_TIME})(?:(?:\s*[;,]\s*|\s+){_VALUE})?$"
 
 

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from rca_core.io.series import dates
-from rca_core.io.series.formats.text import Text, decimal_in, first_of
+from rca_core.io.series.formats.text import HEAD_CHARACTERS, Text, decimal_in, first_of
 from rca_core.io.series.station import Station
 from rca_core.io.series.table import Declared, Table
 from rca_core.io.series.units import unit_in_name
@@ -38,6 +38,8 @@ def _xle(text: Text) -> Table:
         return " ".join(html.unescape(found[1]).split()) if found else ""
 
     channels = re.findall(r"<Ch(\d+)_data_header>(.*?)</Ch\1_data_header>", head, re.I | re.S)
+    undeclared = set(re.findall(r"(?i)<ch(\d+)>", data[:HEAD_CHARACTERS])) - set(dict(channels))
+    channels += [(number, "") for number in sorted(undeclared, key=int)]
     logs = pa.array(data.split("<Date>")[1:], pa.string())
     patterns = ["^", "<Time>", "<ms>", *(f"<ch{number}>" for number, _ in channels)]
     columns = [
@@ -76,7 +78,7 @@ def _lev(text: Text) -> list[Table]:
     time = rf"{dates.DATE}[ \t;,]+\d\d?:\d\d(?::\d\d{fraction})?(?: +[AaPp][Mm])?"
     values = "".join(rf"(?:{gap}(?P<c{n}>{value}))?" for n in channels)
     body = re.sub(r"END OF DATA.*", "", text.below(first - 1))
-    times, *columns = text.matched(body, rf"^(?P<time>{time}){values}(?:[\s;,].*)?$")
+    times, *columns = text.matched(body, rf"^(?P<time>{time}){values}(?P<rest>[\s;,].*)?$")
     times = pc.replace_substring_regex(times, r"^([^ \t;,]+)[ \t;,]+", r"\1 ")
     facts = text.facts(first, "=")
     serial = max(re.findall(r"\w+", first_of(facts, "serial number")), key=len, default="")

@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 
 from rca_core.errors import RcaError, counted
 from rca_core.io.limits import check_shape
-from rca_core.io.series.cells import kind_of
+from rca_core.io.series.cells import Kind, kind_of
 from rca_core.io.series.columns import columns_of, group_codes
 from rca_core.io.series.delimited import columns_in
 from rca_core.io.series.header import Header
@@ -112,8 +112,9 @@ class Text:
     def matched(self, body: str, pattern: str) -> list[Any]:
         """A column for each group of a pattern, from the lines of readings in `body`.
 
-        Words among them are skipped. A line that begins with a digit and does not fit is refused,
-        unless it is the last, which a download may have cut short.
+        The last group takes the rest of the line, and is no column: numbers in it are reported.
+        Words among the lines are skipped. A line that begins with a digit and does not fit is
+        refused, unless it is the last, which a download may have cut short.
         """
         lines = pc.split_pattern(pa.array([body], pa.large_string()), "\n").flatten()
         check_shape(len(lines), 1, self.source)
@@ -129,9 +130,15 @@ class Text:
             )
         if unfit.any():
             self.log.note(f"Skipped {counted(int(unfit.sum()), 'line')} among or below the data.")
-        return [
-            pc.if_else(pc.equal(cells, ""), None, cells) for cells in found.drop_null().flatten()
-        ]
+        *columns, rest = found.drop_null().flatten()
+        beyond = {
+            place
+            for cells in pc.unique(rest)[:HEAD_LINES].to_pylist()
+            for place, cell in enumerate(re.findall(r"[^\s;]+", cells), len(columns) + 1)
+            if kind_of(cell.strip(",")) is Kind.NUMBER
+        }
+        self.log.left_out("having no heading", [f"column {place}" for place in sorted(beyond)])
+        return [pc.if_else(pc.equal(cells, ""), None, cells) for cells in columns]
 
 
 def decimal_in(columns: Sequence[Any]) -> str:

@@ -80,5 +80,5 @@ def _table(text: Text) -> Table | None:
 
 def _spaced(text: Text, header: int) -> list[Any]:
     time = rf"{dates.DATE}[\sT]+\d\d?:\d\d\S*"
-    pattern = rf"^(?P<time>{time})(?:\s+(?P<value>\S+))?(?:\s+(?P<state>\S+).*)?$"
+    pattern = rf"^(?P<time>{time})(?:\s+(?P<value>\S+))?(?:\s+(?P<state>\S+))?(?P<rest>\s.*)?$"
     return text.matched(text.below(header), pattern)

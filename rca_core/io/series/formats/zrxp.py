@@ -47,19 +47,20 @@ def _table(text: Text, keywords: dict[str, str], body: str) -> Table:
     names = layout if "value" in layout[1:] else ["timestamp", "value"]
     names = names if len(names) > 2 else [*names, "status"]  # often written, though not declared
     fields = "".join(rf"(?:[\s;]+(?P<f{i}>[^\s;]+))?" for i in range(1, len(names)))
-    stamps, *rest = text.matched(body, rf"^(?P<time>\d{{8}}(?:\d\d){{0,3}}){fields}(?:[\s;].*)?$")
+    line = rf"^(?P<time>\d{{8}}(?:\d\d){{0,3}}){fields}(?P<rest>[\s;].*)?$"
+    stamps, *rest = text.matched(body, line)
     times = pc.replace_substring_regex(
         pc.utf8_rpad(stamps, 14, "0"), r"(....)(..)(..)(..)(..)(..)", r"\1-\2-\3 \4:\5:\6"
     )
-    flags = [i for i, name in enumerate(names) if "status" in name and rest[i - 1].drop_null()]
-    kept = [0, names.index("value"), *flags]
+    value = names.index("value")
+    kept = [0, value, *(i for i, cells in enumerate(rest, 1) if i != value and cells.drop_null())]
     columns = [[times, *rest][i] for i in kept]
     exchange = first_of(keywords, "TSPATH", "REXCHANGE", "TSNAME")
     station = Station(keywords.get("SNAME", ""), keywords.get("SANR", ""))
     invalid = re.findall(r"-?\d+(?:\.\d+)?", keywords.get("RINVAL") or _USUAL_INVALID)
     declared = Declared(
         {1: first_of(keywords, "CNAME", "CNR") or "value"},
-        range(2, len(kept)),
+        [place for place, i in enumerate(kept) if "status" in names[i]],
         station if any(station) else Station(exchange),
         for_station=True,
         variant=exchange,
@@ -67,5 +68,5 @@ def _table(text: Text, keywords: dict[str, str], body: str) -> Table:
         missing=list(map(float, invalid[:1])),
         decimal=decimal_in(columns[1:2]),
     )
-    units = ["", keywords.get("CUNIT", ""), *[""] * len(flags)]
+    units = ["", keywords.get("CUNIT", ""), *[""] * (len(kept) - 2)]
     return Table(text.source, [names[i] for i in kept], columns, units, declared=declared)

@@ -46,6 +46,13 @@ SETS = {
     "parquet": {"a__parquet": late()},
     "years": {"y2021__csv": flows(), "y2022__parquet": flows("abe", "2022-03-01")},
     "a gauge a file": {"up__csv": flows(["value"]), "down__parquet": flows(["value"]) * 2},
+    "a logger a file": {"up__csv": flows(["stage_m"]), "down__parquet": flows(["stage_m"]) * 2},
+    "one logger in two files": {
+        "a__csv": flows(["stage_m"]),
+        "b__csv": flows(["stage_m"], "2021-03-06 04:45"),
+    },
+    "side by side after the top": {"a__csv": flows(), "b__csv": flows(start="2021-03-04")},
+    "a longer download": {"a__csv": "# Draft\n" + flows()[:300].to_csv(), "b__csv": flows()},
     "stacked": {"a__csv": stacked()},
     "stacked parquet": {"a__parquet": stacked()},
     "comma": {"a__csv": flows().to_csv(sep=";", decimal=",")},
@@ -109,9 +116,9 @@ def test_a_bad_file_or_column_troubles_only_those_who_ask_for_it(tmp_path):
             read_named(listing, ["a", name])
 
 
-def test_a_disagreement_is_put_only_to_those_it_concerns(tmp_path):
-    paths = save(tmp_path, x__csv=flows(), y__csv=flows().assign(b=1.5))
+def test_a_disagreement_that_the_sample_misses_is_put_only_to_those_it_concerns(tmp_path):
+    paths = save(tmp_path, x__csv=flows(), y__csv=flows().assign(d=1.5))
     assert len(read_named(catalogue(paths), ["a"]).frame) == 500
-    with pytest.raises(AmbiguityError, match="different readings of 'b'"):
-        read_named(catalogue(paths), ["b"])
+    with pytest.raises(AmbiguityError, match="different readings of 'd'"):
+        read_named(catalogue(paths), ["d"])
     assert "y | b" in catalogue(paths, Options(join="side by side")).files

@@ -123,8 +123,11 @@ def test_toa5_stations_tables_and_loggers():
     holds(read(toa5(), toa5("Ford", 2, form="{b}")), {"Weir": A, "Ford": B})
     holds(read(toa5(), toa5(table="Max", form="{b}")), {"Weir Hour": A, "Weir Max": B})
     swapped = toa5(), toa5(serial=2, times=HOURS + pd.Timedelta(days=9))
-    with pytest.raises(rca.RcaError, match="different loggers, 50001 and 2"):
-        read(*swapped)
+    assert read(*swapped).frame.shape == (60, 1)
+    assert "the loggers 50001 and 2 in turn" in " ".join(read(*swapped).notes)
+    holds(read(toa5(), toa5(serial=2)), {"Weir 50001": A, "Weir 2": A})
+    both = read(toa5(), toa5(serial=2), swapped[1]).frame
+    assert both.count().to_dict() == {"Weir 50001": 30, "Weir 2": 60}
     assert list(read(*swapped, join="side by side").frame) == ["Weir 50001", "Weir 2"]
     assert read(*swapped, join="end to end").frame.shape == (60, 1)
 

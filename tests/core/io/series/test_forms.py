@@ -25,6 +25,7 @@ def read(pattern, **options):
             | {"Bore south | LEVEL": 43.6568, "Bore south | TEMPERATURE": 112.514},
         ),
         ("hobo_details_column.csv", 20, {"Temp": 285.254}),
+        ("hobo_twin_probes.csv", 24, {"Temp 5550123": 409.391, "Temp 5550123 (2)": 264.129}),
         ("zrxp_three_stations.zrx", 10, {"Alder": 20.53, "Birch": 205.33, "Cedar": 2053.45}),
         ("zrxp_comment_as_header.zrx", 12, {"OTTER BROOK NEAR STONE MILL": 12.88}),
         ("zrxp_status_and_zone.zrx", 14, {"zrxp_status_and_zone": 14.39}),

@@ -1,5 +1,7 @@
 """Several files: which are one station, and when the reader asks. Every file here is made up."""
 
+from itertools import permutations
+
 import pandas as pd
 import pytest
 
@@ -8,6 +10,7 @@ from rca_core.errors import AmbiguityError
 from tests.core.io.series.files import DAYS, HOURS, A, B, holds, read, rows
 
 LATER = HOURS + pd.Timedelta(hours=30)
+ONE = "{t:%F %T},{a}"
 TWO = "{t:%F %T},{a},{b}"
 
 
@@ -56,13 +59,59 @@ def test_a_number_outranks_a_name():
     assert list(apart)[::2] == ["Mill 07 | flow", "Mill 8 | flow"]
 
 
-def test_a_loggers_columns_under_unrelated_file_names_are_asked_about():
+@pytest.mark.parametrize(
+    ("column", "names"),
+    [
+        ("stage_m", ["archive.csv", "recent.csv"]),
+        ("discharge_cms", ["north.csv", "south.csv"]),
+        ("Temp_C", ["a.csv", "download.csv"]),
+        ("flow", ["archive.csv", "recent.csv"]),
+        ("flow", ["ash_jan.csv", "ash_feb.csv"]),
+    ],
+)
+@pytest.mark.parametrize("change", [None, 0, 0.5])
+def test_one_gauge_in_two_files_is_joined_with_a_note(column, names, change):
+    shared = "" if change is None else f"{HOURS[-1]},{A[-1] + change}\n"
+    files = (f"time,{column}\n{body}" for body in (rows(ONE), shared + rows(ONE, LATER)))
+    joined = [*A[:-1], A[-1] + (change or 0) / 2, *A]
+    notes = holds(read(*files, names=names), {column: joined}, [*HOURS, *LATER])
+    assert "Joined end to end" in notes
+    assert ("at 1 time they differed" in notes) == bool(change)
+
+
+def test_a_join_can_be_overruled():
     files = "time,Temp_C,SpCond\n" + rows(TWO), "time,Temp_C,SpCond\n" + rows(TWO, LATER)
-    assert asked(*files).option == "join"
     assert read(*files, join="side by side").frame.shape == (60, 4)
     assert read(*files, join="end to end").frame.shape == (60, 2)
-    for names in (["ash 2020.csv", "ash 2021.csv"], ["ash_jan.csv", "ash_feb.csv"]):
-        assert read(*files, names=names).frame.shape == (60, 2)
+
+
+def test_under_a_bare_quantity_file_names_tell_the_stations():
+    frame = read("time,flow\n" + rows(ONE), "time,flow\n" + rows(ONE, LATER)).frame
+    assert list(frame) == ["north", "south"]
+
+
+@pytest.mark.parametrize("periods", [("2020", "2021"), ("a", "b")])
+def test_two_gauges_in_two_files_each_are_never_crossed(periods):
+    files = {
+        f"{gauge} {period}.csv": "time,stage_m\n" + rows(form, times)
+        for gauge, form in (("ash", "{t},{a}"), ("elm", "{t},{b}"))
+        for period, times in zip(periods, (HOURS, LATER), strict=True)
+    }
+    for names in permutations(files):
+        frame = read(*map(files.get, names), names=names).frame
+        assert {name[:3]: list(frame[name]) for name in frame} == {"ash": A + A, "elm": B + B}
+
+
+def test_a_gauge_that_opened_later_continues_none_of_several():
+    bodies = rows(ONE), rows("{t},{b}"), rows(ONE, LATER)
+    frame = read(*(f"time,stage_m\n{body}" for body in bodies)).frame
+    assert list(frame) == ["north", "south", "east"]
+
+
+def test_a_file_that_may_continue_either_of_two_is_asked_about():
+    files = [f"time,stage_m\n{body}" for body in (rows(ONE), rows("{t},{b}"), rows(ONE, LATER))]
+    names = ["export.csv", "export (1).csv", "export (2).csv"]
+    assert asked(*files, names=names).option == "join"
 
 
 def overlapping(top, change):
@@ -77,29 +126,41 @@ def test_an_overlap_that_agrees_is_joined():
     assert data.parts == (("north", HOURS[0], HOURS[-1]), ("south", HOURS[-1], LATER[-1]))
 
 
-def test_one_reading_that_disagrees_is_asked_about():
-    doubt = asked(*overlapping("", 1))
-    assert (doubt.option, "15.25 and 16.25 at 2021-03-21 05:00" in doubt.question) == ("join", True)
-    files = overlapping("Station: Ash\n", 1)
-    doubt = asked(*files)
-    kept = [
-        read(*files, **{doubt.option: rule}).frame["x1"].iloc[29] for rule in doubt.choices.values()
-    ]
-    assert kept == [15.25, 16.25, 15.75]
+@pytest.mark.parametrize("top", ["", "Station: Ash\n"])
+def test_one_reading_that_disagrees_follows_the_rule_for_repeats(top):
+    rules = {"first": 15.25, "last": 16.25, "mean": 15.75, None: 15.75}
+    kept = {rule: read(*overlapping(top, 1), repeats=rule).frame["x1"].iloc[29] for rule in rules}
+    assert kept == rules
 
 
-def test_two_loggers_running_at_once_are_asked_about():
-    late = rows(TWO, HOURS + pd.Timedelta(minutes=7))
-    assert "same period" in asked(f"time,x1,x2\n{rows(TWO)}", f"time,x1,x2\n{late}").question
+def test_files_that_ran_side_by_side_stay_apart():
+    first = "time,x1\n" + rows(ONE)
+    data = read(first, "time,x1\n" + rows("{t},{b}"))
+    assert "kept apart" in holds(data, {"north": A, "south": B})
+    late = "time,x1\n" + rows(ONE, HOURS + pd.Timedelta(minutes=7))
+    assert list(read(first, late).frame) == ["north", "south"]
 
 
-def test_an_answer_settles_only_the_files_in_doubt():
+def test_two_versions_of_one_station_stay_apart_unless_a_rule_chooses():
+    files = ["Station: Ash\ntime,x1\n" + rows(form) for form in (ONE, "{t},{b}")]
+    holds(read(*files), {"Ash north": A, "Ash south": B})
+    holds(read(*files, repeats="last"), {"x1": B})
+
+
+def test_a_rounded_copy_is_joined_but_not_a_level_close_by():
+    flows = pd.Series(A, HOURS, name="x1") + 0.0012
+    assert list(read(flows.to_csv(), flows.round(2).to_csv()).frame) == ["x1"]
+    levels = 300 + flows / 100
+    assert list(read(levels.to_csv(), (levels + 0.1).to_csv()).frame) == ["north", "south"]
+
+
+def test_the_option_settles_only_the_files_in_doubt():
     form = "{t:%F %T},{a}"
     files = [
         f"time,flow\n{rows(f, t)}" for f, t in ((form, HOURS), ("{t},{b}", HOURS), (form, LATER))
     ]
     names = ["up 2020.csv", "up 2021.csv", "down 2021.csv"]
-    assert asked(*files, names=names).option == "join"
+    assert list(read(*files, names=names).frame) == ["up 2020", "up 2021", "down 2021"]
     assert list(read(*files, names=names, join="end to end").frame) == ["up 2020", "down 2021"]
 
 
