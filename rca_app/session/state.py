@@ -1,13 +1,16 @@
 """One visitor's workspace and point of view. Every change of the workspace is saved at once."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import streamlit as st
 
 from rca_app.work import autosave
+from rca_app.work.changes import Change, Edit
 from rca_app.work.examples import catalogue, find
+from rca_app.work.settings import Settings
+from rca_app.work.shared import SharedWork, Step
 from rca_app.work.workspace import Workspace, from_example
 from rca_core import RcaError
 
@@ -29,15 +32,16 @@ class View:
 
 @dataclass
 class Saved:
-    """Where the workspace is saved: nowhere until it is first changed.
+    """The work that this tab has open. It is saved nowhere until it is first changed.
 
-    `recent` are the tokens that this browser has used, latest first.
+    `recent` are the tokens that this browser has used, latest first. `undo` is this tab's last
+    change of data: a change within the work, or the work that it turned away from and its token.
     """
 
+    work: SharedWork
+    recent: list[str]
     token: str | None = None
-    revision: autosave.Revision | None = None
-    failure: str = ""
-    recent: list[str] = field(default_factory=list)
+    undo: Change | tuple[SharedWork, str | None] | None = None
 
 
 def saved() -> Saved:
@@ -45,122 +49,110 @@ def saved() -> Saved:
     if "saved" not in st.session_state:
         cookie = st.context.cookies.get(COOKIE)
         tokens = cookie.split(".") if isinstance(cookie, str) else []
-        st.session_state.saved = Saved(
-            recent=[t for t in tokens[:MOST_RECENT] if autosave.revision(t)]
-        )
+        recent = [token for token in tokens[:MOST_RECENT] if autosave.revision(token)]
+        given = st.session_state.get("workspace")
+        st.session_state.saved = Saved(SharedWork(given) if given else _first_visit(recent), recent)
     current: Saved = st.session_state.saved
     return current
 
 
+def _first_visit(recent: list[str]) -> SharedWork:
+    """The work that the link names, else this browser's latest, else the first example."""
+    token = st.query_params.get(WORK) or next(iter(recent), None)
+    example = find(st.query_params.get("example"))
+    if token and not example:
+        try:
+            work = SharedWork.open(token)
+        except RcaError as error:
+            tell(f"{error} An example is shown instead.", "warning")
+        else:
+            look(threshold=work.newest().threshold)
+            return work
+    return SharedWork(from_example(example or catalogue()[0]))
+
+
 def workspace() -> Workspace:
-    """The visitor's inputs, with any edits from their other tabs."""
-    place = saved()
+    """The visitor's inputs, as on screen. Other tabs' changes come in with `refresh`."""
     if "workspace" not in st.session_state:
-        _first_visit()
-    elif place.token and autosave.revision(place.token) != place.revision:
-        _catch_up(place, place.token)
+        refresh()
     current: Workspace = st.session_state.workspace
     return current
 
 
-def _first_visit() -> None:
-    """The work that the link names, else this browser's latest, else the first example."""
-    token = st.query_params.get(WORK) or next(iter(saved().recent), None)
-    example = find(st.query_params.get("example"))
-    if token and not example:
-        try:
-            resume(token)
-            return
-        except RcaError as error:
-            tell(f"{error} An example is shown instead.", "warning")
-    st.session_state.workspace = from_example(example or catalogue()[0])
+def refresh() -> None:
+    """Take the newest state of the work, before a page is drawn."""
+    place = saved()
+    st.session_state.workspace = place.work.newest()
+    token = place.work.token
+    if place.token not in (None, token):
+        now = "is now saved at a new link" if token else "will be saved anew at its next change"
+        tell(f"The saved copy was deleted or damaged. This tab's work {now}.", "warning")
+    place.token = token
+    if token:
+        place.recent = list(dict.fromkeys([token, *place.recent]))[:MOST_RECENT]
 
 
-def _catch_up(place: Saved, token: str) -> None:
-    try:
-        with autosave.lock(token):
-            revision, latest = (
-                autosave.revision(token),
-                autosave.load(token, st.session_state.workspace),
-            )
-    except RcaError:
-        place.token = None
-        tell(
-            "The saved copy was deleted or damaged. This tab will save anew at its next change.",
-            "warning",
-        )
-        return
-    st.session_state.workspace, place.revision = latest, revision
+def recall(shown: Workspace) -> None:
+    """Go by the workspace for which a control was drawn, while its callback runs."""
+    st.session_state.workspace = shown
+
+
+def change(edit: Edit, *, of_data: bool = False) -> Step:
+    """Apply an edit to the newest state, and save the result. `Change` says what an edit may do.
+
+    A change `of_data` is the one that the Data page then offers to undo.
+    """
+    place = saved()
+    step = place.work.apply(Change(edit, workspace()))
+    if of_data:
+        place.undo = step.change
+    refresh()
+    return step
+
+
+def update(**changes: Any) -> None:
+    """Set some of the inputs to values that do not depend on the others."""
+    change(lambda current: replace(current, **changes))
+
+
+def adjust(edit: Callable[[Settings], Settings]) -> None:
+    """Apply an edit to the newest settings."""
+    change(lambda current: replace(current, settings=edit(current.settings)))
+
+
+def configure(**changes: Any) -> None:
+    """Set some of the settings."""
+    adjust(lambda settings: replace(settings, **changes))
+
+
+def undo(made: Change) -> None:
+    """Take back a change that this tab made, and keep what was done since."""
+    saved().work.undo(made)
+    refresh()
+
+
+def turn_to(work: SharedWork) -> None:
+    """Open other work, leaving the present work at its own link."""
+    place = saved()
+    place.work, place.token, place.undo = work, None, None
+    refresh()
+    reset_view()
 
 
 def resume(token: str) -> None:
     """Turn to saved work."""
-    with autosave.lock(token):
-        revision = autosave.revision(token)
-        if revision is None:
-            raise RcaError(
-                "There is no saved work at this link: it was deleted, or is on another computer."
-            )
-        loaded = autosave.load(token)
-    _show(loaded)
-    place = saved()
-    place.token, place.revision, place.failure = token, revision, ""
-    _remember(place, token)
-
-
-def change(edit: Callable[[Workspace], Workspace]) -> None:
-    """Apply an edit to the latest workspace, and save the result."""
-    place = saved()
-    token = place.token or autosave.new_token()
-    with autosave.lock(token):
-        changed = edit(workspace())
-        try:
-            autosave.save(token, changed)
-        except RcaError as error:
-            place.failure = str(error)
-        else:
-            place.token, place.revision, place.failure = token, None, ""
-            _remember(place, token)
-        # If the run is interrupted here, the missing revision makes the next one read the file.
-        st.session_state.workspace = changed
-        place.revision = autosave.revision(token)
-
-
-def _remember(place: Saved, token: str) -> None:
-    place.recent = list(dict.fromkeys([token, *place.recent]))[:MOST_RECENT]
-
-
-def update(**changes: Any) -> None:
-    """Change some of the inputs."""
-    change(lambda current: replace(current, **changes))
-
-
-def configure(**changes: Any) -> None:
-    """Change some of the settings."""
-    change(lambda current: replace(current, settings=replace(current.settings, **changes)))
-
-
-def open_workspace(new: Workspace, *, apart: bool = True) -> None:
-    """Turn to other data. It is saved `apart`, leaving the present work at its own link."""
-    if apart:
-        workspace()
-        saved().token = None
-    change(lambda _: new)
-    _show(new)
+    turn_to(SharedWork.open(token))
 
 
 def discard() -> None:
     """Delete the saved work, and start afresh."""
-    place = saved()
-    if place.token:
-        autosave.delete(place.token)
-    place.token, place.revision = None, None
-    _show(from_example(catalogue()[0]))
+    saved().work.delete(workspace())
+    turn_to(SharedWork(from_example(catalogue()[0])))
 
 
-def _show(new: Workspace) -> None:
-    st.session_state.workspace = new
-    look(target="", time=None, period=None, threshold=new.threshold)
+def reset_view() -> None:
+    """Forget the point of view, which other data may not fit."""
+    look(target="", time=None, period=None, threshold=workspace().threshold)
 
 
 def view() -> View:

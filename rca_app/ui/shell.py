@@ -29,6 +29,7 @@ def page(name: str, render: Callable[[], None]) -> None:
     st.logo(ICON, size="large")
     st.title(title, anchor=False)
     top = st.container()
+    state.refresh()
     links.follow()
     links.publish()
     _method_switch()
@@ -43,7 +44,7 @@ def page(name: str, render: Callable[[], None]) -> None:
         st.error(md(error))
     for kind, message in dict.fromkeys(st.session_state.pop("messages", [])):
         getattr(top, kind)(md(message))
-    if failure := state.saved().failure:
+    if failure := state.saved().work.failure:
         top.error(md(failure))
     _sidebar()
     links.publish()
@@ -69,5 +70,5 @@ def _sidebar() -> None:
     workspace = state.workspace()
     if workspace.data is not None:
         st.sidebar.caption(f"**{md(workspace.title)}**  \n{md(workspace.credit)}")
-    if state.saved().token and not state.saved().failure:
+    if state.saved().token and not state.saved().work.failure:
         st.sidebar.caption(":material/check: Saved")

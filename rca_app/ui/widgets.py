@@ -40,12 +40,17 @@ def bound(key: str, value: Any, store: Callable[[Any], object]) -> dict[str, Any
     return {"key": key, "on_change": guarded(lambda: store(st.session_state[key]))}
 
 
-def guarded(action: Callable[[], object]) -> Callable[[], None]:
-    """A callback whose error is shown on the page."""
+def guarded(action: Callable[..., object], *arguments: Any) -> Callable[[], None]:
+    """A callback whose error is shown on the page. Any that changes the work must be one.
+
+    It goes by the work as it is on screen now, whatever other tabs do before it is called.
+    """
+    shown = state.workspace()
 
     def run() -> None:
+        state.recall(shown)
         try:
-            action()
+            action(*arguments)
         except RcaError as error:
             state.tell(str(error), "error")
 

@@ -1,17 +1,15 @@
 """Work that saves itself: a folder for each unguessable token, written atomically.
 
 A folder holds the two parts of a project file. The readings are named by their content and written
-first, so `project.json` never points at a file that is missing or half written.
+first, so `project.json` never points at a file that is missing or half written. Tabs take turns at
+it through `SharedWork`.
 """
 
 import os
 import re
 import secrets
 import shutil
-import tempfile
-import threading
 from contextlib import suppress
-from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -24,7 +22,6 @@ from rca_core.io.sources import File
 
 Revision = tuple[int, int, int]
 NAME = "The saved work"
-_LOCKS = tuple(threading.RLock() for _ in range(32))
 
 
 def new_token() -> str:
@@ -34,11 +31,6 @@ def new_token() -> str:
 
 def is_token(text: str) -> bool:
     return bool(re.fullmatch(r"[0-9a-f]{32}", text))
-
-
-def lock(token: str) -> threading.RLock:
-    """Held from reading the latest work to saving an edit of it, so that tabs take turns."""
-    return _LOCKS[hash(token) % len(_LOCKS)]
 
 
 def _folder(token: str) -> Path:
@@ -67,28 +59,39 @@ def save(token: str, workspace: Workspace) -> None:
             _write(folder / series, files.series_bytes(data.frame))
         document = project_file.to_document(workspace) | {"readings": series}
         _write(folder / files.DOCUMENT, files.document_bytes(document))
-        for stale in folder.iterdir():
-            if stale.name not in (series, files.DOCUMENT):
-                stale.unlink(missing_ok=True)
     except OSError as error:
         raise RcaError(
             f"Your work could not be saved on this computer ({error.strerror}). Free some space, "
             "or download the project from the Data page."
         ) from error
+    with suppress(OSError):  # the work is saved, and the next save clears what is left
+        _flush(folder.parent)
+        for stale in [*folder.glob("*.parquet"), *folder.glob("*.part")]:
+            if stale.name != series:
+                stale.unlink()
 
 
 def _write(path: Path, content: bytes) -> None:
-    with tempfile.NamedTemporaryFile(dir=path.parent, suffix=".part", delete=False) as part:
-        part.write(content)
-        part.flush()
-        os.fsync(part.fileno())
-    Path(part.name).replace(path)
+    part = path.with_name(f"{new_token()}.part")
+    try:
+        part.touch(mode=0o600)
+        with part.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        part.replace(path)
+    finally:
+        part.unlink(missing_ok=True)
+    _flush(path.parent)
+
+
+def _flush(folder: Path) -> None:
     with suppress(OSError):  # not every system can flush a folder
-        folder = os.open(path.parent, os.O_RDONLY)
+        descriptor = os.open(folder, os.O_RDONLY)
         try:
-            os.fsync(folder)
+            os.fsync(descriptor)
         finally:
-            os.close(folder)
+            os.close(descriptor)
 
 
 def _read(path: Path) -> File:
@@ -98,18 +101,11 @@ def _read(path: Path) -> File:
         raise files.DamagedError(NAME, error.strerror) from error
 
 
-def load(token: str, known: Workspace | None = None) -> Workspace:
-    """The saved work. Readings that `known` already has are not read again."""
+def load(token: str) -> Workspace:
+    """The saved work."""
     folder = _folder(token)
     document = files.read_document(_read(folder / files.DOCUMENT))
-    series, old = document.get("readings"), known and known.data
-    if old and series == f"{old.digest}.parquet":
-        workspace = project_file.from_document(NAME, document, old.frame)
-        same = workspace.data and (workspace.data.notes, workspace.data.units) == (
-            old.notes,
-            old.units,
-        )
-        return replace(workspace, data=old) if same else workspace
+    series = document.get("readings")
     frame = files.read_frame(_read(folder / Path(str(series)).name)) if series else None
     return project_file.from_document(NAME, document, frame)
 
@@ -127,7 +123,7 @@ def title(token: str) -> str | None:
 def delete(token: str) -> None:
     """Remove the saved work for good."""
     try:
-        with lock(token), suppress(FileNotFoundError):
+        with suppress(FileNotFoundError):
             shutil.rmtree(_folder(token))
     except OSError as error:
         raise RcaError(

@@ -58,6 +58,11 @@ class Decision:
     seen: Any
     missed: bool = False
 
+    @property
+    def nodes(self) -> set[str]:
+        """The nodes of the subject and of the fault."""
+        return {*self.subject.nodes, *self.fault.nodes}
+
     def renamed(self, names: Mapping[str, str]) -> "Decision":
         return replace(self, subject=self.subject.renamed(names), fault=self.fault.renamed(names))
 

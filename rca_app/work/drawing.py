@@ -130,6 +130,14 @@ class Drawing:
         """Forget where the nodes were put, which leaves them to the automatic layout."""
         return Drawing(self.edges)
 
+    def renamed(self, names: Mapping[str, str]) -> Drawing:
+        """The same drawing of series with new names."""
+        edges = tuple(
+            Edge(names.get(e.source, e.source), names.get(e.target, e.target), e.lags)
+            for e in self.edges
+        )
+        return Drawing(edges, tuple((names.get(n, n), x, y) for n, x, y in self.positions))
+
     def restricted_to(self, columns: Iterable[str]) -> tuple[Drawing, list[Edge]]:
         """The part of the drawing whose nodes are among `columns`, and the edges left out."""
         known = set(columns)

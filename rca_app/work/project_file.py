@@ -1,5 +1,6 @@
 """A workspace as the document of a project file, and back. docs/projects.md is the contract."""
 
+import json
 import math
 from dataclasses import asdict, fields, is_dataclass
 from datetime import UTC, datetime
@@ -22,6 +23,7 @@ from rca_core.graph import check_acyclic, check_columns
 from rca_core.io.project import DamagedError, pack, unpack
 
 SUFFIX = ".headwater"
+UNREADABLE = (rca.RcaError, TypeError, ValueError, AttributeError, OverflowError)
 
 
 def save(workspace: Workspace) -> bytes:
@@ -32,6 +34,18 @@ def save(workspace: Workspace) -> bytes:
 def load(source: Any) -> Workspace:
     """The workspace in a project file, given as a path or an open file."""
     return from_document(*unpack(source))
+
+
+def check(workspace: Workspace) -> None:
+    """Refuse a workspace that could be saved, but not opened again."""
+    try:
+        document = json.loads(json.dumps(to_document(workspace)))
+        _workspace(document, workspace.data.frame if workspace.data else None)
+    except UNREADABLE as error:
+        raise rca.RcaError(
+            f"The work could not be opened again after that change ({str(error).rstrip('.')}), so "
+            "it was not made. Try another value."
+        ) from error
 
 
 def to_document(workspace: Workspace) -> dict[str, Any]:
@@ -84,7 +98,7 @@ def from_document(name: str, document: dict[str, Any], frame: pd.DataFrame | Non
         return _workspace(_migrated(document), frame)
     except KeyError as error:
         raise DamagedError(name, f"it lacks the entry {error}") from error
-    except (rca.RcaError, TypeError, ValueError, AttributeError, OverflowError) as error:
+    except UNREADABLE as error:
         raise DamagedError(name, str(error).rstrip(".")) from error
 
 

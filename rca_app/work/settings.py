@@ -1,6 +1,6 @@
 """The user's modelling choices, as a hashable value."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -45,6 +45,28 @@ class Settings:
         """Replace some nodes' overrides."""
         nodes = sorted({**dict(self.nodes), **changes}.items())
         return replace(self, nodes=tuple(pair for pair in nodes if pair[1] != NodeSettings()))
+
+    @property
+    def series(self) -> set[str]:
+        """The series that the choices name."""
+        named = {name for node, picked in self.series_picks for name in (node, *picked)}
+        for node, own in self.nodes:
+            named |= {node, *(dict(own.mechanism) if isinstance(own.mechanism, tuple) else ())}
+        return named
+
+    def without(self, gone: Collection[str]) -> "Settings":
+        """The choices that are left when some series go."""
+        nodes = {node: own for node, own in self.nodes if node not in gone}
+        for node, own in nodes.items():
+            if isinstance(own.mechanism, tuple):
+                fixed = tuple(pair for pair in own.mechanism if pair[0] not in gone)
+                nodes[node] = replace(own, mechanism=fixed)
+        picks = tuple(
+            (node, tuple(name for name in series if name not in gone))
+            for node, series in self.series_picks
+            if node not in gone
+        )
+        return replace(self, nodes=tuple(nodes.items()), series_picks=picks)
 
     def renamed(self, names: Mapping[str, str]) -> "Settings":
         """The same choices for series with new names."""

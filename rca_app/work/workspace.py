@@ -1,10 +1,9 @@
 """The user's inputs. Everything that a page shows is derived from these."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 
@@ -24,6 +23,7 @@ class Workspace:
     """Data, graph and settings. `training` holds the first and last time of that period.
 
     `aliases` pairs the names that series had in files with the names that they have here.
+    `origins` tells series apart through renaming, for as long as the work is open: see `names`.
     """
 
     title: str = ""
@@ -38,6 +38,27 @@ class Workspace:
     decisions: tuple[Decision, ...] = ()
     additions: tuple[Addition, ...] = ()
     aliases: tuple[tuple[str, str], ...] = ()
+    origins: Mapping[str, Hashable] = field(default_factory=dict, compare=False, repr=False)
+
+    @property
+    def names(self) -> dict[Hashable, str]:
+        """Each series' name, by a key that stays the same when it is renamed."""
+        return {self.origins.get(n, n): n for n in (self.data.frame if self.data else ())}
+
+    @property
+    def absent(self) -> set[str]:
+        """The series that the graph, the settings or a verdict names, and the data lacks."""
+        return self._named() - set(self.names.values())
+
+    def _named(self) -> set[str]:
+        named = {*self.drawing.nodes, *self.drawing.points, *self.settings.series}
+        named.update(node for review in self.reviews for node in (review.node, *review.nodes))
+        return named.union(*(decision.nodes for decision in self.decisions))
+
+    @property
+    def judgements(self) -> int:
+        """How many verdicts and decisions have been given."""
+        return len(self.reviews) + len(self.decisions)
 
     @property
     def confirmed(self) -> tuple[tuple[str, Any, Any], ...]:
@@ -70,6 +91,34 @@ class Workspace:
         words: list[Review | Decision] = [*self.reviews[-1:], *self.decisions[-1:]]
         return max(((word.recorded, word.reviewer) for word in words), default=(None, ""))[1]
 
+    def renamed(self, names: Mapping[str, str]) -> "Workspace":
+        """The same work with other names for its series, wherever they occur."""
+        if self.data is None or all(old == new for old, new in names.items()):
+            return self
+        units = {names.get(name, name): unit for name, unit in self.data.units.items()}
+        data = replace(self.data, frame=self.data.frame.rename(columns=names), units=units)
+        return self._following(data, names, set())
+
+    def _following(
+        self, data: rca.Dataset, names: Mapping[str, str], gone: set[str]
+    ) -> "Workspace":
+        """The work on data in which some series have new names, and some are gone."""
+        reviews = (
+            replace(review, nodes=tuple(node for node in review.nodes if node not in gone))
+            for review in self.reviews
+            if review.node not in gone
+        )
+        return replace(
+            self,
+            data=data,
+            drawing=self.drawing.restricted_to(self._named() - gone)[0].renamed(names),
+            settings=self.settings.without(gone).renamed(names),
+            reviews=tuple(review.renamed(names) for review in reviews),
+            decisions=tuple(d.renamed(names) for d in self.decisions if not d.nodes & gone),
+            aliases=tuple((old, names.get(n, n)) for old, n in self.aliases if n not in gone),
+            origins={names.get(n, n): key for key, n in self.names.items() if n not in gone},
+        )
+
     def with_data(
         self, data: rca.Dataset, title: str, credit: str = "", kept: Mapping[str, str] | None = None
     ) -> tuple["Workspace", list[Edge]]:
@@ -78,39 +127,42 @@ class Workspace:
         If it is the same data tidied, `kept` maps the names that changed to their new ones.
         """
         names = kept or {}
-        taken = set(names.values()) - set(names)  # a dropped series' name, given to another
-        known = {
-            n: names.get(n, n)
-            for n in (*self.drawing.nodes, *self.drawing.points)
-            if n not in taken
-        }
-        drawing, lost = self.drawing.restricted_to(n for n in known if known[n] in data.frame)
-        drawing = Drawing.from_graph(nx.relabel_nodes(drawing.to_graph(), names))
-        same_kind = (
-            self.data is not None
-            and self.data.frame.index.dtype.kind == data.frame.index.dtype.kind
+        gone = {name for name in self.names.values() if names.get(name, name) not in data.frame}
+        gone |= set(names.values()) - set(names)  # a dropped series' name, given to another
+        if kept is None:
+            gone |= self.absent - set(data.frame)
+        changed = replace(
+            self._following(data, names, gone), title=title, credit=credit, example=None
         )
-        tidied = kept is not None
-        changed = Workspace(title, data, drawing, threshold=self.threshold, credit=credit)
-        if same_kind and (tidied or drawing.edges):  # the same system
-            gone = taken if tidied else self._other_series(data)
+        if kept is None:
+            changed = self._as_new_work(changed, data)
+        else:
+            aliases = (dict(names) | dict(changed.aliases)).items()
             changed = replace(
                 changed,
                 training=_clipped(data.frame.index, self.training),
-                settings=self.settings.renamed(names),
-                reviews=tuple(r.renamed(names) for r in self.reviews if r.node not in gone),
-                decisions=tuple(
-                    d.renamed(names) for d in self.decisions if d.fault.node not in gone
-                ),
+                aliases=tuple((old, now) for old, now in aliases if old != now),
             )
-        if tidied:
-            aliases = {old: names.get(now, now) for old, now in self.aliases} | dict(names)
-            renamed = tuple((old, now) for old, now in aliases.items() if old != now)
-            changed = replace(changed, additions=self.additions, aliases=renamed)
-        elif self.example:  # whose method was not the user's choice
-            changed = replace(changed, settings=replace(changed.settings, method=Settings.method))
-        training = (None if tidied else normal_period(data)) or changed.training
-        return replace(changed, training=training or default_training(data.frame.index)), lost
+        lost = [edge for edge in self.drawing.edges if {edge.source, edge.target} & gone]
+        training = changed.training or default_training(data.frame.index)
+        return replace(changed, training=training), lost
+
+    def _as_new_work(self, old: "Workspace", data: rca.Dataset) -> "Workspace":
+        """What other data takes over from `old`: the graph and, for the same system, the rest."""
+        new = Workspace(old.title, data, old.drawing, threshold=old.threshold, credit=old.credit)
+        index = data.frame.index
+        if self.data and self.data.frame.index.dtype.kind == index.dtype.kind and old.drawing.edges:
+            others = self._other_series(data)
+            new = replace(
+                new,
+                training=_clipped(index, old.training),
+                settings=old.settings,
+                reviews=tuple(r for r in old.reviews if r.node not in others),
+                decisions=tuple(d for d in old.decisions if d.fault.node not in others),
+            )
+        if self.example:  # whose method was not the user's choice
+            new = replace(new, settings=replace(new.settings, method=Settings.method))
+        return replace(new, training=normal_period(data) or new.training)
 
     def _other_series(self, data: rca.Dataset) -> set[str]:
         """The judged nodes that now hold other readings, such as temperature in place of level."""
@@ -133,9 +185,11 @@ class Workspace:
     ) -> "Workspace":
         """The same work on a longer record. `names` maps the file's series to the record's."""
         aliases = dict(self.aliases) | {old: now for old, now in names.items() if old != now}
+        new = set(data.frame) - set(self.names.values())
         return replace(
             self,
             data=data,
+            origins={**self.origins, **{name: (addition.recorded, name) for name in new}},
             additions=(*self.additions, addition),
             aliases=tuple(aliases.items()),
             example=None,

@@ -178,7 +178,7 @@ class Editor extends Canvas {
         return [name, Math.round(x), Math.round(y)];
       });
     this.left = { scale: this.scale, height: this.trayTop * this.scale, points };
-    this.propose({ kind: "move", points });
+    this.propose({ kind: "move", node: moved.name, points });
   }
 
   cancel() {

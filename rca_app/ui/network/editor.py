@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -14,6 +15,8 @@ from rca_app.charts.network import NodeStyle
 from rca_app.session import state
 from rca_app.ui.network.component import elements, mount
 from rca_app.ui.network.view import node_options
+from rca_app.ui.widgets import guarded
+from rca_app.work.changes import Change
 from rca_app.work.drawing import Drawing, Edge
 from rca_core import RcaError
 
@@ -35,30 +38,48 @@ class Suggestion:
 
 @dataclass
 class History:
-    """The drawings that led to `current`, and why the latest edit was refused, if it was."""
+    """This tab's edits of the graph, and why the latest was refused, if it was.
 
-    columns: tuple[str, ...]
-    current: Drawing
-    earlier: list[Drawing] = field(default_factory=list)
+    `revision` tells the canvas that its edit has been answered, or that `shown` has changed.
+    """
+
+    shown: object = None
+    made: list[Change] = field(default_factory=list)
     refusal: str = ""
     revision: int = 0
 
 
 def edit(change: Callable[[Drawing], Drawing]) -> str:
-    """Apply `change` to the workspace's drawing as one undoable step, or return why not."""
+    """Apply `change` to the newest drawing as one undoable step, or return why not."""
+
+    def apply(history: History) -> None:
+        shown = state.workspace()
+        if shown is state.saved().work.newest() and change(shown.drawing) == shown.drawing:
+            return
+        step = state.change(lambda work: replace(work, drawing=change(work.drawing)))
+        history.made = [*history.made, step.change][-MAX_UNDO:]
+
+    return _answer(apply)
+
+
+def _undo(history: History) -> None:
+    if not history.made:
+        raise RcaError(
+            "This tab has no edit left that can be undone. Draw the graph as you want it."
+        )
+    state.undo(history.made[-1])
+    history.made.pop()
+
+
+def _answer(act: Callable[[History], None]) -> str:
     history = _history()
     history.revision += 1
     history.refusal = ""
     try:
-        changed = change(history.current)
+        act(history)
     except RcaError as error:
         history.refusal = str(error)
-        return history.refusal
-    if changed != history.current:
-        history.earlier = [*history.earlier, history.current][-MAX_UNDO:]
-        history.current = changed
-        state.update(drawing=changed)
-    return ""
+    return history.refusal
 
 
 def show_editor(
@@ -74,6 +95,8 @@ def show_editor(
     history = _history()
     if CANVAS_KEY not in st.session_state:  # back from another page
         history.refusal = ""
+    if history.shown != (shown_now := (tuple(columns), drawing)):
+        history.shown, history.revision = shown_now, history.revision + 1
     edges = (*(suggestion.edge for suggestion in suggestions), *drawing.edges)
     points = drawing.points | place(replace(drawing, edges=edges))
     loose = [name for name in columns if name not in points]
@@ -83,7 +106,7 @@ def show_editor(
     editor = {
         "revision": history.revision,
         "refusal": history.refusal,
-        "canUndo": bool(history.earlier),
+        "canUndo": bool(history.made),
         "pinned": bool(drawing.positions),
     }
     data = {**elements(nodes, edges), "height": HEIGHT, "editor": editor}
@@ -91,7 +114,7 @@ def show_editor(
         drawn["label"] = f"{suggestion.confidence:.0%}"
         drawn["suggestion"] = f"{suggestion.edge}\n{suggestion.reason}"
     data["keepShape"] = bool(drawing.positions)
-    mount(data, key=CANVAS_KEY, on_action=lambda: _on_action(dismiss))
+    mount(data, key=CANVAS_KEY, on_action=guarded(_on_action, dismiss))
     if len(loose) > MAX_PARKED:
         st.caption(
             f"The canvas shows {MAX_PARKED} of the {len(loose):,} unconnected series. "
@@ -100,14 +123,9 @@ def show_editor(
 
 
 def _history() -> History:
-    """This session's history, begun afresh if another page has changed the data or the graph."""
-    workspace = state.workspace()
-    columns = () if workspace.data is None else tuple(workspace.data.frame.columns)
-    history: History | None = st.session_state.get(HISTORY_KEY)
-    if history is None or (history.columns, history.current) != (columns, workspace.drawing):
-        revision = history.revision + 1 if history else 0
-        history = History(columns, workspace.drawing, revision=revision)
-        st.session_state[HISTORY_KEY] = history
+    """This tab's history, less the edits of other work and those too old to be undone."""
+    history: History = st.session_state.setdefault(HISTORY_KEY, History())
+    history.made = state.saved().work.undoable(history.made)
     return history
 
 
@@ -115,23 +133,15 @@ def _on_action(dismiss: Callable[[Edge], None]) -> None:
     action = st.session_state[CANVAS_KEY].get("action")
     if not action:
         return
-    history = _history()
     if action["kind"] == "dismiss":
-        history.revision += 1
-        dismiss(Edge(action["source"], action["target"]))
-        return
-    if action["kind"] != "undo":
-        # A canvas that is out of date may name series that the data no longer has.
-        edit(lambda drawing: _apply(action, drawing).restricted_to(history.columns)[0])
-        return
-    history.revision += 1
-    history.refusal = ""
-    if history.earlier:
-        history.current = history.earlier.pop()
-        state.update(drawing=history.current)
+        _answer(lambda _: dismiss(Edge(action["source"], action["target"])))
+    elif action["kind"] == "undo":
+        _answer(_undo)
+    else:
+        edit(partial(_apply, action, state.workspace().drawing))
 
 
-def _apply(action: Mapping[str, Any], drawing: Drawing) -> Drawing:
+def _apply(action: Mapping[str, Any], seen: Drawing, drawing: Drawing) -> Drawing:
     match action:
         case {"kind": "connect", "source": source, "target": target}:
             return drawing.connect(source, target)
@@ -141,8 +151,11 @@ def _apply(action: Mapping[str, Any], drawing: Drawing) -> Drawing:
             return drawing.reverse(source, target)
         case {"kind": "disconnect", "node": node}:
             return drawing.disconnect(node)
-        case {"kind": "move", "points": points}:
-            return drawing.move({node: (x, y) for node, x, y in points})
+        case {"kind": "move", "node": moved, "points": points}:
+            # The canvas pins every node, but must not put back one that another tab has moved.
+            then, now = seen.points, drawing.points
+            free = (p for p in points if p[0] == moved or now.get(p[0]) in (None, then.get(p[0])))
+            return drawing.move({node: (x, y) for node, x, y in free})
         case {"kind": "layout"}:
             return drawing.without_positions()
         case {"kind": "clear"}:

@@ -1,7 +1,6 @@
 """Adding next month's file to the work in hand."""
 
 from datetime import UTC, datetime
-from functools import partial
 
 import pandas as pd
 import streamlit as st
@@ -12,7 +11,7 @@ from rca_app.text import Clock, md
 from rca_app.ui import navigation
 from rca_app.ui.widgets import guarded, table
 from rca_app.views.data import upload
-from rca_app.work.additions import Addition
+from rca_app.work.offer import Offer
 from rca_app.work.workspace import Workspace
 from rca_core.errors import counted, listed
 from rca_core.io import append, tidy
@@ -54,7 +53,7 @@ def render() -> None:
             st.button("Cancel", key="addition_cancel", on_click=_close)
         else:
             top.markdown(f"**{md(source)}:** {md(_summary(merger))}")
-            _confirm(workspace, merger, source, names, key)
+            _confirm(workspace, Offer(source, file, names, rule, merger), key)
         upload.understood(file, SLOT)
 
 
@@ -94,9 +93,8 @@ def _summary(merger: append.Merger) -> str:
     return f"{words} It repeats {counted(merger.overlap, 'reading')} of the record; {outcome}."
 
 
-def _confirm(
-    workspace: Workspace, merger: append.Merger, source: str, names: dict[str, str], key: str
-) -> None:
+def _confirm(workspace: Workspace, offer: Offer, key: str) -> None:
+    merger = offer.shown
     for note in merger.notes:
         st.caption(md(note))
     for warning in merger.warnings:
@@ -119,7 +117,7 @@ def _confirm(
         overwrite = KEEP.get(choice or "")
     ready = overwrite is not None and merger.period(overwrite) is not None
     with st.container(horizontal=True):
-        add = guarded(partial(_add, merger, source, names, bool(overwrite)))
+        add = guarded(_add, offer, bool(overwrite))
         st.button("Add to the record", type="primary", disabled=not ready, on_click=add)
         st.button("Cancel", key="addition_cancel", on_click=_close)
 
@@ -131,13 +129,10 @@ def _in_faults(differences: pd.DataFrame, workspace: Workspace) -> int:
     return int(inside.sum())
 
 
-def _add(merger: append.Merger, source: str, names: dict[str, str], overwrite: bool) -> None:
-    workspace, period = state.workspace(), merger.period(overwrite)
-    if period is None or workspace.data is None or workspace.data.digest != merger.record.digest:
-        raise rca.RcaError("The record has just changed in another tab. Check the file again.")
-    addition = Addition(source, *period, datetime.now(UTC))
-    data = merger.merged(source, overwrite=overwrite)
-    switching.replace(workspace.with_addition(data, addition, names), apart=False)
+def _add(offer: Offer, overwrite: bool) -> None:
+    now = datetime.now(UTC)
+    data = switching.amend(lambda work: offer.added_to(work, overwrite, now)).data
+    assert data is not None
     _close()
     state.tell(data.notes[-1])
 

@@ -1,5 +1,7 @@
 """Loading series, looking them over, and choosing the training period."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 import rca_core as rca
@@ -12,6 +14,7 @@ from rca_app.text import Clock, md
 from rca_app.ui import controls, navigation
 from rca_app.ui.widgets import answer, chart, guarded, lazy_tabs, table
 from rca_app.views.data import addition, gauges, saved_work, tidying, upload
+from rca_app.work.changes import ConflictError
 from rca_app.work.examples import Example, catalogue
 from rca_app.work.workspace import Workspace, from_example
 from rca_core.errors import counted
@@ -53,7 +56,7 @@ def _sources() -> None:
     examples.button("Start empty", on_click=switching.replace, args=[Workspace()])
     with agency:
         gauges.render()
-    if "before" in st.session_state:
+    if state.saved().undo:
         st.button(
             "Undo the last change of data",
             icon=":material/undo:",
@@ -81,7 +84,17 @@ def _training(data: rca.Dataset, training: Period) -> None:
 
 
 def _train_on(period: Period) -> None:
-    state.update(training=period)
+    """Move the end that the user moved. The other stays as it is, or as another tab set it."""
+    shown = state.workspace().training or period
+
+    def move(work: Workspace) -> Workspace:
+        ends = zip(period, shown, work.training or period, strict=True)
+        start, end = (now if chosen == seen else chosen for chosen, seen, now in ends)
+        if start > end:
+            raise ConflictError("the training period would now end before it starts")
+        return replace(work, training=(start, end))
+
+    state.change(move)
     state.look(period=None, time=None, target="")
 
 

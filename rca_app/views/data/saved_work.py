@@ -73,6 +73,6 @@ def _open(key: str) -> None:
 
 def _delete() -> None:
     state.discard()
-    for copy in ("before", "upload", "addition", "models"):
+    for copy in ("upload", "addition", "models"):
         st.session_state.pop(copy, None)
     state.tell("The saved work was deleted.")

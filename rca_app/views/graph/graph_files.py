@@ -57,7 +57,8 @@ def _put_on_map(file: File, columns: Sequence[str]) -> None:
             f"names {listed(stations.places, 4)}; the graph has {listed(nodes, 4)}. "
             "Check the names and the coordinates."
         )
-    edit(lambda drawing: drawing.without_positions().move(points))
+    if refusal := edit(lambda drawing: drawing.without_positions().move(points)):
+        raise RcaError(refusal)
     if stations.notes:
         state.tell(" ".join(stations.notes), "info")
     if unplaced := [node for node in nodes if node not in points]:

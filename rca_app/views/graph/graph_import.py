@@ -15,7 +15,6 @@ from rca_app.ui.network.editor import edit
 from rca_app.work.drawing import Drawing
 from rca_core import RcaError, read_graph
 from rca_core.errors import AmbiguityError, listed, suggest
-from rca_core.io import tidy
 from rca_core.io.graphs.names import bridged
 from rca_core.io.sources import File, read_file
 
@@ -97,7 +96,8 @@ def _accept(graph: nx.DiGraph, chosen: Mapping[str, str], columns: Sequence[str]
     drawing = Drawing.from_graph(kept)
     if not drawing.edges:
         raise RcaError("That leaves no edges. Choose a series for more names, or cancel.")
-    edit(lambda _: drawing)
+    if refusal := edit(lambda _: drawing):
+        raise RcaError(refusal)
     if st.session_state.pop(PENDING, None) is None and graph.graph["notes"]:
         state.tell(" ".join(graph.graph["notes"]), "info")
     if names := [node for node in whole if node not in kept and whole.degree(node)]:
@@ -136,12 +136,10 @@ def _metric_picker(pending: Pending, metrics: list[str]) -> None:
     file = pending.file
 
     def keep() -> None:
-        workspace, ending = state.workspace(), f" | {st.session_state.graph_metric}"
-        names = {c: c.removesuffix(ending) for c in current.data().frame}
-        data = tidy.select(current.data(), names)
-        switching.adopt(data, workspace.title, workspace.credit, names)
+        ending = f" | {st.session_state.graph_metric}"
+        switching.edit_series({c: c.removesuffix(ending) for c in current.data().frame})
         st.session_state[REVERSE] = st.session_state.graph_calls
-        _load(file, list(data.frame), directed=pending.directed)
+        _load(file, list(current.data().frame), directed=pending.directed)
 
     with st.form("graph-metric"):
         st.subheader("Choose a metric", anchor=False)

@@ -114,12 +114,14 @@ def _edge_controls(drawing: Drawing, columns: Sequence[str]) -> None:
             ("Delete", Drawing.remove, drawn),
         ):
             key = f"edge-{label.lower()}"
-            st.button(label, key=key, disabled=not possible, on_click=_change, args=(change,))
+            st.button(
+                label, key=key, disabled=not possible, on_click=widgets.guarded(_change, change)
+            )
         st.button(
             "Reverse all",
             key="edge-turn-all",
             disabled=not drawing.edges,
-            on_click=_reverse_all,
+            on_click=widgets.guarded(edit, Drawing.reverse_all),
             help="For call graphs, which run against causation.",
         )
     st.text_input(
@@ -131,10 +133,6 @@ def _edge_controls(drawing: Drawing, columns: Sequence[str]) -> None:
             LAGS, lags_text(edge.lags if edge else ()), lambda text: _set_lags(edge, text)
         ),
     )
-
-
-def _reverse_all() -> None:
-    edit(Drawing.reverse_all)
 
 
 def _set_lags(edge: Edge | None, text: str) -> None:

@@ -14,6 +14,7 @@ from rca_app.ui.network.editor import Suggestion, edit
 from rca_app.work.drawing import Drawing, Edge
 from rca_core import Dataset, RcaError, suggest_graph
 from rca_core.errors import counted, listed
+from rca_core.graph import check_acyclic
 
 KEY = "graph-suggestions"
 DOUBTFUL = 0.8
@@ -48,11 +49,11 @@ def offer(data: Dataset, columns: Sequence[str]) -> list[Suggestion]:
         st.caption(md(" ".join([CAVEAT, *found.notes])))
         with st.container(horizontal=True, gap="xsmall"):
             if offered:
-                st.button("Accept all", type="primary", on_click=_accept, args=(offered,))
+                st.button("Accept all", type="primary", on_click=widgets.guarded(_accept, offered))
             sure = [suggestion for suggestion in offered if suggestion.confidence >= DOUBTFUL]
             if 0 < len(sure) < len(offered):
                 label = f"Accept the {len(sure):,} at {DOUBTFUL:.0%} or more"
-                st.button(label, key="accept-sure", on_click=_accept, args=(sure,))
+                st.button(label, key="accept-sure", on_click=widgets.guarded(_accept, sure))
             label = "Dismiss all" if offered else "Close"
             st.button(
                 label, key="suggestions-close", on_click=st.session_state.pop, args=(KEY, None)
@@ -134,8 +135,11 @@ def _summary(
 
 def _accept(suggestions: Sequence[Suggestion]) -> None:
     def add(drawing: Drawing) -> Drawing:
-        fitting, _ = sort_out(suggestions, drawing)  # another tab may have drawn since
-        return replace(drawing, edges=(*drawing.edges, *(s.edge for s in fitting)))
+        drawn = {Edge(edge.source, edge.target) for edge in drawing.edges}
+        new = (suggestion.edge for suggestion in suggestions if suggestion.edge not in drawn)
+        joined = replace(drawing, edges=(*drawing.edges, *new))
+        check_acyclic(joined.to_graph())  # another tab may have drawn since
+        return joined
 
     edit(add)
 
@@ -172,7 +176,7 @@ def reasons(offered: Sequence[Suggestion]) -> None:
     )
     ticked = [offered[row] for row in picked.selection.rows]
     with st.container(horizontal=True, gap="xsmall"):
-        st.button("Accept ticked", disabled=not ticked, on_click=_accept, args=(ticked,))
+        st.button("Accept ticked", disabled=not ticked, on_click=widgets.guarded(_accept, ticked))
         st.button(
             "Dismiss ticked",
             disabled=not ticked,

@@ -8,9 +8,9 @@ import streamlit as st
 
 from rca_app.session import state
 from rca_app.text import md
-from rca_app.ui.widgets import bound
+from rca_app.ui.widgets import bound, guarded
 from rca_app.words.model_words import MECHANISMS
-from rca_app.work.settings import NodeSettings
+from rca_app.work.settings import NodeSettings, Settings
 from rca_core.errors import counted
 
 NOISES = {"gaussian": "Gaussian", "empirical": "Estimated from the residuals"}
@@ -48,10 +48,10 @@ def render(node: str, parents: list[str]) -> None:
     with st.container(horizontal=True):
         nodes = state.workspace().drawing.nodes
         shared = replace(own, mechanism=None) if isinstance(own.mechanism, tuple) else own
-        st.button("Use these at every node", on_click=_set, args=[dict.fromkeys(nodes, shared)])
+        st.button("Use these at every node", on_click=guarded(_set, dict.fromkeys(nodes, shared)))
         if state.workspace().settings.nodes:
             st.button(
-                "Reset every node", on_click=_set, args=[dict.fromkeys(nodes, NodeSettings())]
+                "Reset every node", on_click=guarded(_set, dict.fromkeys(nodes, NodeSettings()))
             )
 
 
@@ -59,13 +59,18 @@ def _choose(node: str, parents: list[str], name: str, shown: str) -> None:
     value = next((value for value, words in CHOICES[name][1].items() if words == shown), None)
     if value == "fixed":
         value = tuple((parent, 1.0) for parent in parents)
-    _set({node: replace(state.workspace().settings.at(node), **{name: value})})
+    state.adjust(lambda now: now.with_nodes({node: replace(now.at(node), **{name: value})}))
 
 
 def _fix(node: str, coefficients: dict[str, float], parent: str, value: float) -> None:
-    fixed = tuple((coefficients | {parent: value}).items())
-    _set({node: replace(state.workspace().settings.at(node), mechanism=fixed)})
+    def fix(settings: Settings) -> Settings:
+        own = settings.at(node)
+        others = dict(own.mechanism) if isinstance(own.mechanism, tuple) else coefficients
+        fixed = tuple((others | {parent: value}).items())
+        return settings.with_nodes({node: replace(own, mechanism=fixed)})
+
+    state.adjust(fix)
 
 
 def _set(changes: dict[str, NodeSettings]) -> None:
-    state.update(settings=state.workspace().settings.with_nodes(changes))
+    state.adjust(lambda settings: settings.with_nodes(changes))
