@@ -1,36 +1,50 @@
 """The `headwater` command."""
 
 import argparse
-import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.metadata import version
 from pathlib import Path
 
-from rca_app.commands import launch
+from rca_app.commands import stopping
 from rca_app.commands.reading_flags import add_reading_flags
+from rca_app.commands.remarks import say
+
+PIPE_CLOSED = 141
+"""The exit status that a shell reports for any program whose reader left early."""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
-    options = _parser().parse_args(arguments)
-    if options.command is None:
-        return launch.serve(options.port, not options.no_browser, options.host)
+    if arguments is None:  # this is the program, so it also listens while Python shuts down
+        stopping.listen()
+    with stopping.listening():
+        return _run(_parser().parse_args(arguments))
 
+
+def _run(options: argparse.Namespace) -> int:
+    """The slow imports are here, where a stop is already listened for."""
+    from rca_app.commands import destinations, launch
     from rca_core import RcaError
 
+    if options.command is None:
+        return launch.serve(options.port, not options.no_browser, options.host)
     try:
+        destinations.check(options)
         return import_module(f"rca_app.commands.{options.command}").run(options) or 0
     except RcaError as error:
-        print(f"headwater: {error}", file=sys.stderr)
+        say(f"headwater: {error}")
         return 2
+    except BrokenPipeError:
+        return PIPE_CLOSED
 
 
 def _parser() -> argparse.ArgumentParser:
+    from rca_app.commands.version import VERSION
+
     parser = argparse.ArgumentParser(
         "headwater", description="Root causes of outliers. With no command, opens the dashboard."
     )
-    parser.add_argument("--version", action="version", version=f"headwater {version('headwater')}")
+    parser.add_argument("--version", action="version", version=f"headwater {VERSION}")
     parser.add_argument("--port", type=int, help="default: 8501, or the next one that is free")
     parser.add_argument("--host", default="127.0.0.1", help="address to listen on (%(default)s)")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")

@@ -1,26 +1,24 @@
 """`headwater events`: the events, faults and cleaned record of every basin in a graph."""
 
-import shutil
-import tempfile
 from argparse import Namespace
-from collections.abc import Iterator, Mapping
-from contextlib import closing, contextmanager
+from collections.abc import Mapping
+from contextlib import closing
 from pathlib import Path
 
 import pandas as pd
 
 import rca_core as rca
-from rca_app.commands import cluster, stopping, workers
+from rca_app.commands import cluster, workers
 from rca_app.commands.basins import Basin, Scan, basins_of, scan, scan_beside_others
-from rca_app.commands.destinations import blamed_on
 from rca_app.commands.inputs import questions_as_flags, read_graph, reading_options
 from rca_app.commands.jobs import Outcomes
 from rca_app.commands.output import write
 from rca_app.commands.remarks import say, show_progress
+from rca_app.commands.workbook import workbook_for
 from rca_app.results.cleaned import FLAGS
 from rca_core.errors import counted, listed
 from rca_core.io import tidy
-from rca_core.io.export import to_csv, to_excel
+from rca_core.io.export import to_csv
 from rca_core.io.series.catalogue import catalogue
 from rca_core.threads import cores
 
@@ -115,18 +113,5 @@ def _readings(scans: Mapping[str, Scan]) -> pd.DataFrame:
 def _as_file(path: Path | None, sheets: Mapping[str, pd.DataFrame]) -> bytes:
     """A workbook if the name asks for one, and otherwise the first table as CSV."""
     if path and path.suffix.lower() == ".xlsx":
-        with blamed_on(path), _scratch_folder():
-            return to_excel(sheets)
+        return workbook_for(path, sheets)
     return to_csv(next(iter(sheets.values())))
-
-
-@contextmanager
-def _scratch_folder() -> Iterator[None]:
-    """A workbook is built in temporary files, which a stop would otherwise leave behind."""
-    usual, scratch = tempfile.tempdir, tempfile.mkdtemp()
-    with stopping.tidying(lambda: shutil.rmtree(scratch, ignore_errors=True)):
-        tempfile.tempdir = scratch
-        try:
-            yield
-        finally:
-            tempfile.tempdir = usual

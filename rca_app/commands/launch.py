@@ -4,11 +4,11 @@ import errno
 import importlib
 import os
 import socket
-import sys
 import threading
 import time
 import webbrowser
 
+from rca_app.commands.remarks import say
 from rca_app.work.folders import app_folder
 from rca_core import RcaError
 
@@ -32,7 +32,7 @@ def serve(port: int | None, open_browser: bool, host: str = "127.0.0.1") -> int:
     try:
         port = _choose_port(host, port)
     except RcaError as error:
-        print(f"headwater: {error}", file=sys.stderr)
+        say(f"headwater: {error}")
         return 2
     if open_browser:
         threading.Thread(target=_open_when_listening, args=(host, port), daemon=True).start()

@@ -2,8 +2,8 @@
 
 from argparse import Namespace
 
-import rca_core as rca
-from rca_app.commands.output import show_progress, write
+from rca_app.commands.output import write
+from rca_app.commands.remarks import show_progress
 from rca_app.report import build_report
 from rca_app.work import project_file
 
@@ -11,6 +11,4 @@ from rca_app.work import project_file
 def run(options: Namespace) -> None:
     """Write the report of a project file."""
     workspace = project_file.load(options.project)
-    if options.output.exists() and options.output.samefile(options.project):
-        raise rca.RcaError("The report would overwrite the project. Choose another --output.")
-    write(build_report(workspace, progress=show_progress).encode(), options.output)
+    write([(options.output, build_report(workspace, progress=show_progress).encode())])

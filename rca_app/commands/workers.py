@@ -1,87 +1,91 @@
-"""Running jobs in this machine's processes, or on a Dask cluster.
-
-Either way, results come back as they are ready, and a job whose worker dies is run again.
-"""
+"""Running jobs in processes on this machine, none of which outlives the command."""
 
 import multiprocessing
-import sys
+import os
+import signal
+import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
-from concurrent.futures.process import BrokenProcessPool
-from typing import Any, TypeVar
+from contextlib import contextmanager, suppress
+from multiprocessing import resource_tracker
+from multiprocessing.connection import Connection, wait
+from multiprocessing.process import BaseProcess
 
+from rca_app.commands import stopping
+from rca_app.commands.jobs import Backlog, Job, Outcomes, T, attempt
 from rca_core import RcaError
-
-Job = TypeVar("Job")
-T = TypeVar("T")
-Outcomes = Iterator[tuple[int, T | BaseException]]
-"""Each job's place in the list, with its result or what stopped it."""
-TRIES = 3
-KILLED = "Its worker died each time, perhaps for lack of memory. Use fewer workers, or --resample."
-PATIENCE = 15
-"""Seconds to wait for a scheduler to answer."""
 
 
 def on_this_machine(work: Callable[[Job], T], jobs: Sequence[Job], workers: int) -> Outcomes[T]:
-    """Each worker is a pool of its own, since one process that dies takes its whole pool down."""
-    context = multiprocessing.get_context("spawn")
-    waiting, tries = list(range(len(jobs)))[::-1], [0] * len(jobs)
-    idle = [ProcessPoolExecutor(1, context) for _ in range(workers)]
-    running: dict[Future[T], tuple[int, ProcessPoolExecutor]] = {}
-    try:
-        while waiting or running:
-            while waiting and idle:
-                place, pool = waiting.pop(), idle.pop()
+    """Each worker has a pipe of its own and one job at a time, so its death harms no other."""
+    backlog = Backlog(len(jobs))
+    processes: dict[Connection, BaseProcess] = {}
+    running: dict[Connection, int] = {}
+    with stopping.tidying(lambda: _end(*processes.values())):
+        while backlog.waiting or running:
+            while backlog.can_start(len(running), workers):
+                if len(running) == len(processes):
+                    with stopping.postponed():  # until it is on the list of those to end
+                        processes.update([_start(work)])
+                pipe = next(pipe for pipe in processes if pipe not in running)
+                running[pipe] = backlog.waiting.popleft()
+                with suppress(OSError):  # if it is dead, reading will say so
+                    pipe.send(jobs[running[pipe]])
+            ready = wait(list(running))
+            for pipe in [pipe for pipe in running if pipe in ready]:
+                place = running.pop(pipe)
                 try:
-                    running[pool.submit(work, jobs[place])] = place, pool
-                except BrokenProcessPool:  # it died between two jobs
-                    waiting.append(place)
-                    idle.append(ProcessPoolExecutor(1, context))
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                (place, pool), error = running.pop(future), future.exception()
-                died = isinstance(error, BrokenProcessPool)
-                idle.append(ProcessPoolExecutor(1, context) if died else pool)
-                tries[place] += 1
-                if died and tries[place] < TRIES:
-                    waiting.append(place)
+                    outcome = pipe.recv()
+                except (EOFError, OSError):
+                    _end(processes.pop(pipe))
+                    yield from backlog.lost(place)
                 else:
-                    yield place, RcaError(KILLED) if died else error or future.result()
-    finally:
-        for pool in [*idle, *(pool for _, pool in running.values())]:
-            pool.shutdown(wait=not running, cancel_futures=True)
+                    yield place, outcome
 
 
-def on_cluster(work: Callable[[Job], T], jobs: Sequence[Job], address: str) -> Outcomes[T]:
-    """The scheduler itself runs a lost job again."""
-    with _connect(address) as client:
-        from distributed import KilledWorker, as_completed
-
-        if not client.nthreads():
-            print(f"Waiting for a worker to join {address}.", file=sys.stderr)
-        places = {client.submit(work, job, pure=False): place for place, job in enumerate(jobs)}
-        for future in as_completed(list(places), loop=client.loop):
-            try:
-                outcome = future.result()
-            except KilledWorker:
-                outcome = RcaError(KILLED)
-            except Exception as error:  # noqa: BLE001 (whatever it was, the other jobs go on)
-                lost = RcaError("The cluster dropped the job. Check its scheduler, and run again.")
-                outcome = lost if future.cancelled() else error
-            yield places.pop(future), outcome
-            future.release()
-
-
-def _connect(address: str) -> Any:
+def _start(work: Callable[[Job], T]) -> tuple[Connection, BaseProcess]:
+    context = multiprocessing.get_context("spawn")
     try:
-        from distributed import Client
-    except ImportError:
+        ours, theirs = context.Pipe()
+        process = context.Process(target=_serve, args=(work, theirs), daemon=True)
+        with theirs, _deaf_to_ctrl_c():
+            process.start()
+    except OSError as error:
         raise RcaError(
-            "--scheduler needs Dask. In Headwater's folder, run: pip install '.[cluster]'"
-        ) from None
-    try:
-        return Client(address, timeout=PATIENCE, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise RcaError(
-            f"No Dask scheduler answers at {address}. Start one, and give its address, such as "
-            "tcp://127.0.0.1:8786."
+            f"Could not start a worker: {error.strerror}. Use fewer --workers."
         ) from error
+    return ours, process
+
+
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """A process started meanwhile never hears Ctrl-C, even during its imports."""
+    if os.name != "posix":
+        yield
+        return
+    resource_tracker.ensure_running()  # first, because starting it lifts the block
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _end(*processes: BaseProcess) -> None:
+    """A worker writes no file, so it has nothing to finish."""
+    for process in processes:
+        process.kill()
+        process.join()
+
+
+def _serve(work: Callable[[Job], T], pipe: Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_die_with_parent, daemon=True).start()
+    with suppress(EOFError, OSError):  # the parent has gone
+        while True:
+            pipe.send(attempt(work, pipe.recv()))
+
+
+def _die_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)

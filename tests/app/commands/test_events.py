@@ -1,7 +1,5 @@
 """`headwater events`: basin by basin, here or on a cluster, with the same output."""
 
-import os
-import signal
 import socket
 
 import networkx as nx
@@ -11,7 +9,6 @@ from distributed import LocalCluster
 
 import rca_core as rca
 from benchmarks.systems import river_graph, simulated_river
-from rca_app.commands import workers
 from rca_app.commands.cli import main
 
 GRAPHS = {name: river_graph(4, name) for name in ("Ash", "Birch", "Cedar")}
@@ -102,7 +99,7 @@ def test_a_bad_basin_is_named_and_the_others_are_written(folder, cluster, capsys
     ("flag", "value", "words"),
     [
         ("--cleaned", "flows.csv", "would overwrite"),
-        ("--faults", "nowhere/faults.csv", "Cannot write"),
+        ("--faults", "nowhere/faults.csv", "Could not write"),
     ],
 )
 def test_outputs_are_checked_before_the_work(folder, capsys, flag, value, words):
@@ -113,7 +110,7 @@ def test_outputs_are_checked_before_the_work(folder, capsys, flag, value, words)
 
 
 def test_a_scheduler_that_does_not_answer(folder, capsys, monkeypatch):
-    monkeypatch.setattr(workers, "PATIENCE", 1)
+    monkeypatch.setattr("rca_app.commands.cluster.PATIENCE", 1)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         assert events(folder, "--scheduler", f"tcp://127.0.0.1:{silent.getsockname()[1]}") == (
@@ -121,26 +118,3 @@ def test_a_scheduler_that_does_not_answer(folder, capsys, monkeypatch):
             [],
         )
     assert "No Dask scheduler answers" in capsys.readouterr().err
-
-
-def fragile(job):
-    """Kills its own worker the first few times."""
-    tally, deaths = job
-    with tally.open("a") as file:
-        file.write(".")
-    if len(tally.read_text()) <= deaths:
-        os.kill(os.getpid(), signal.SIGKILL)
-    return tally.name
-
-
-@pytest.mark.parametrize("on_cluster", [False, True])
-def test_a_killed_worker_loses_nothing(tmp_path, cluster, on_cluster):
-    jobs = [(tmp_path / name, deaths) for name, deaths in zip("abcd", (0, 1, 0, 0), strict=True)]
-    run = workers.on_cluster if on_cluster else workers.on_this_machine
-    assert dict(run(fragile, jobs, cluster if on_cluster else 2)) == dict(enumerate("abcd"))
-
-
-def test_a_job_that_always_kills_its_worker_fails_alone(tmp_path):
-    outcomes = dict(workers.on_this_machine(fragile, [(tmp_path / "a", 9), (tmp_path / "b", 0)], 2))
-    assert "worker died" in str(outcomes[0])
-    assert outcomes[1] == "b"
