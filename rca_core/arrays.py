@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 Array: TypeAlias = NDArray[Any]
 Progress: TypeAlias = Callable[[float], object]
 """Called now and then with the share of the work that is done, from 0 to 1."""
+TINY = 1e-300
+"""Keeps a divisor, or the argument of a logarithm, off zero."""
 
 
 def share_of(progress: Progress | None, start: float, end: float) -> Progress | None:

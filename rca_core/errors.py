@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterable, Mapping, Sequence
+from numbers import Integral
 
 
 class RcaError(Exception):
@@ -47,3 +48,9 @@ def check_choice(what: str, value: object, choices: Sequence[str]) -> None:
     """Refuse an option that is not one of `choices`."""
     if not isinstance(value, str) or value not in choices:
         raise RcaError(f"Unknown {what} {value!r}. Choose one of: {', '.join(choices)}.")
+
+
+def check_whole(what: str, value: object, least: int) -> None:
+    """Refuse anything but a whole number from `least` up."""
+    if not isinstance(value, Integral) or int(value) < least:
+        raise RcaError(f"{what} must be a whole number, {least} or more, not {value!r}.")

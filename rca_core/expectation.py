@@ -1,9 +1,8 @@
-"""What upstream leads one to expect at each node, in its own units."""
+"""Prediction intervals: what upstream leads one to expect at each node, in its own units."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -57,39 +56,31 @@ def expected(
     return Expectation(*(pd.DataFrame(table.T, frame.index, names, copy=False) for table in tables))
 
 
-def expected_at(network: Network, frame: pd.DataFrame, node: str, at: Any) -> float:
-    """What a node's inputs lead one to expect in the one row `at`, in its units."""
-    equation = network.equations[node]
-    grid, place = network.locate(frame, [node, *equation.parents], at)
-    return float(_readings(equation, grid, np.array([equation.noise.mean]))[0, place])
-
-
 def _band(equation: Equation, grid: Grid, level: float) -> Array:
     """The expected reading at each place, and the band's lower and upper end, as three rows."""
-    reach = _half_width(equation.noise, level)
-    return _readings(equation, grid, equation.noise.mean + np.array([0, -reach, reach]))
-
-
-def _readings(equation: Equation, grid: Grid, noises: Array) -> Array:
-    """Noises × places: the readings that would have these noises. It undoes `Equation.noises`."""
     structure = equation.structure
     inputs = structure.inputs(grid)
-    left, spread = equation.departures(inputs, structure.response(grid))
+    residuals, spread = equation.departures(inputs, structure.response(grid))
     if equation.scatter:
-        spread = spread * equation.scatter(left / spread)
+        spread = spread * equation.scatter(residuals / spread)
+    reach = _half_width(equation.noise, level)
+    noises = equation.noise.mean + np.array([0, -reach, reach])
     return structure.scale.undo(equation.expected(inputs) + noises[:, None] * spread)
 
 
-def _half_width(law: Distribution, level: float) -> float:
+def _half_width(distribution: Distribution, level: float) -> float:
     """The distance from the mean within which `level` of a distribution lies."""
     from scipy.optimize import brentq
 
     def excess(sds: float) -> float:
-        return float(law.score(np.array([law.mean + sds * law.sd]))[0] + np.log1p(-level))
+        return float(
+            distribution.score(np.array([distribution.mean + sds * distribution.sd]))[0]
+            + np.log1p(-level)
+        )
 
     if excess(0) >= 0:
         return 0.0
     far = 1.0
     while excess(far) < 0:
         far *= 2
-    return float(brentq(excess, 0, far) * law.sd)
+    return float(brentq(excess, 0, far) * distribution.sd)

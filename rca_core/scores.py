@@ -78,7 +78,7 @@ def _in_nats(z: pd.DataFrame) -> pd.DataFrame:
 
 
 def score(network: Network, frame: pd.DataFrame, tail: str = "two-sided") -> Scores:
-    """Score every reading, on its own and given its parents."""
+    """Every reading's scores, on its own and given its parents."""
     check_choice("tail", tail, FAMILIES)
     grid = network.grid(frame)
     given = network.table(frame, grid, lambda e: e.noise.z(e.noises(grid)))

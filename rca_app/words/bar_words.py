@@ -186,7 +186,7 @@ def _total_against_timeline(analysis: Analysis, result: rca.Attribution, time: A
         reasons.append("the timeline and these bars count different values as extreme")
     seen = model.training[target]
     beyond = not seen.min() <= analysis.frame.at[time, target] <= seen.max()
-    if beyond and total < timeline and any(map(players.is_wary, players.equations)):
+    if beyond and total < timeline and any(map(players.is_predictive, players.equations)):
         reasons.append(
             "the bars allow for how little training says about a reading beyond its range"
         )

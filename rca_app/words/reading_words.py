@@ -10,7 +10,7 @@ from rca_app.text import fixed, number
 from rca_core.attribution.attribute import unclear
 from rca_core.attribution.result import either, why_unclear
 from rca_core.errors import listed
-from rca_core.expectation import expected_at
+from rca_core.expectation import expected
 from rca_core.time.steps import describe_duration
 
 
@@ -56,9 +56,8 @@ def explain(analysis: Analysis, target: str, time: Any, threshold: float) -> str
             f"declare.{_upstream_surprises(analysis, target, time, threshold)}"
         )
     if abs(alone) < threshold:
-        surprise = analysis.frame.at[time, target] - expected_at(
-            analysis.model, analysis.frame, target, time
-        )
+        prediction = expected(analysis.model, analysis.frame, nodes=[target]).value
+        surprise = analysis.frame.at[time, target] - prediction.at[time, target]
         gap = number(abs(surprise), analysis.unit(target))
         basis = "given upstream" if analysis.model.equations[target].parents else "from its past"
         return (

@@ -1,6 +1,5 @@
 """A target's contributions and effects in the rows of a frame."""
 
-from numbers import Integral
 from typing import Any
 
 import pandas as pd
@@ -10,15 +9,14 @@ from rca_core.attribution.estimators import ESTIMATORS, Attributor
 from rca_core.attribution.observed import Observed
 from rca_core.attribution.parts import Parts
 from rca_core.attribution.players import Players
-from rca_core.attribution.result import TAILS, Attribution, doubts_table
+from rca_core.attribution.result import TAILS, Attribution, ambiguity_table
 from rca_core.equations.network import Network
-from rca_core.errors import RcaError, check_choice
+from rca_core.errors import RcaError, check_choice, check_whole
 from rca_core.graph import lineage
 from rca_core.threads import on_one_thread
 from rca_core.time.frames import check_frame, rows_at
 
-KEPT_PLAYERS, KEPT_TABLES = 64, 3
-"""For how many targets. The tables of a game take tens of megabytes."""
+KEPT_PLAYERS, KEPT_TABLES = 64, 3  # targets: the tables of a game take tens of megabytes
 
 
 @on_one_thread
@@ -33,9 +31,9 @@ def attribute(
     estimator: str | None = None,
     progress: Progress | None = None,
 ) -> Attribution:
-    """Share the target's outlier score among itself, its ancestors and their drivers."""
+    """The target's outlier score, shared among itself, its ancestors and their drivers."""
     check_choice("tail", tail, TAILS)
-    _check_seed(seed)
+    check_whole("The seed", seed, 0)
     attributor = _attributor(network, target)
     estimator = estimator or attributor.estimator
     check_choice(
@@ -45,7 +43,7 @@ def attribute(
     values, errors, exact = attributor.shapley(parts, tail, estimator, int(seed), progress)
     shapley, stderr = (pd.DataFrame(a, effects.index, effects.columns) for a in (values, errors))
     total = pd.Series(values.sum(axis=1), effects.index, name="total")
-    return Attribution(target, tail, shapley, stderr, effects, total, exact, parts.doubts)
+    return Attribution(target, tail, shapley, stderr, effects, total, exact, parts.ambiguities)
 
 
 def effects(network: Network, frame: pd.DataFrame, target: str, at: Any = None) -> pd.DataFrame:
@@ -58,7 +56,7 @@ def effects(network: Network, frame: pd.DataFrame, target: str, at: Any = None) 
 def unclear(network: Network, frame: pd.DataFrame, target: str, at: Any = None) -> pd.DataFrame:
     """What the columns of `effects` cannot tell apart, as in `Attribution.unclear`."""
     observed, rows, _ = _observe(players_of(network, target), frame, at, scaled=False)
-    return doubts_table(observed.parts().doubts, frame.index[rows])
+    return ambiguity_table(observed.parts().ambiguities, frame.index[rows])
 
 
 def ages(network: Network, frame: pd.DataFrame, target: str, at: Any) -> pd.Series:
@@ -68,7 +66,7 @@ def ages(network: Network, frame: pd.DataFrame, target: str, at: Any) -> pd.Seri
 
 
 def players_of(network: Network, target: str) -> Players:
-    """Who shares in a target's score."""
+    """The players that share in a target's score."""
 
     def make() -> Players:
         if target not in network.equations:
@@ -80,12 +78,6 @@ def players_of(network: Network, target: str) -> Players:
         return Players(network, target)
 
     return network.keep("players", target, make, KEPT_PLAYERS)
-
-
-def _check_seed(seed: object) -> None:
-    """Refuse what cannot start a random sequence."""
-    if not isinstance(seed, Integral) or int(seed) < 0:
-        raise RcaError(f"The seed must be a whole number, 0 or more, not {seed!r}.")
 
 
 def parts_and_effects(
@@ -108,7 +100,7 @@ def _observe(
 ) -> tuple[Observed, Array, Array]:
     """What the players did, the rows that `at` selects, and the target's readings there."""
     check_frame(frame, players.needed)
-    switches = [name for name in players.switches if name in frame.columns]
-    grid, rows = players.network.grid(frame, [*players.needed, *switches]), rows_at(frame, at)
+    constants = [name for name in players.constants if name in frame.columns]
+    grid, rows = players.network.grid(frame, [*players.needed, *constants]), rows_at(frame, at)
     places = grid.place_of(rows)
     return Observed(players, grid, places, scaled), rows, grid.values[players.nodes[-1]][places]

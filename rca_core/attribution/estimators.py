@@ -6,17 +6,18 @@ import numpy as np
 
 from rca_core.arrays import Array, Progress, share_of
 from rca_core.attribution.convolution import ConvolutionGame
+from rca_core.attribution.distributions import null_distributions
 from rca_core.attribution.gaussian import GaussianGame
 from rca_core.attribution.nonlinear import NonlinearGame
 from rca_core.attribution.parts import Parts
 from rca_core.attribution.players import Players
-from rca_core.attribution.usual import distributions
 from rca_core.equations.noise import Distribution, Gaussian
 from rca_core.lazy import cached_property
 
 Game = GaussianGame | ConvolutionGame | NonlinearGame
 ESTIMATORS = ("closed form", "convolution", "sampling")
 """From the most special and quickest to the most general."""
+ROUNDING = 1e-12  # of the largest effect's deviation: a smaller one is a null player's
 
 
 class Attributor:
@@ -28,14 +29,14 @@ class Attributor:
 
     @cached_property
     def _distributions(self) -> tuple[list[Distribution], Array]:
-        return distributions(self.players, self._places)
+        return null_distributions(self.players, self._places)
 
     @cached_property
-    def _movers(self) -> Array:
+    def _non_null(self) -> Array:
         """Which players can move the target at all."""
-        laws, weights = self._distributions
-        sd = np.abs(weights) * [law.sd for law in laws]
-        return np.asarray((sd > 1e-12 * sd.max()) | (not self.players.additive))
+        distributions, weights = self._distributions
+        sd = np.abs(weights) * [each.sd for each in distributions]
+        return np.asarray((sd > ROUNDING * sd.max()) | (not self.players.additive))
 
     @property
     def estimator(self) -> str:
@@ -61,7 +62,7 @@ class Attributor:
     ) -> tuple[Array, Array, bool]:
         """Shapley values, their errors, and whether they are exact."""
         # A player that cannot move the target is a null player, and is left out of the game.
-        active = self._movers & ~(self.players.perfect & (parts.own == 0))
+        active = self._non_null & ~(self.players.perfect & (parts.own == 0))
         scored = ~np.isnan(parts.own[:, 0])
         values = np.where(np.isnan(parts.own), np.nan, 0.0)
         errors, done = values.copy(), 0
@@ -88,14 +89,16 @@ class Attributor:
         key, chosen = (active, estimator, seed), np.flatnonzero(active)
         if (game := self._games.get(key)) is None:
             every, weights = self._distributions
-            laws, weights = [every[j] for j in chosen], weights[chosen]
+            distributions, weights = [every[j] for j in chosen], weights[chosen]
             if estimator == "closed form":
-                game = GaussianGame(np.abs(weights) * [law.sd for law in laws], seed)
+                game = GaussianGame(np.abs(weights) * [each.sd for each in distributions], seed)
             elif estimator == "convolution":
-                heavy = all(self.players.is_wary(e) or e.perfect for e in self.players.equations)
-                game = ConvolutionGame(laws, weights, seed, progress, heavy=heavy)
+                heavy = all(
+                    self.players.is_predictive(e) or e.perfect for e in self.players.equations
+                )
+                game = ConvolutionGame(distributions, weights, seed, progress, heavy=heavy)
             else:
-                game = NonlinearGame(self._outcome(chosen), laws, weights, seed)
+                game = NonlinearGame(self._outcome(chosen), distributions, weights, seed)
             self._games = {**dict(list(self._games.items())[-1:]), key: game}
         return game
 

@@ -11,12 +11,13 @@ from rca_core.arrays import Array, Progress
 from rca_core.attribution.parts import Parts
 from rca_core.attribution.shapley import BLOCK, make_plan
 
-EXACT_UP_TO = 16
-COALITIONS_A_PLAYER, MOST_COALITIONS = 700, 200_000
-"""How many are sampled in a round, beyond that."""
-MOST_ROUNDS = 12
-WANTED_ERROR, WANTED_SHARE = 0.018, 0.004
-"""More rounds follow until the standard errors are under either: nats, or share of the total."""
+EXACT_UP_TO = 16  # players: each one more doubles the time
+COALITIONS_A_PLAYER, MOST_COALITIONS = 700, 200_000  # sampled in a round; the cap bounds memory
+MOST_ROUNDS, MOST_IN_ALL = 12, 800_000  # rounds, and coalitions in all of them: they bound time
+WANTED_ERROR, WANTED_SHARE = 0.018, 0.004  # nats, or of the total: either is too small to see
+AT_ONCE = 2**18  # worths, so that a batch stays in the processor's cache
+LOST = 8  # deviations beyond the near tail, where the far one is lost in rounding
+UNDERFLOW = 1e-280  # a probability near the smallest float
 
 
 class GaussianGame:
@@ -27,12 +28,12 @@ class GaussianGame:
         budget = min(COALITIONS_A_PLAYER * n, MOST_COALITIONS)
         self.plan = make_plan(n, exact_up_to=EXACT_UP_TO, budget=budget, seed=seed)
         self.exact = self.plan.exact
-        self.batch = max(4 * BLOCK if self.plan.size < 40_000 else BLOCK, 2**16 // self.plan.size)
-        # One plan serves every round: seating the players anew gives a fresh sample.
+        self.batch = BLOCK * max(AT_ONCE // BLOCK // self.plan.size, 1)
+        # One plan serves every round: permuting the players gives a fresh sample.
         rng = np.random.default_rng(seed)
-        rounds = 1 if self.exact else min(MOST_ROUNDS, 4 * MOST_COALITIONS // budget)
-        self._seats = np.array([np.arange(n), *(rng.permutation(n) for _ in range(rounds - 1))])
-        variance = self.plan.sum_over_free(deviations[self._seats] ** 2)
+        rounds = 1 if self.exact else min(MOST_ROUNDS, MOST_IN_ALL // budget)
+        self._positions = np.array([np.arange(n), *(rng.permutation(n) for _ in range(rounds - 1))])
+        variance = self.plan.sum_over_free(deviations[self._positions] ** 2)
         self._certain = np.flatnonzero(variance[0] == 0)
         self._precision = 1 / np.sqrt(np.where(variance == 0, 1.0, variance))
 
@@ -43,8 +44,8 @@ class GaussianGame:
         effects = parts.own
         sums, variances, rounds = np.zeros((3, *effects.shape))
         rows = np.arange(len(effects))
-        for seats, precision in zip(self._seats, self._precision, strict=True):
-            cells = np.ix_(rows, seats)
+        for positions, precision in zip(self._positions, self._precision, strict=True):
+            cells = np.ix_(rows, positions)
             values, errors = self.plan.solve(self._worth(effects[cells], precision, tail))
             sums[cells] += values
             variances[cells] += errors**2
@@ -60,15 +61,15 @@ class GaussianGame:
         side = {"upper": 1.0, "lower": -1.0}.get(tail, np.where(deviation < 0, -1.0, 1.0))
         near = self.plan.sum_over_free(-side * effects)
         near *= precision
-        chance = ndtr(near)
+        probability = ndtr(near)
         far = None
         if tail in ("two-sided", "rarity"):  # the same for a normal distribution
             far = -2 * np.abs(deviation) * precision - near
-            matters = far > np.minimum(near, 0) - 8  # or else it is lost in rounding
-            chance[matters] += ndtr(far[matters])
-        remote = chance < 1e-280  # only these need the slower logarithmic form
+            matters = far > np.minimum(near, 0) - LOST
+            probability[matters] += ndtr(far[matters])
+        remote = probability < UNDERFLOW  # only these need the slower logarithmic form
         with np.errstate(divide="ignore"):
-            worth = np.log(chance, out=chance)
+            worth = np.log(probability, out=probability)
         if remote.any():
             worth[remote] = np.logaddexp(
                 log_ndtr(near[remote]), -np.inf if far is None else log_ndtr(far[remote])

@@ -12,12 +12,17 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import logsumexp, softmax
 
-from rca_core.arrays import Array
+from rca_core.arrays import TINY, Array
 
 Event = Callable[[Array, Array], Array]
 """Given problem numbers and one point for each, says which points are in their event."""
-COMPONENTS = 4
-PILOT_ROUNDS, PILOT_DRAWS, DRAWS = 2, 96, 160
+COMPONENTS = 4  # beside the one at the origin: an event seldom has more ways to happen
+PILOT_ROUNDS, PILOT_DRAWS, DRAWS = 2, 96, 160  # draws a round to place them, and then a batch
+ORIGIN_SHARE, EVEN_SHARE = 0.05, 0.15  # of the draws: a defensive mixture, which bounds the weights
+RAY_FACTOR, RAY_MARGIN = 1.2, 4  # rays end this factor, and deviations, past the known point
+PROBES = (0.15, 0.3, 0.5, 0.75, 1.0)  # shares of a ray at which the event is first looked for
+BISECTIONS, ENTRY_PRECISION = 40, 0.2  # at most; and deviations, well within a component's width
+SAME_RAY = 0.98  # cosine between rays that would give much the same component
 
 
 @dataclass
@@ -36,7 +41,7 @@ class _Mixture:
         picked = (ticks[:, :, None] > np.cumsum(shares, axis=1)[:, None, :-1]).sum(axis=2)
         points = rng.standard_normal((len(problems), count, free.shape[1])) * free[problems, None]
         points += np.take_along_axis(centres, picked[:, :, None], axis=1)
-        offsets = np.log(np.maximum(shares, 1e-300)) - 0.5 * (centres**2).sum(axis=2)
+        offsets = np.log(np.maximum(shares, TINY)) - 0.5 * (centres**2).sum(axis=2)
         return points, points @ centres.transpose(0, 2, 1) + offsets[:, None]
 
 
@@ -65,9 +70,8 @@ def log_probabilities(
     estimate = peak + np.log(total / count) + variance / 2  # a logarithm is biased low
     # No hit at all: the event is a sliver around the known point.
     sliver = -0.5 * ((known * free) ** 2).sum(axis=1) - np.log(count)
-    return np.minimum(np.where(found, estimate, sliver), 0), np.where(
-        found, np.maximum(variance, 0), 1
-    )
+    variance = np.where(found, np.maximum(variance, 0), 1)
+    return np.minimum(np.where(found, estimate, sliver), 0), variance
 
 
 def _log_weights(event: Event, problems: Array, points: Array, ratios: Array) -> Array:
@@ -79,11 +83,11 @@ def _first_mixture(event: Event, free: Array, known: Array, hints: Array) -> _Mi
     count, size = free.shape
     rays = np.concatenate([known[None], hints, -hints, np.eye(size), -np.eye(size)]) * free[:, None]
     lengths = np.linalg.norm(rays, axis=2)
-    rays = rays / np.maximum(lengths, 1e-300)[:, :, None]
+    rays = rays / np.maximum(lengths, TINY)[:, :, None]
     distance = np.full(lengths.shape, np.inf)
     problem, ray = np.nonzero(lengths > 0)
     distance[problem, ray] = _first_entry(
-        event, problem, rays[problem, ray], 1.2 * lengths[problem, 0] + 4
+        event, problem, rays[problem, ray], RAY_FACTOR * lengths[problem, 0] + RAY_MARGIN
     )
     distance[:, 0] = np.minimum(distance[:, 0], lengths[:, 0])
     distance[event(np.arange(count), np.zeros(free.shape))] = 0.0
@@ -95,18 +99,17 @@ def _first_mixture(event: Event, free: Array, known: Array, hints: Array) -> _Mi
         best = distance.argmin(axis=1)
         reached[:, k] = distance[every, best]
         centres[:, k + 1] = rays[every, best] * np.nan_to_num(reached[:, k, None], posinf=0)
-        distance[(rays @ rays[every, best][:, :, None])[:, :, 0] > 0.98] = np.inf
+        distance[(rays @ rays[every, best][:, :, None])[:, :, 0] > SAME_RAY] = np.inf
         distance[every, best] = np.inf
     shares[:, 1:] = _blend(-0.5 * reached**2, np.isfinite(reached))
-    shares[:, 0] = 0.05
+    shares[:, 0] = ORIGIN_SHARE
     return _Mixture(centres, shares)
 
 
 def _blend(log_shares: Array, usable: Array) -> Array:
-    """Mostly by merit, but never starving a component. Leaves 5% for the origin."""
-    return np.asarray(
-        0.8 * softmax(log_shares, axis=1) + 0.15 * usable / usable.sum(axis=1, keepdims=True)
-    )
+    """The components' shares of the draws: mostly by probability, but never none."""
+    evenly = EVEN_SHARE * usable / usable.sum(axis=1, keepdims=True)
+    return np.asarray((1 - ORIGIN_SHARE - EVEN_SHARE) * softmax(log_shares, axis=1) + evenly)
 
 
 def _first_entry(event: Event, problems: Array, rays: Array, limits: Array) -> Array:
@@ -117,11 +120,11 @@ def _first_entry(event: Event, problems: Array, rays: Array, limits: Array) -> A
         hit = event(problems[which], rays[which] * distance[:, None])
         inside[which[hit]], outside[which[~hit]] = distance[hit], distance[~hit]
 
-    for share in (0.15, 0.3, 0.5, 0.75, 1.0):
+    for share in PROBES:
         if len(which := np.flatnonzero(np.isinf(inside))):
             probe(which, share * limits[which])
-    for _ in range(40):
-        which = np.flatnonzero(np.isfinite(inside) & (inside - outside > 0.2))
+    for _ in range(BISECTIONS):
+        which = np.flatnonzero(np.isfinite(inside) & (inside - outside > ENTRY_PRECISION))
         if len(which):
             probe(which, (inside[which] + outside[which]) / 2)
     return inside
@@ -129,15 +132,15 @@ def _first_entry(event: Event, problems: Array, rays: Array, limits: Array) -> A
 
 def _adapt(mixture: _Mixture, free: Array, points: Array, ratios: Array, weights: Array) -> None:
     """Move each component toward its hits, but no further than their scatter justifies."""
-    credit = weights[:, :, None] + ratios - logsumexp(ratios, axis=2, keepdims=True)
-    merit = logsumexp(credit, axis=1)
-    found = np.isfinite(merit)
-    credit = np.exp(credit - np.where(found, merit, 0)[:, None])
-    move = credit.transpose(0, 2, 1) @ points - mixture.centres
-    noise = free.sum(axis=1, keepdims=True) * (credit**2).sum(axis=1)
-    trust = np.clip(1 - noise / np.maximum((move**2).sum(axis=2), 1e-300), 0, 1) * found
-    mixture.centres[:, 1:] += (trust[:, :, None] * move)[:, 1:]
+    responsibility = weights[:, :, None] + ratios - logsumexp(ratios, axis=2, keepdims=True)
+    log_mass = logsumexp(responsibility, axis=1)
+    found = np.isfinite(log_mass)
+    responsibility = np.exp(responsibility - np.where(found, log_mass, 0)[:, None])
+    move = responsibility.transpose(0, 2, 1) @ points - mixture.centres
+    noise = free.sum(axis=1, keepdims=True) * (responsibility**2).sum(axis=1)
+    shrinkage = np.clip(1 - noise / np.maximum((move**2).sum(axis=2), TINY), 0, 1) * found
+    mixture.centres[:, 1:] += (shrinkage[:, :, None] * move)[:, 1:]
     usable = mixture.shares[:, 1:] > 0
     learnt = (found[:, 1:] & usable).any(axis=1)
-    shares = _blend(np.where(usable, merit[:, 1:], -np.inf)[learnt], usable[learnt])
+    shares = _blend(np.where(usable, log_mass[:, 1:], -np.inf)[learnt], usable[learnt])
     mixture.shares[learnt, 1:] = (mixture.shares[learnt, 1:] + shares) / 2

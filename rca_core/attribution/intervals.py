@@ -21,10 +21,11 @@ from rca_core.time.frames import rows_at
 from rca_core.time.grid import Grid
 
 QUANTILES = (0.05, 0.95)
-FEWEST_REPLICATES, MOST_REPLICATES = 20, 200
-FEWEST_ROWS = 20
+FEWEST_REPLICATES, MOST_REPLICATES = 20, 200  # fewer cannot place a 5% quantile; more barely help
+FEWEST_ROWS = 20  # of training: fewer make too few blocks
 AFFORDABLE = {"closed form": 2000, "convolution": 250, "sampling": 150}
-"""Replicates × players that each estimator is given, for up to 10,000 training rows."""
+"""Replicates × players that each estimator is given, for up to `USUAL_ROWS` of training."""
+USUAL_ROWS, FOREST_COST = 10_000, 10  # a forest takes as long to refit as so many players
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +42,10 @@ class Intervals:
 
 
 def default_replicates(model: Network, target: str) -> int:
-    """Fewer where a refit and its attribution cost more."""
+    """The number of replicates, which is smaller where each costs more."""
     players = players_of(model, target)
     forests = sum(isinstance(model.equations[n].mechanism, Forest) for n in players.nodes)
-    work = (len(players.names) + 10 * forests) * max(len(model.training) / 10_000, 1)
+    work = (len(players.names) + FOREST_COST * forests) * max(len(model.training) / USUAL_ROWS, 1)
     affordable = AFFORDABLE[Attributor(players).estimator] / work
     return int(np.clip(round(affordable, -1), FEWEST_REPLICATES, MOST_REPLICATES))
 
@@ -61,7 +62,7 @@ def contribution_intervals(
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Intervals:
-    """Refit on resampled blocks of the training period, and attribute the row `at` each time.
+    """Percentile intervals for the row `at`, from refits on resampled blocks of training.
 
     Every equation keeps its lags, scales and other choices. A resample that cannot be fitted is
     left out, unless so many are that the rest would mislead.

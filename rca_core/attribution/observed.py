@@ -9,16 +9,14 @@ import numpy as np
 from rca_core.arrays import Array
 from rca_core.attribution.parts import Parts, Pool, standardised
 from rca_core.attribution.players import Players
-from rca_core.attribution.result import OFF, STILL, Doubt
-from rca_core.attribution.unseen import NOBODY, filled, suspects
+from rca_core.attribution.result import OFF, STILL, Ambiguity
+from rca_core.attribution.unseen import NOBODY, filled, unseen_sources
 from rca_core.equations.equation import longest_lag
 from rca_core.lazy import cached_property
 from rca_core.time.grid import Grid
 
-NOTICEABLE = 0.1
-"""Of the child's usual effect. A smaller one that cannot be pinned down is not worth a word."""
-MATERIAL = 0.2
-"""From this share of an unseen series' column on, the column stands for the child too."""
+NOTICEABLE = 0.1  # of a child's usual effect: a smaller ambiguity is not worth reporting
+MATERIAL = 0.2  # of an unseen series' column: from here on, it stands for the child too
 
 
 class Observed:
@@ -29,19 +27,21 @@ class Observed:
 
     def __init__(self, players: Players, grid: Grid, places: Array, scaled: bool = True) -> None:
         self._players = players
-        self._switches = {
-            name: switch
-            for name, switch in players.switches.items()
-            if name in grid.values and switch.moved(grid.values[name]).any()
+        self._constants = {
+            name: constant
+            for name, constant in players.constants.items()
+            if name in grid.values and constant.moved(grid.values[name]).any()
         }
-        self.columns = [*players.names, *self._switches]
+        self.columns = [*players.names, *self._constants]
         self._scaled = players.scaled if scaled or not players.additive else set()
         self._grid, self._places = self._window(grid, places)
         self._gaps = {node: np.isnan(self._grid.values[node]) for node in players.nodes}
-        self._whole, self._suspects = self._grid, {}
-        if self._switches or any(gaps.any() for gaps in self._gaps.values()):
+        self._whole, self._unseen = self._grid, {}
+        if self._constants or any(gaps.any() for gaps in self._gaps.values()):
             self._whole = filled(self._grid, players.equations)
-            self._suspects = suspects(self._grid, players.equations, self._switches, self._ranked)
+            self._unseen = unseen_sources(
+                self._grid, players.equations, self._constants, self._ranked
+            )
         self._spreads: dict[str, Any] = {}
         self._noises = self._find_noises()
 
@@ -60,7 +60,7 @@ class Observed:
     def _sizes(self) -> dict[str, float]:
         """The standard deviation of each node's effect. A constant series has none."""
         responses = self._players.responses
-        return dict.fromkeys(self._switches, 0.0) | {
+        return dict.fromkeys(self._constants, 0.0) | {
             e.node: e.overall.sd * float(np.linalg.norm(responses[e.node]))
             for e in self._players.equations
         }
@@ -70,21 +70,21 @@ class Observed:
         """The series that may be unseen, from the least likely source of a surprise to the most."""
         return [
             *sorted(self._players.nodes, key=self._sizes.__getitem__),
-            *reversed(self._switches),
+            *reversed(self._constants),
         ]
 
     def _find_noises(self) -> dict[str, Array]:
         players, residuals, sure = self._players, {}, {}
         for node, equation in players.watched.items():
             inputs = equation.structure.inputs(self._whole)
-            left, spread = equation.departures(inputs, equation.structure.response(self._whole))
-            residuals[node] = left - equation.centre(inputs)
+            raw, spread = equation.departures(inputs, equation.structure.response(self._whole))
+            residuals[node] = raw - equation.centre(inputs)
             if players.drivers or node in self._scaled:
-                unsure = self._gaps.get(node, False) | (self._suspects.get(node, NOBODY) > NOBODY)
+                unsure = self._gaps.get(node, False) | (self._unseen.get(node, NOBODY) > NOBODY)
                 sure[node] = np.where(unsure, np.nan, residuals[node])
             if node in self._scaled:
                 if equation.scatter:
-                    spread = spread * equation.scatter(np.where(unsure, np.nan, left / spread))
+                    spread = spread * equation.scatter(np.where(unsure, np.nan, raw / spread))
                 self._spreads[node] = _known(players.widened(equation, inputs, spread), 1.0)
         drivers = {driver.name: _known(driver.values(sure)) for driver in players.drivers}
         return players.own_noises({n: _known(residuals[n]) for n in players.nodes}, drivers)
@@ -96,7 +96,7 @@ class Observed:
             response = self._players.responses[name]
             pushes = self._noises[name][place::-1][: len(response)] * response[: place + 1]
             ages.append(int(np.argmax(pushes * np.sign(pushes.sum()))))
-        return ages + [0] * len(self._switches)
+        return ages + [0] * len(self._constants)
 
     def parts(self) -> Parts:
         """The parts at the places, with whatever cannot be told apart."""
@@ -109,10 +109,10 @@ class Observed:
                 plain[j] = self._part(node, noise)
         if not players.additive:
             effects = plain
-        pools, unpinned = self._pools(effects, plain)
+        pools, unassigned = self._pools(effects, plain)
         if players.approximate:
-            bends = players.bends(self._whole, places, effects)
-            effects, plain = effects + bends, plain + bends
+            extra = players.nonlinear_parts(self._whole, places, effects)
+            effects, plain = effects + extra, plain + extra
 
         scored = self._scored()
         effects[:, ~scored] = np.nan
@@ -120,13 +120,13 @@ class Observed:
         if self._scaled and players.additive:
             parts = standardised(effects, plain, players.above)
         parts = replace(parts, width=len(self.columns), pools=pools)
-        return replace(parts, doubts=self._doubts(parts, unpinned, scored))
+        return replace(parts, ambiguities=self._ambiguities(parts, unassigned, scored))
 
     def _part(self, name: str, noise: Array) -> Array:
-        return self._players.passed_on(name, noise, self._places)
+        return self._players.convolved(name, noise, self._places)
 
     def _scored(self) -> Array:
-        """The automatic method needs only the target's reading; the paper's, all that count now."""
+        """Which places have the target's reading and, for the paper's method, all that count."""
         players, target = self._players, self._players.equations[-1]
         lacking = self._gaps[target.node]
         if players.network.method == "paper" and self._whole is not self._grid:
@@ -143,8 +143,8 @@ class Observed:
         either when it is none to their sum. This changes `effects` and `plain`. The pool then takes
         the child's share of the result.
         """
-        players, pools, unpinned = self._players, [], []
-        for node, ranks in self._suspects.items():
+        players, pools, unassigned = self._players, [], []
+        for node, ranks in self._unseen.items():
             child, noise = players.nodes.index(node), self._noises[node]
             for rank in np.flatnonzero(np.bincount(ranks - NOBODY)[1:]):
                 name, theirs = self._ranked[rank], noise * (ranks == rank)
@@ -156,43 +156,42 @@ class Observed:
                     effect = effects[child] * (ranks == rank)[self._places]
                 elif self._sizes[name]:
                     kept = (self._sizes[node] / np.hypot(self._sizes[node], self._sizes[name])) ** 2
-                    for table, part in ((effects, effect), (plain, usual))[
-                        : 1 + bool(self._scaled)
-                    ]:
+                    tables = [(effects, effect), (plain, usual)]
+                    for table, part in tables if self._scaled else tables[:1]:
                         table[child] -= (1 - kept) * part
                         table[holder] += (1 - kept) * part
                 pools.append(Pool(child, holder, kept * effect))
-                unpinned.append(effect)
-        return pools, unpinned
+                unassigned.append(effect)
+        return pools, unassigned
 
-    def _doubts(self, parts: Parts, unpinned: list[Array], scored: Array) -> list[Doubt]:
+    def _ambiguities(self, parts: Parts, unassigned: list[Array], scored: Array) -> list[Ambiguity]:
         """The gaps that bear on each place, and the nodes that each pooled column stands for."""
-        players, places, doubts = self._players, self._places, []
+        players, places, found = self._players, self._places, []
         if self._whole is self._grid:
             return []
         for node, gaps in self._gaps.items():
             off = gaps[np.maximum(places - players.delays[node], 0)]
-            doubts.append(Doubt(np.flatnonzero(off & scored), node, node, OFF))
+            found.append(Ambiguity(np.flatnonzero(off & scored), node, node, OFF))
         columns = np.abs(parts.pooled_effects())
-        for pool, effect in zip(parts.pools, unpinned, strict=True):
+        for pool, effect in zip(parts.pools, unassigned, strict=True):
             child, bar = self.columns[pool.child], self.columns[pool.holder]
             size = self._sizes[child] if players.additive else 0.0
             noticed = scored & (np.abs(effect) > NOTICEABLE * size)
-            doubts.append(Doubt(np.flatnonzero(noticed), bar, bar, self._reason(bar)))
+            found.append(Ambiguity(np.flatnonzero(noticed), bar, bar, self._reason(bar)))
             rows = np.flatnonzero(noticed & (np.abs(effect) >= MATERIAL * columns[:, pool.holder]))
             if len(rows):
                 others = self._unseen_with(bar, child, places[rows])
-                doubts += [Doubt(rows[w], bar, n, self._reason(n)) for n, w in others.items()]
-                doubts.append(Doubt(rows, bar, child, ""))
-        return [doubt for doubt in doubts if len(doubt.rows)]
+                found += [Ambiguity(rows[w], bar, n, self._reason(n)) for n, w in others.items()]
+                found.append(Ambiguity(rows, bar, child, ""))
+        return [each for each in found if len(each.rows)]
 
     def _reason(self, name: str) -> str:
-        return STILL if name in self._switches else OFF
+        return STILL if name in self._constants else OFF
 
     def _unseen_with(self, bar: str, child: str, places: Array) -> dict[str, Array]:
         """The other series that were unseen when the child last stood in for `bar`, by place."""
         players = self._players
-        steps = np.flatnonzero(self._suspects[child] == self._ranked.index(bar))
+        steps = np.flatnonzero(self._unseen[child] == self._ranked.index(bar))
         latest = np.searchsorted(steps, places - players.delays[child], "right") - 1
         steps, found = steps[np.maximum(latest, 0)], {}
         if bar in self._gaps:
@@ -206,12 +205,12 @@ class Observed:
             if term.source != child:
                 off = self._gaps[term.source][np.maximum(steps - term.lag, 0)]
                 found[term.source] = found.get(term.source, False) | off
-        for name, switch in self._switches.items():
-            if child in switch.delays:
-                found[name] = switch.moved(self._grid.values[name][steps])
+        for name, constant in self._constants.items():
+            if child in constant.delays:
+                found[name] = constant.moved(self._grid.values[name][steps])
         return found
 
 
 def _known(values: Any, otherwise: float = 0.0) -> Any:
-    """With a stand-in for NaN, as at the first places, which have no past."""
+    """The values with a stand-in for NaN, as at the first places, which have no past."""
     return np.where(np.isnan(values), otherwise, values)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rca_core.arrays import Array
-from rca_core.attribution.result import Doubt
+from rca_core.arrays import TINY, Array
+from rca_core.attribution.result import Ambiguity
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ class Parts:
     partners: Array | None = None
     width: int = 0
     pools: Sequence[Pool] = ()
-    doubts: Sequence[Doubt] = ()
+    ambiguities: Sequence[Ambiguity] = ()
 
     @property
     def whole(self) -> Array:
@@ -43,8 +43,8 @@ class Parts:
         cells = np.ix_(rows, players)
         if self.joint is None or self.partners is None:
             return Parts(self.own[cells])
-        partners, seats = self.partners[cells], np.cumsum(players) - 1
-        partners = np.where(players[partners], seats[partners], seats[players])
+        partners, positions = self.partners[cells], np.cumsum(players) - 1
+        partners = np.where(players[partners], positions[partners], positions[players])
         return Parts(self.own[cells], self.joint[cells], partners)
 
     def pooled_effects(self) -> Array:
@@ -58,12 +58,12 @@ class Parts:
     def pooled(self, values: Array) -> Array:
         """Players' results, of which each pool takes as large a share as it has of the part."""
         result, whole = self._widened(values), self.whole
-        left: dict[int, Array] = {}
+        remaining: dict[int, Array] = {}
         for pool in self.pools:
             with np.errstate(divide="ignore", invalid="ignore"):
                 share = np.nan_to_num(pool.amount / whole[:, pool.child])
-            share = np.clip(share, 0, left.setdefault(pool.child, np.ones(len(values))))
-            left[pool.child] -= share
+            share = np.clip(share, 0, remaining.setdefault(pool.child, np.ones(len(values))))
+            remaining[pool.child] -= share
             result[:, pool.child] -= share * values[:, pool.child]
             result[:, pool.holder] += share * values[:, pool.child]
         return result
@@ -75,7 +75,7 @@ class Parts:
 
 
 def standardised(effects: Array, plain: Array, above: Sequence[Sequence[int]]) -> Parts:
-    """Split effects into what is each player's own and what it owes to the level.
+    """The effects, split into what is each player's own and what it owes to the level.
 
     Both arrays are player × time. `plain` has the effects that the standardised noises would have
     at the usual spread, and `above` each player's parents. The level is put down to the largest
@@ -94,7 +94,7 @@ def standardised(effects: Array, plain: Array, above: Sequence[Sequence[int]]) -
         np.maximum(upstream, sizes[j], out=largest[j])
         # A steep power: a gauge that errs by a third of a flood still owes 99% of that to it.
         theirs, its = (
-            np.square(np.square(size / (largest[j] + 1e-300))) for size in (upstream, sizes[j])
+            np.square(np.square(size / (largest[j] + TINY))) for size in (upstream, sizes[j])
         )
         joint[j] = (effects[j] - plain[j]) * theirs / np.maximum(theirs + its, 1)
     return Parts((effects - joint).T, joint.T, partners.T)

@@ -14,9 +14,9 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from rca_core.arrays import Array
-from rca_core.attribution.responses import added, bend, impulse_responses, passed_on
-from rca_core.attribution.unseen import Switch, switches_above
+from rca_core.arrays import TINY, Array
+from rca_core.attribution.responses import added, convolved, impulse_responses, nonlinear_part
+from rca_core.attribution.unseen import Constant, constants_above
 from rca_core.equations.empirical import Empirical
 from rca_core.equations.equation import Equation
 from rca_core.equations.network import Network
@@ -45,18 +45,18 @@ class Players:
         self.needed = list(dict.fromkeys([*self.watched, *parents]))
 
         self.equations = [equations[node] for node in self.nodes]
-        self._bent = [
+        self._nonlinear = [
             e.node
             for e in self.equations
             if not e.linear
             or any(t.scale != equations[t.source].structure.scale for t in e.structure.terms)
         ]
         self.timed = any(e.structure.reach is not None for e in self.watched.values())
-        self.additive = self.timed or not self._bent
-        self.approximate = self.timed and bool(self._bent)
+        self.additive = self.timed or not self._nonlinear
+        self.approximate = self.timed and bool(self._nonlinear)
         self.perfect = np.array([e.perfect for e in self.equations] + [False] * len(self.drivers))
         self.scaled = {
-            e.node for e in self.equations if e.parents and (e.spread or self.is_wary(e))
+            e.node for e in self.equations if e.parents and (e.spread or self.is_predictive(e))
         }
         """The nodes whose noise is as wide as what lies upstream makes it."""
         self.responses = impulse_responses(self.nodes, equations)
@@ -66,21 +66,24 @@ class Players:
                 added, (driver.loadings[n] * self.responses[n] for n in driven)
             )
 
-    def is_wary(self, equation: Equation) -> bool:
-        """Whether a node's part allows for how little training says of what lies far outside it."""
+    def is_predictive(self, equation: Equation) -> bool:
+        """Whether a node's distribution is predictive: it allows for its own estimation error."""
         return self.network.method == "auto" and isinstance(equation.noise, Empirical)
 
     @cached_property
-    def switches(self) -> dict[str, Switch]:
+    def constants(self) -> dict[str, Constant]:
         """The constant series upstream. They have no noise to redraw, but they can move."""
-        return switches_above(self.network, self.nodes)
+        return constants_above(self.network, self.nodes)
 
     @cached_property
     def above(self) -> list[list[int]]:
         """For each node, the positions of its parents and its driver among the players."""
-        seat = {name: j for j, name in enumerate(self.names)}
+        position = {name: j for j, name in enumerate(self.names)}
         return [
-            [seat[p] for p in (*e.parents, *(d.name for d in self.drivers if e.node in d.loadings))]
+            [
+                position[p]
+                for p in (*e.parents, *(d.name for d in self.drivers if e.node in d.loadings))
+            ]
             for e in self.equations
         ]
 
@@ -91,7 +94,11 @@ class Players:
 
     def widened(self, equation: Equation, inputs: Array, spread: Any) -> Any:
         """A spread that also holds the fitted line's own error at these inputs."""
-        return np.sqrt(spread**2 + equation.leverage(inputs)) if self.is_wary(equation) else spread
+        return (
+            np.sqrt(spread**2 + equation.leverage(inputs))
+            if self.is_predictive(equation)
+            else spread
+        )
 
     def own_noises(
         self, residuals: Mapping[str, Array], drivers: Mapping[str, Array]
@@ -108,25 +115,30 @@ class Players:
         equation = self.watched[node]
         return np.asarray((noise + equation.overall.mean) / spread - equation.noise.mean)
 
-    def passed_on(self, name: str, noise: Array, places: Array) -> Array:
+    def convolved(self, name: str, noise: Array, places: Array) -> Array:
         """The part that a player's noise makes at some places."""
-        return passed_on(noise, self.responses[name], places) if self.additive else noise[places]
+        return convolved(noise, self.responses[name], places) if self.additive else noise[places]
 
-    def bends(self, grid: Grid, places: Array, effects: Array) -> Array:
+    def nonlinear_parts(self, grid: Grid, places: Array, effects: Array) -> Array:
         """Each player's share of what the straight lines miss, as player × place."""
         extra, equations = np.zeros_like(effects), self.network.equations
-        for node in self._bent:
-            missed = np.nan_to_num(bend(equations[node], equations, grid) - self._usual_bends[node])
+        for node in self._nonlinear:
+            missed = np.nan_to_num(
+                nonlinear_part(equations[node], equations, grid) - self._nonlinear_means[node]
+            )
             upstream = nx.ancestors(self.graph, node) or {node}
-            sizes = (effects**2 + 1e-300) * [[name in upstream] for name in self.names]
-            extra += sizes / sizes.sum(axis=0) * self.passed_on(node, missed, places)
+            sizes = (effects**2 + TINY) * [[name in upstream] for name in self.names]
+            extra += sizes / sizes.sum(axis=0) * self.convolved(node, missed, places)
         return extra
 
     @cached_property
-    def _usual_bends(self) -> dict[str, float]:
+    def _nonlinear_means(self) -> dict[str, float]:
         equations = self.network.equations
         grid = self.network.grid(self.network.training, self.needed)
-        return {n: float(np.nanmean(bend(equations[n], equations, grid))) for n in self._bent}
+        return {
+            n: float(np.nanmean(nonlinear_part(equations[n], equations, grid)))
+            for n in self._nonlinear
+        }
 
     def outcome(self, parts: Array) -> Array:
         """The target on its scale, for players × rows of noises. For models that ignore time."""

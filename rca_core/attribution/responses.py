@@ -1,4 +1,4 @@
-"""How a unit of noise at each node reaches the target, now and in the steps that follow."""
+"""Impulse responses: how a unit of noise at each node reaches the target, then and later."""
 
 from collections.abc import Mapping, Sequence
 
@@ -6,11 +6,13 @@ import numpy as np
 
 from rca_core.arrays import Array
 from rca_core.equations.equation import Equation
-from rca_core.equations.memory import decay, feedback
+from rca_core.equations.memory import ar_polynomial, steps_to_fade
 from rca_core.time.grid import Grid, shifted
 
-LONGEST_MEMORY = 50_000
-FADED = 1e-9
+LONGEST_MEMORY = 50_000  # steps: cuts off the response of a node that is nearly a random walk
+FADED = 1e-9  # of a response's peak: what follows is lost in rounding
+FEW_PLACES, FEW_STEPS = 30, 8  # up to either, direct sums are quicker than a Fourier transform
+PIECE, SHORTEST_PIECE = 8, 1024  # responses, and steps: the quickest length of a transform
 
 
 def slopes_on_own_scales(equation: Equation, equations: Mapping[str, Equation]) -> Array:
@@ -23,8 +25,8 @@ def slopes_on_own_scales(equation: Equation, equations: Mapping[str, Equation]) 
     return slopes
 
 
-def bend(equation: Equation, equations: Mapping[str, Equation], grid: Grid) -> Array:
-    """What the mechanism adds to its nearest straight line, up to a constant."""
+def nonlinear_part(equation: Equation, equations: Mapping[str, Equation], grid: Grid) -> Array:
+    """The mechanism's value less that of its nearest straight line, up to a constant."""
     inputs, terms = equation.structure.inputs(grid), equation.structure.terms
     straight = (
         inputs[:, len(terms) :] @ equation.coefficients["estimate"].to_numpy()[1 + len(terms) :]
@@ -44,7 +46,7 @@ def impulse_responses(nodes: Sequence[str], equations: Mapping[str, Equation]) -
             zip(equation.structure.terms, slopes_on_own_scales(equation, equations), strict=True)
         )
         if memory := equation.memory:
-            responses[node] = _remembered(responses[node], memory)
+            responses[node] = _autoregressed(responses[node], memory)
         for term, slope in terms:
             if term.source != node:
                 passed = np.concatenate([np.zeros(term.lag), slope * responses[node]])
@@ -60,36 +62,35 @@ def added(a: Array, b: Array) -> Array:
     return total
 
 
-def _remembered(response: Array, memory: Mapping[int, float]) -> Array:
+def _autoregressed(response: Array, memory: Mapping[int, float]) -> Array:
     from scipy.signal import lfilter
 
-    steps = np.log(FADED) / np.log(np.clip(decay(memory), 1e-3, 1 - 1e-9))
-    room = int(min(steps, LONGEST_MEMORY)) + max(memory) + 1
-    longer = lfilter([1], feedback(memory), np.concatenate([response, np.zeros(room)]))
+    room = min(steps_to_fade(memory, FADED), LONGEST_MEMORY) + max(memory) + 1
+    longer = lfilter([1], ar_polynomial(memory), np.concatenate([response, np.zeros(room)]))
     matters = np.flatnonzero(np.abs(longer) >= FADED * np.abs(longer).max())
     return np.asarray(longer[: min(matters[-1] + 1, max(LONGEST_MEMORY, len(response)))])
 
 
-def passed_on(noise: Array, response: Array, places: Array) -> Array:
-    """The effect at some places of all the noise up to them."""
+def convolved(noise: Array, response: Array, places: Array) -> Array:
+    """The convolution of noise with its response, at some places."""
     if len(response) == 1:
         return np.asarray(response[0] * noise[places])
     start = max(places.min() - len(response) + 1, 0)
     noise, places = noise[start : places.max() + 1], places - start
     response = response[: len(noise)].astype(noise.dtype)
-    if len(places) * len(response) < 50 * len(noise) and len(places) < 30:
+    if len(places) < FEW_PLACES:
         return np.array([noise[p::-1][: len(response)] @ response[: p + 1] for p in places])
-    if len(response) <= 8:
+    if len(response) <= FEW_STEPS:
         return np.convolve(noise, response)[places]
     return _overlap_add(noise, response)[places]
 
 
 def _overlap_add(noise: Array, response: Array) -> Array:
-    """A convolution by Fourier transforms of pieces, each a few responses long."""
+    """The convolution by overlap-add, which takes about half the time of SciPy's `oaconvolve`."""
     from scipy.fft import irfft, next_fast_len, rfft
 
     reach = len(response) - 1
-    size = next_fast_len(min(max(8 * reach, 1024), len(noise) + reach), real=True)
+    size = next_fast_len(min(max(PIECE * reach, SHORTEST_PIECE), len(noise) + reach), real=True)
     pieces = np.zeros((-(-len(noise) // (size - reach)), size - reach), noise.dtype)
     pieces.ravel()[: len(noise)] = noise
     passed = irfft(rfft(pieces, size) * rfft(response, size), size)

@@ -15,7 +15,7 @@ TAILS = ("two-sided", "upper", "lower", "observed", "rarity")
 OFF, STILL = "not recording", "never moved in training"
 
 
-class Doubt(NamedTuple):
+class Ambiguity(NamedTuple):
     """In these `rows`, the column `bar` stands for `node`, which was unseen for this `reason`."""
 
     rows: Array
@@ -39,7 +39,7 @@ class Attribution:
     effect: pd.DataFrame
     total: pd.Series
     exact: bool
-    _doubts: Sequence[Doubt] = field(default=(), repr=False)
+    _ambiguities: Sequence[Ambiguity] = field(default=(), repr=False)
 
     @cached_property
     def unclear(self) -> pd.DataFrame:
@@ -48,14 +48,14 @@ class Attribution:
         What a child shows while a series upstream is unseen is counted in the unseen one's column.
         `reason` is "not recording", "never moved in training", or empty for the child.
         """
-        return doubts_table(self._doubts, self.shapley.index)
+        return ambiguity_table(self._ambiguities, self.shapley.index)
 
 
-def doubts_table(doubts: Sequence[Doubt], times: pd.Index) -> pd.DataFrame:
+def ambiguity_table(ambiguities: Sequence[Ambiguity], times: pd.Index) -> pd.DataFrame:
     """A row for each time, bar and node. Each bar's own node comes first."""
-    rows = np.concatenate([np.zeros(0, int), *(doubt.rows for doubt in doubts)])
-    table = pd.DataFrame([doubt[1:] for doubt in doubts], columns=list(Doubt._fields[1:]))
-    table = table.take(np.repeat(np.arange(len(doubts)), [len(d.rows) for d in doubts]))
+    rows = np.concatenate([np.zeros(0, int), *(each.rows for each in ambiguities)])
+    table = pd.DataFrame([each[1:] for each in ambiguities], columns=list(Ambiguity._fields[1:]))
+    table = table.take(np.repeat(np.arange(len(ambiguities)), [len(d.rows) for d in ambiguities]))
     table = table.assign(time=rows, other=table["bar"] != table["node"], seen=table["reason"] == "")
     table = table.sort_values(["time", "other", "seen"], kind="stable")
     table = table.drop_duplicates(["time", "bar", "node"], ignore_index=True)

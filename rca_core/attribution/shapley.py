@@ -15,10 +15,13 @@ from scipy.special import comb
 from rca_core.arrays import Array
 from rca_core.lazy import cached_property
 
-BLOCK = 8
-FEWEST_PAIRS = 12
-USUAL_LIFT = 6
-"""Without rare gains, a variance is within this factor of what the typical difference implies."""
+BLOCK = 8  # rows of each matrix product, so that a row is rounded alike in any batch
+FEWEST_PAIRS = 12  # of orders: fewer give no usable standard error
+USUAL_LIFT = 6  # a variance over what the typical difference implies, where no gain is rare
+MOST_STRATIFIED = 64  # players: beyond, a regression for each size costs more than it gains
+SIZE_POWER = -0.7  # of a size, for its share of the sample: worth varies most where few are free
+ROWS_A_SLOPE = 4  # coalitions of each size for each player, at least, to fit the regression
+NEARLY_ALL = 1.5  # times its sample: a size with no more coalitions than this is taken whole
 Adder = Callable[[Array, Array], Array]
 """Given rows as group × row × cell and a player for each group, the rows with that player added."""
 
@@ -54,10 +57,10 @@ class AllCoalitions:
 
     def sum_with_pairs(self, values: Array, joint: Array, partners: Array) -> Array:
         """The same, plus the `joint` value of each free player whose partner is free too."""
-        sums, seats = np.zeros((len(values), self.size)), np.arange(self.players)
+        sums, positions = np.zeros((len(values), self.size)), np.arange(self.players)
         pairs = np.zeros((len(values), self.players, self.players))
-        cells = np.arange(len(values))[:, None], np.maximum(partners, seats)
-        np.add.at(pairs, (*cells, np.minimum(partners, seats)), joint)
+        cells = np.arange(len(values))[:, None], np.maximum(partners, positions)
+        np.add.at(pairs, (*cells, np.minimum(partners, positions)), joint)
         for j in range(self.players):
             gain = AllCoalitions(j).sum_over_free(pairs[:, j, :j])
             gain += values[:, j, None] + pairs[:, j, j, None]
@@ -72,11 +75,6 @@ class AllCoalitions:
             rows[2**j] = alone[j]
             rows[2**j + 1 : 2 ** (j + 1)] = add(rows[None, 1 : 2**j], np.array([j]))[0]
         return rows
-
-    @property
-    def importance(self) -> Array:
-        """How much an error in each coalition's worth matters."""
-        return np.asarray(np.linalg.norm(self.weights, axis=1))
 
     def propagate(self, variance: Array) -> Array:
         """The variance that independent errors in the worths give each Shapley value."""
@@ -93,7 +91,7 @@ class AllCoalitions:
 
 
 class Permutations:
-    """Seeded orders in which the players are set free, each paired with its reverse.
+    """Antithetic permutation sampling: orders of setting players free, each with its reverse.
 
     Every order's contributions add up to v(all) − v(∅), so the estimate does too. Orders come in
     independent blocks. A block is one pair, or else a Latin square in which each player stands
@@ -154,11 +152,6 @@ class Permutations:
         rows[:, -1] = rows[0, -1]  # one total, whatever the order
         return rows.reshape(self.size, -1)
 
-    @property
-    def importance(self) -> Array:
-        """How much an error in each coalition's worth matters."""
-        return np.ones(self.size)
-
     def propagate(self, variance: Array) -> Array:
         """What errors in the worths add to the blocks' spread: that of the total they share."""
         return np.full(self.players, variance[-1] / self.players**2)
@@ -190,7 +183,7 @@ class Permutations:
 
 
 class Strata:
-    """Seeded coalitions of each size, with a regression within each size.
+    """Sampling stratified by the size of a coalition, with a regression within each size.
 
     A Shapley value is the mean, over sizes, of how much better coalitions do with the player than
     without. Regressing worth on membership estimates that for all players from every coalition,
@@ -202,12 +195,12 @@ class Strata:
 
     def __init__(self, players: int, budget: int, seed: int) -> None:
         rng, n = np.random.default_rng(seed), players
-        shares = np.arange(1, n) ** -0.7  # worth varies most where few players are free
+        shares = np.arange(1, n) ** SIZE_POWER
         parts, self._sampled = [np.zeros((1, n), bool)], []
         weights = [np.full((1, n), 1 / n)]
         for size, share in enumerate(shares / shares.sum(), 1):
-            count = max(int(budget * share), 4 * n)
-            whole = comb(n, size) <= 1.5 * count
+            count = max(int(budget * share), ROWS_A_SLOPE * n)
+            whole = comb(n, size) <= NEARLY_ALL * count
             if whole:
                 free = np.zeros((comb(n, size, exact=True), n), bool)
                 np.put_along_axis(free, np.array(list(combinations(range(n), size))), True, axis=1)
@@ -232,11 +225,6 @@ class Strata:
         """For each coalition, the sum of the free players' values."""
         return _product(values, self._members)
 
-    @property
-    def importance(self) -> Array:
-        """How much an error in each coalition's worth matters."""
-        return np.asarray(np.linalg.norm(self.weights, axis=1))
-
     def propagate(self, variance: Array) -> Array:
         """What errors in the worths add to the residuals' evidence: those of whole sizes."""
         variance = variance.copy()
@@ -257,7 +245,7 @@ def _product(rows: Array, matrix: Array) -> Array:
     """rows @ matrix in blocks of one shape, so that a row's rounding is the same in any batch."""
     padded = np.concatenate([rows, np.zeros((-len(rows) % BLOCK, rows.shape[1]))])
     blocks = [padded[start : start + BLOCK] @ matrix for start in range(0, len(rows), BLOCK)]
-    return (blocks[0] if len(blocks) == 1 else np.concatenate(blocks))[: len(rows)]
+    return np.concatenate(blocks)[: len(rows)]
 
 
 Plan = AllCoalitions | Strata | Permutations
@@ -268,6 +256,6 @@ def make_plan(players: int, *, exact_up_to: int, budget: int, seed: int) -> Plan
     """The most accurate plan that needs about `budget` coalitions."""
     if players <= exact_up_to:
         return AllCoalitions(players)
-    if 4 * players**2 <= 2 * budget and players <= 64:
+    if ROWS_A_SLOPE * players**2 <= 2 * budget and players <= MOST_STRATIFIED:
         return Strata(players, budget, seed)
     return Permutations(players, max(budget // (2 * players), FEWEST_PAIRS), seed)

@@ -1,7 +1,7 @@
 """The tails of the sum of each coalition's free players, tabulated on a grid.
 
 Adding one player is a product with a non-negative matrix, which keeps full relative precision in
-the tails where a Fourier transform would not.
+the tails where a Fourier transform would not. Richardson extrapolation removes the grid's error.
 """
 
 from collections.abc import Sequence
@@ -13,18 +13,17 @@ from rca_core.arrays import Array, Progress, share_of
 from rca_core.attribution.shapley import AllCoalitions, Permutations
 from rca_core.equations.noise import Distribution
 
-NEGLIGIBLE = 1e-150
-TRUSTED = -280.0
-"""Tails are tabulated down to this log-probability, and continued by a power law beyond."""
-EXTRAPOLATED = 0.02
-"""The error, as a share of the value, that is stated out there."""
-BODY, BODY_CELL = 7.0, 0.25
-"""Within so many of the whole sum's deviations, where it may be as steep as a normal distribution,
-no cell is wider than this share of one. Beyond, that limit grows as the square."""
-TICKS = 4096
-"""Values are placed on the grid to one part in this many, by a table instead of a search."""
-NEAR = 4
-"""Jumps of up to this many cells have their mean and variance put right."""
+NEGLIGIBLE = 1e-150  # a probability: products of smaller ones are subnormal, and slow
+TRUSTED = -280.0  # log-probability, safely above that: tails go on from there by a power law
+POWER_CELLS, POWERS = 6, (0.05, 2)  # cells that its power is fitted on; from Pareto to normal
+EXTRAPOLATED = 0.02  # of the value: the error that is stated out there
+BODY, BODY_CELL = 7.0, 0.25  # deviations of the sum: its steep part, and the widest cell there
+FAR, FAR_CELLS = 30, 4  # deviations, and times wider cells beyond, where only heavy tails reach
+FINEST = 1e-3  # of the sum's deviation: the grid does not resolve a smaller player
+TICKS = 4096  # values are placed on the grid to one part in this many, by a table for speed
+NEAR = 4  # cells: jumps up to this long have their mean and variance put right
+QUANTILES = np.linspace(-27, 27, 1081)  # z-scores at which a player is tabulated, to `NEGLIGIBLE`
+EVEN_SPAN, EVEN_POINTS = 3.5, 800  # z-score and points, even in value too, to keep gaps open
 
 
 class Tails:
@@ -36,14 +35,17 @@ class Tails:
     def __init__(
         self,
         plan: AllCoalitions | Permutations,
-        laws: Sequence[Distribution],
+        distributions: Sequence[Distribution],
         weights: Array,
         cell: float,
         progress: Progress | None,
     ) -> None:
-        sd = np.abs(weights) * [law.sd for law in laws]
+        sd = np.abs(weights) * [each.sd for each in distributions]
         edges = _edges(sd, cell)
-        jumps = [_Jumps(law, weight, edges[-1]) for law, weight in zip(laws, weights, strict=True)]
+        jumps = [
+            _Jumps(distribution, weight, edges[-1])
+            for distribution, weight in zip(distributions, weights, strict=True)
+        ]
         table = _tabulate(plan, jumps, edges, share_of(progress, 0, 0.8))
         coarse = _tabulate(plan, jumps, edges[::2], share_of(progress, 0.8, 1))
         # Both tables are side × coalition × edge, with the lower side mirrored, as is the grid.
@@ -72,13 +74,13 @@ class Tails:
         That is 2 for normal tails, 1 for exponential, and less for Pareto.
         """
         first = len(self._edges) // 2 + 2
-        last, back = np.maximum(last, first), np.maximum(last - 6, first)
+        last, back = np.maximum(last, first), np.maximum(last - POWER_CELLS, first)
         end, before = (
             np.take_along_axis(self._table, k[..., None], 2)[..., 0] for k in (last, back)
         )
         with np.errstate(divide="ignore", invalid="ignore"):
             power = np.log(end / before) / np.log(self._edges[last] / self._edges[back])
-        return self._edges[last], end, np.clip(np.nan_to_num(power, nan=1.0), 0.05, 2)
+        return self._edges[last], end, np.clip(np.nan_to_num(power, nan=1.0), *POWERS)
 
     def log_past(self, x: Array, side: Array, with_error: bool = False) -> tuple[Array, Array]:
         """log P(side · sum > x) for rows × coalitions, and if asked, the grid's error in it.
@@ -129,35 +131,34 @@ class Tails:
 
 def _core(sd: Array) -> float:
     """How far from zero the cells are of even width."""
-    return float(max(sd.min(), 1e-3 * np.linalg.norm(sd)))
+    return float(max(sd.min(), FINEST * np.linalg.norm(sd)))
 
 
 def _edges(sd: Array, cell: float) -> Array:
-    """Cell edges, even near zero and growing in proportion further out; coarser past 30 sd.
+    """Cell edges, even near zero and growing in proportion further out; coarser past `FAR`.
 
     Every second edge is a grid of the same kind.
     """
     total, core, places = np.linalg.norm(sd), _core(sd), [0.0]
-    while (x := core * np.sinh(places[-1]) / total) < 30:
+    while (x := core * np.sinh(places[-1]) / total) < FAR:
         step = min(cell, BODY_CELL * max(x / BODY, 1) ** 2 / x) if x else cell
         places += [places[-1] + step, places[-1] + 2 * step]
-    ahead = np.append(places, places[-1] + 4 * cell * np.arange(1, 2 * int(1 / cell) + 1))
+    ahead = np.append(places, places[-1] + FAR_CELLS * cell * np.arange(1, 2 * int(1 / cell) + 1))
     return np.asarray(core * np.sinh(np.concatenate([-ahead[:0:-1], ahead])))
 
 
 class _Jumps:
     """One player's effect, as a jump along a grid that ends at ±`reach`."""
 
-    def __init__(self, law: Distribution, weight: float, reach: float) -> None:
-        # Even in value as well as in probability, or a gap between two humps would be filled in.
-        low, high = law.from_normal(np.array([-3.5, 3.5]))
-        even = np.linspace(low, high, 800)
-        quantiles = law.from_normal(np.linspace(-27, 27, 1081))
-        points = weight * (np.concatenate([even, quantiles]) - law.mean)
+    def __init__(self, distribution: Distribution, weight: float, reach: float) -> None:
+        low, high = distribution.from_normal(np.array([-EVEN_SPAN, EVEN_SPAN]))
+        even = np.linspace(low, high, EVEN_POINTS)
+        quantiles = distribution.from_normal(QUANTILES)
+        points = weight * (np.concatenate([even, quantiles]) - distribution.mean)
         self._points = np.unique(
             np.append(points.clip(-2 * reach, 2 * reach), [-2 * reach, 2 * reach])
         )
-        u = np.sign(weight) * law.to_normal(law.mean + self._points / weight)
+        u = np.sign(weight) * distribution.to_normal(distribution.mean + self._points / weight)
         self._median = np.interp(0, u, self._points)
         self._log_tail = np.maximum(log_ndtr(-np.abs(u)), -400)
         masses = self._between(self._points)[1:-1]
@@ -188,26 +189,28 @@ class _Jumps:
         return self._between(edges[1:-1] - starts[:, None])
 
     def hops(self, edges: Array, centres: Array, steps: Array) -> Array:
-        """By cell, chances of a hop down and up to add to `steps`; and of such hops to be wary of.
+        """By cell, the probabilities of a hop down and up that match the moments; and the excess.
 
         A cell's mass sits at its centre, so a player far smaller than the cell would never move it,
-        and a hundred such would add no variance at all. The first chances give each step its true
+        and a hundred such would add no variance at all. The first ones give each step its true
         mean and variance. The second are the hops that stand in for far smaller jumps, as the
         excess in the fourth moment shows.
         """
         cells = np.arange(NEAR, len(centres) - NEAR)
         near = cells[:, None] + np.arange(-NEAR, NEAR + 1)
-        offsets, chances = centres[near] - centres[cells, None], steps[cells[:, None], near]
+        offsets, probabilities = centres[near] - centres[cells, None], steps[cells[:, None], near]
         limits = edges[[cells - NEAR, cells + NEAR + 1]] - centres[cells]
         squares = offsets**2
         mean, square, fourth = (
             np.diff(np.interp(limits, self._points, self._moments[power]), axis=0)[0]
-            - np.einsum("ij,ij->i", chances, powers)
+            - np.einsum("ij,ij->i", probabilities, powers)
             for power, powers in ((1, offsets), (2, squares), (4, squares**2))
         )
-        lengths, usual = (table[:, [NEAR - 1, NEAR + 1]].T for table in (np.abs(offsets), chances))
+        lengths, usual = (
+            table[:, [NEAR - 1, NEAR + 1]].T for table in (np.abs(offsets), probabilities)
+        )
         added = (square + mean * lengths[::-1] * [[-1], [1]]) / lengths / lengths.sum(axis=0)
-        added = np.clip(added, -usual, chances[:, NEAR] / 2)
+        added = np.clip(added, -usual, probabilities[:, NEAR] / 2)
         coarse = ((added * lengths**4).sum(axis=0) - fourth) / (lengths**4).sum(axis=0)
         hops = np.zeros((2, 2, len(centres)))
         hops[..., cells] = added, np.clip(coarse, 0, usual + added)
@@ -234,7 +237,7 @@ def _tabulate(
         added -= down + up
         added[..., :-1] += down[..., 1:]
         added[..., 1:] += up[..., :-1]
-        added[added < NEGLIGIBLE] = 0.0  # subnormal numbers are slow
+        added[added < NEGLIGIBLE] = 0.0
         return added
 
     masses = plan.fold_over_free(np.array(firsts), add)

@@ -17,14 +17,12 @@ from rca_core.time.frames import readings
 from rca_core.time.grid import Grid
 
 NOBODY = -1
-FEWEST_READINGS = 10
-"""With fewer in training, a series is not known to be constant."""
-SWITCH_DELAY = 2
-"""How many steps a change in a constant series may take to show, where its edge states none."""
+FEWEST_READINGS = 10  # in training: with fewer, a series is not known to be constant
+CHANGE_DELAY = 2  # steps that a constant series' move may take to show, if its edge states none
 
 
 @dataclass(frozen=True)
-class Switch:
+class Constant:
     """A series that had one `value` throughout training. `delays` are by nearest fitted child."""
 
     value: float
@@ -34,7 +32,7 @@ class Switch:
         return np.asarray(np.abs(column - self.value) > 0)
 
 
-def switches_above(network: Network, nodes: Sequence[str]) -> dict[str, Switch]:
+def constants_above(network: Network, nodes: Sequence[str]) -> dict[str, Constant]:
     """The constant series that feed any of these nodes, the furthest upstream first."""
     graph = network.graph
     unfitted = [node for node in graph if node not in network.equations]
@@ -46,12 +44,12 @@ def switches_above(network: Network, nodes: Sequence[str]) -> dict[str, Switch]:
             continue
         ways = {name, *nx.descendants(graph.subgraph(unfitted), name)}
         delays = {
-            child: int(np.max(np.append(SWITCH_DELAY, [] if lags is None else lags)))
+            child: int(np.max(np.append(CHANGE_DELAY, [] if lags is None else lags)))
             for _, child, lags in graph.out_edges(sorted(ways, key=str), data="lags")
             if child in nodes
         }
         if delays:
-            found[name] = Switch(float(values[0]), delays)
+            found[name] = Constant(float(values[0]), delays)
     return found
 
 
@@ -91,8 +89,11 @@ def _carried(change: Array, gaps: Array, memory: Mapping[int, float]) -> Array:
     return np.asarray(solve_banded((max(memory), 0), bands, change))
 
 
-def suspects(
-    grid: Grid, equations: Sequence[Equation], switches: Mapping[str, Switch], ranked: Sequence[str]
+def unseen_sources(
+    grid: Grid,
+    equations: Sequence[Equation],
+    constants: Mapping[str, Constant],
+    ranked: Sequence[str],
 ) -> dict[str, Array]:
     """By node and place, the unseen series upstream whose noise the node's residual may hold.
 
@@ -105,25 +106,25 @@ def suspects(
     for equation in equations:
         node, terms = equation.node, equation.structure.terms
         sources = [(hidden[t.source], t.lag) for t in terms if t.source in hidden]
-        for name, switch in switches.items():
-            if node in switch.delays:
-                moved = np.where(switch.moved(grid.values[name]), rank[name], NOBODY)
-                sources += [(moved, lag) for lag in range(timed * switch.delays[node] + 1)]
+        for name, constant in constants.items():
+            if node in constant.delays:
+                moved = np.where(constant.moved(grid.values[name]), rank[name], NOBODY)
+                sources += [(moved, lag) for lag in range(timed * constant.delays[node] + 1)]
         gaps = np.isnan(grid.values[node])
         if not sources and not gaps.any():
             continue
-        suspect = _highest(sources, grid.size)
+        source = _highest(sources, grid.size)
         if gaps.any():
-            inherited = np.where(gaps, suspect, NOBODY)
+            inherited = np.where(gaps, source, NOBODY)
             if memory := equation.memory:  # it holds on to that until the gap ends
                 floor = np.cumsum(~gaps) * (len(ranked) + 1)
                 inherited = np.maximum.accumulate(inherited + floor) - floor
                 remembered = _highest([(inherited, lag) for lag in memory], grid.size)
-                suspect = np.maximum(suspect, remembered)
+                source = np.maximum(source, remembered)
             hidden[node] = np.where(gaps, np.maximum(inherited, rank[node]), NOBODY)
-            suspect[gaps] = NOBODY
-        if (suspect > NOBODY).any():
-            found[node] = suspect
+            source[gaps] = NOBODY
+        if (source > NOBODY).any():
+            found[node] = source
     return found
 
 

@@ -1,4 +1,4 @@
-"""What the target would have read had some nodes behaved normally."""
+"""Counterfactuals by abduction, action and prediction: the target had some nodes been normal."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -8,18 +8,18 @@ import numpy as np
 import pandas as pd
 
 from rca_core.arrays import Array
+from rca_core.attribution.attribute import players_of
+from rca_core.baseline.serial import bridged
 from rca_core.equations.equation import Equation, longest_lag
-from rca_core.equations.memory import decay, feedback
+from rca_core.equations.memory import ar_polynomial, steps_to_fade
 from rca_core.equations.network import Network
 from rca_core.errors import RcaError, listed, suggest
 from rca_core.graph import lineage
 from rca_core.time.frames import rows_at
 from rca_core.time.grid import Grid
 
-SETTLED = 1e-7
-"""A path is final once no place moves by more than this many of the node's deviations."""
-BLOCK = 4000
-"""How many places of a curved mechanism with memory move together."""
+SETTLED = 1e-7  # of a node's standard deviation: a smaller change shows in no answer
+BLOCK = 4000  # places of a non-linear autoregression that are solved together, for speed
 
 
 def candidates(network: Network, target: str) -> list[str]:
@@ -44,26 +44,30 @@ def what_if(
     depends on the level. NaN where a reading on the way to the target is missing.
     """
     chosen = _checked(network, target, normal)
-    nodes = [node for node in lineage(network.graph, target) if node in network.equations]
-    drivers = [d for d in network.drivers if not set(d.loadings).isdisjoint(nodes)]
-    watched = {n: network.equations[n] for n in (*nodes, *(n for d in drivers for n in d.loadings))}
-    needed = list(dict.fromkeys(n for e in watched.values() for n in (e.node, *e.parents)))
-    read, rows = network.grid(frame, needed), rows_at(frame, at)
+    players = players_of(network, target)
+    nodes, watched = players.nodes, players.watched
+    read, rows = network.grid(frame, players.needed), rows_at(frame, at)
     shown, reset = read.place_of(rows), np.zeros(read.size, bool)
     reset[slice(None) if during is None else read.place_of(rows_at(frame, during))] = True
 
     reach = longest_lag(watched.values())
-    usual = {node: network.equations[node].marginal.mean for node in needed}
-    first = max(reset.argmax(), shown.min() - sum(_lingering(watched[node]) for node in nodes))
+    memory = sum(
+        (e.structure.reach or 0) + steps_to_fade(e.memory, SETTLED) for e in players.equations
+    )
+    first = max(reset.argmax(), shown.min() - memory)
     window = slice(max(min(first - reach, shown.min()), 0), shown.max() + 1)
-    actual, reset = (read.bridged(usual) if reach else read).part(window), reset[window]
+    whole = {
+        node: bridged(column, network.equations[node].marginal.mean) if reach else column
+        for node, column in read.values.items()
+    }
+    actual, reset = replace(read, values=whole).part(window), reset[window]
 
-    surprises = {
+    centred = {
         n: e.residuals(actual) - e.centre(e.structure.inputs(actual)) for n, e in watched.items()
     }
-    removed = {node: surprises[node] for node in nodes if node in chosen}
-    for driver in drivers:
-        values = driver.values(surprises)
+    removed = {node: centred[node] for node in nodes if node in chosen}
+    for driver in players.drivers:
+        values = driver.values(centred)
         for node in (n for n in nodes if n in driver.loadings):
             # A node's own noise leaves out its driver's part.
             if side := (driver.name in chosen) - (node in chosen):
@@ -98,12 +102,6 @@ def _checked(network: Network, target: str, normal: Iterable[str] | str) -> list
     return chosen
 
 
-def _lingering(equation: Equation) -> int:
-    """The steps after which a node has forgotten a change."""
-    fading = np.log(SETTLED) / np.log(np.clip(decay(equation.memory), SETTLED, 1 - SETTLED))
-    return (equation.structure.reach or 0) + int(fading)
-
-
 def _run_again(
     equation: Equation, actual: Grid, changed: Mapping[str, Array], removed: Array
 ) -> Array:
@@ -111,8 +109,8 @@ def _run_again(
     structure = equation.structure
     before, path = structure.inputs(actual), structure.response(actual)
     mean = equation.centre(before)
-    left, spread = equation.departures(before, path)
-    kept = left - mean - removed
+    residuals, spread = equation.departures(before, path)
+    kept = residuals - mean - removed
     inputs = structure.inputs(replace(actual, values={**actual.values, **changed}))
     path = _path(equation, inputs, mean + kept, path)
     if equation.spread:
@@ -135,7 +133,7 @@ def _path(equation: Equation, inputs: Array, residuals: Array, guess: Array) -> 
     path, start = guess.copy(), equation.structure.reach or 0
     at_once = equation.linear or not own
     # A forest is flat between its steps, so no line is near it.
-    echo = [1.0] if equation.choices.mechanism == "forest" else feedback(equation.memory)
+    polynomial = [1.0] if equation.choices.mechanism == "forest" else ar_polynomial(equation.memory)
     while start < len(path):
         places = np.arange(start, len(path) if at_once else min(start + BLOCK, len(path)))
         rows = inputs[places]
@@ -143,10 +141,10 @@ def _path(equation: Equation, inputs: Array, residuals: Array, guess: Array) -> 
             rows[:, column] = path[places - lag]
         move = equation.expected(rows) + residuals[places] - path[places]
         if at_once:
-            path[places] += lfilter([1.0], echo, move) if own else move
+            path[places] += lfilter([1.0], polynomial, move) if own else move
             break
         furthest = np.ptp(guess) + np.abs(move[0])
-        path[places] += np.clip(lfilter([1.0], echo, move), -furthest, furthest)
+        path[places] += np.clip(lfilter([1.0], polynomial, move), -furthest, furthest)
         # Those before the first that moved are final, and so is the very first.
         moved = np.abs(move) > SETTLED * equation.overall.sd
         start += max(int(moved.argmax()), 1) if moved.any() else len(places)

@@ -1,4 +1,4 @@
-"""Can this model be trusted? Checks in plain words, each with its remedy."""
+"""The table of model checks: residual diagnostics and tests of the graph, each with a remedy."""
 
 from dataclasses import dataclass
 
@@ -45,8 +45,8 @@ def diagnose(model: Network, frame: pd.DataFrame) -> Diagnosis:
             "Training rows": {node: e.rows for node, e in model.equations.items()},
             "R²": {node: e.r_squared for node, e in model.equations.items()},
             **{
-                measure.label: pd.Series({n: f.value for n, f in found.items()}, dtype=float)
-                for measure, found in figures.items()
+                statistic.label: pd.Series({n: f.value for n, f in found.items()}, dtype=float)
+                for statistic, found in figures.items()
             },
             "Strongest missing link": pd.Series({k.node: k.source for k in links or []}, dtype=str),
             "Its partial correlation": pd.Series(

@@ -3,7 +3,16 @@
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from rca_core.checks.figures import ALARMS, BEND, GROWTH, MEMORY, SHIFT, UNEVEN, Figures, Measure
+from rca_core.checks.figures import (
+    ALARMS,
+    AUTOCORRELATION,
+    GROWTH,
+    LACK_OF_FIT,
+    SCALE_RATIO,
+    SHIFT,
+    Figures,
+    Statistic,
+)
 from rca_core.checks.sample import FEWEST_ROWS
 from rca_core.equations.equation import Equation
 from rca_core.equations.network import Network
@@ -33,17 +42,17 @@ class Outcome(NamedTuple):
 
 
 def fit(model: Network, figures: Figures) -> Outcome:
-    """Do the equations have the right shape, and is their noise the same size at every level?"""
+    """The verdict on lack of fit, and on noise whose size varies with the level."""
     fitted = {node: e.r_squared for node, e in model.equations.items() if e.parents}
     lacking = [node for node in model.graph if node not in model.equations]
     note = f" No equation could be fitted for {listed(lacking)}." * bool(lacking)
-    if not figures[BEND] and not any(e.perfect for e in model.equations.values()):
+    if not figures[LACK_OF_FIT] and not any(e.perfect for e in model.equations.values()):
         if not fitted:
             return Outcome("not checked", f"No node has a parent.{note}", "Add an edge.")
         return Outcome("not checked", TOO_FEW + note, LONGER)
     wording = {
-        BEND: "The equation misses a pattern at {}.",
-        UNEVEN: "The noise at high levels differs from that at low levels at {}.",
+        LACK_OF_FIT: "The equation misses a pattern at {}.",
+        SCALE_RATIO: "The noise at high levels differs from that at low levels at {}.",
     }
     level, finding, flagged = _judge(figures, wording)
     finding = finding or "The residuals show no marked bend, and are of even size."
@@ -54,13 +63,13 @@ def fit(model: Network, figures: Figures) -> Outcome:
         remedy = f"Take out {listed(lacking)}, or choose another training period." * bool(lacking)
         return Outcome(VERDICTS[bool(lacking)], finding + note, remedy)
     curves = ["a smooth curve as the mechanism", "a random forest as the mechanism"]
-    options = _open(model, flagged[BEND], *curves, "a log scale")
-    options += _open(model, flagged[UNEVEN], "level-dependent noise", "a log scale")
+    options = _open(model, flagged[LACK_OF_FIT], *curves, "a log scale")
+    options += _open(model, flagged[SCALE_RATIO], "level-dependent noise", "a log scale")
     return Outcome(VERDICTS[level], finding + note, _remedy(model, options))
 
 
 def tails(model: Network, figures: Figures) -> Outcome:
-    """Are large residuals as rare as the scores say?"""
+    """The verdict on whether large residuals are as rare as the scores say."""
     if not figures[ALARMS]:
         return Outcome("not checked", TOO_FEW, LONGER)
     wording = {ALARMS: "Scores that should come in 0.1% of training rows are more common at {}."}
@@ -73,21 +82,22 @@ def tails(model: Network, figures: Figures) -> Outcome:
 
 
 def autocorrelation(model: Network, figures: Figures) -> Outcome:
-    """Is each step's noise new?"""
-    if not figures[MEMORY]:
+    """The verdict on the residuals' autocorrelation."""
+    if not figures[AUTOCORRELATION]:
         return Outcome("not checked", TOO_FEW, LONGER)
-    level, finding, flagged = _judge(figures, {MEMORY: "Residuals echo their recent past at {}."})
+    wording = {AUTOCORRELATION: "Residuals follow their recent past at {}."}
+    level, finding, flagged = _judge(figures, wording)
     if not level:
         return Outcome("fine", "A residual says little about the next ones.")
-    options = _open(model, flagged[MEMORY], "memory", "a longer memory")
+    options = _open(model, flagged[AUTOCORRELATION], "memory", "a longer memory")
     if model.training.index.dtype.kind == "M":
-        options += _open(model, flagged[MEMORY], "seasons")
+        options += _open(model, flagged[AUTOCORRELATION], "seasons")
     finding += " One event can raise alarms for several steps."
     return Outcome(VERDICTS[level], finding, _remedy(model, options))
 
 
 def drift(model: Network, figures: Figures) -> Outcome:
-    """Does the model still hold after the training period?"""
+    """The verdict on whether the model still holds after the training period."""
     if not figures[SHIFT]:
         finding = f"This needs at least {FEWEST_ROWS} rows in training, and as many after it."
         return Outcome("not checked", finding, "Choose a training period that leaves both.")
@@ -111,17 +121,17 @@ def worst_few(phrases: list[str]) -> str:
 
 
 def _judge(
-    figures: Figures, wording: Mapping[Measure, str]
-) -> tuple[int, str, dict[Measure, list[str]]]:
-    """The worst level, a sentence for each measure that is off, and its nodes, worst first."""
+    figures: Figures, wording: Mapping[Statistic, str]
+) -> tuple[int, str, dict[Statistic, list[str]]]:
+    """The worst level, a sentence for each statistic that is off, and its nodes, worst first."""
     worst, sentences, flagged = 0, [], {}
-    for measure, sentence in wording.items():
-        found = figures[measure]
-        levels = {n: measure.level(f.value, f.chance * len(found)) for n, f in found.items()}
-        sizes = {n: measure.size(found[n].value) for n in found if levels[n]}
-        flagged[measure] = sorted(sizes, key=sizes.__getitem__, reverse=True)
+    for statistic, sentence in wording.items():
+        found = figures[statistic]
+        levels = {n: statistic.level(f.value, f.p_value * len(found)) for n, f in found.items()}
+        sizes = {n: statistic.size(found[n].value) for n in found if levels[n]}
+        flagged[statistic] = sorted(sizes, key=sizes.__getitem__, reverse=True)
         if sizes:
-            named = [f"{n} ({measure.phrase.format(found[n].value)})" for n in flagged[measure]]
+            named = [f"{n} ({statistic.phrase.format(found[n].value)})" for n in flagged[statistic]]
             sentences.append(sentence.format(worst_few(named)))
             worst = max(worst, *levels.values())
     return worst, " ".join(sentences), flagged

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from rca_core.checks.equations import LONGER, NAMED, TOO_FEW, VERDICTS, Outcome, worst_few
-from rca_core.checks.links import SHARED, Group, Link
+from rca_core.checks.links import SHARED, Group, MissingLink
 from rca_core.equations.network import Network
 from rca_core.errors import counted, listed
 
@@ -17,8 +17,10 @@ FINDINGS = {
 }
 
 
-def correlated(model: Network, groups: Mapping[Group, float] | None, links: list[Link]) -> Outcome:
-    """Are the nodes' noises separate, as the attribution assumes?"""
+def correlated(
+    model: Network, groups: Mapping[Group, float] | None, links: list[MissingLink]
+) -> Outcome:
+    """The verdict on whether the nodes' noises are independent, as the attribution assumes."""
     if groups is None:
         return Outcome("not checked", f"{TOO_FEW} It needs them at two nodes.", LONGER)
     edges = [{link.source, link.node} for link in links if link.kind == "edge"]
@@ -42,8 +44,8 @@ def correlated(model: Network, groups: Mapping[Group, float] | None, links: list
     )
 
 
-def independences(model: Network, links: list[Link] | None) -> Outcome:
-    """Is each node, given its parents, independent of all that is not downstream of it?"""
+def independences(model: Network, links: list[MissingLink] | None) -> Outcome:
+    """The verdict on the local Markov condition."""
     if links is None:
         finding = "There are too few rows, or the graph and its drivers leave no pair to test."
         return Outcome("not checked", finding)
@@ -70,14 +72,14 @@ def independences(model: Network, links: list[Link] | None) -> Outcome:
     return Outcome(VERDICTS[max(link.level for link in links)], finding, " ".join(remedies))
 
 
-def _described(link: Link) -> str:
+def _described(link: MissingLink) -> str:
     join = "with" if link.kind == "driver" else "→"
     lag = f" at lag {link.lag}" * (link.lag > 0 or link.kind == "lag")
     return f"{link.source} {join} {link.node} ({link.correlation:.2f}{lag})"
 
 
 def idle(shares: Mapping[tuple[str, str], tuple[float, float]]) -> Outcome:
-    """Does every edge carry something?"""
+    """The verdict on whether every edge explains something."""
     if not shares:
         return Outcome("not checked", "No edge has enough training rows to judge it by.")
     weak = sorted((e for e, (_, bound) in shares.items() if bound < IDLE), key=shares.__getitem__)

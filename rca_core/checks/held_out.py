@@ -1,4 +1,4 @@
-"""How well each kind of mechanism forecasts a node, on training rows that it did not see."""
+"""Hold-out validation of each kind of mechanism at a node."""
 
 from collections.abc import Mapping
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""What the data says about the graph: shared noise, missing links and idle edges."""
+"""Tests of the graph by partial correlations: shared noise, missing links and idle edges."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
@@ -8,14 +8,16 @@ import numpy as np
 import pandas as pd
 
 from rca_core.arrays import Array
-from rca_core.checks.figures import Measure, two_sided
-from rca_core.checks.sample import FEWEST_ROWS, Residuals, Sample, persistence, tamed
+from rca_core.baseline.serial import effective_size, lag_correlation, winsorised
+from rca_core.checks.figures import Statistic, two_sided_p
+from rca_core.checks.sample import FEWEST_ROWS, NodeResiduals, Sample
 from rca_core.equations.drivers import CORRELATED, correlated_groups
+from rca_core.equations.least_squares import LeastSquares
 from rca_core.equations.network import Network
 from rca_core.time.grid import shifted
 
-SHARED = Measure("Correlation of residuals", CORRELATED, 0.7, "{:.2f}")
-LINK = Measure("Partial correlation", 0.2, 0.5, "{:.2f}")
+SHARED = Statistic("Correlation of residuals", CORRELATED, 0.7, "{:.2f}")
+LINK = Statistic("Partial correlation", 0.2, 0.5, "{:.2f}")
 LINK_LAGS = (0, 1, 2)
 LINK_ROWS = 4000
 CLEARLY = 0.02
@@ -24,7 +26,7 @@ Group = tuple[str, ...]
 
 
 @dataclass(frozen=True)
-class Link:
+class MissingLink:
     """`source`, `lag` steps earlier, explains part of the residuals of `node`.
 
     `kind` is "edge", "lag" (of an existing edge), "driver", or "either" an edge or a driver.
@@ -43,13 +45,15 @@ def residual_groups(model: Network, sample: Sample) -> dict[Group, float] | None
     noisy = {n: own for n, own in sample.training.items() if not own.equation.perfect}
     if len(noisy) < 2:
         return None
-    left = {node: own.left for node, own in noisy.items()}
+    residuals = {node: own.values for node, own in noisy.items()}
     for driver in model.drivers:
         values = driver.values(
-            {n: left.get(n, np.full(sample.grid.size, np.nan)) for n in driver.loadings}
+            {n: residuals.get(n, np.full(sample.grid.size, np.nan)) for n in driver.loadings}
         )
-        left |= {n: left[n] - size * values for n, size in driver.loadings.items() if n in left}
-    table = pd.DataFrame({node: tamed(column) for node, column in left.items()})
+        residuals |= {
+            n: residuals[n] - size * values for n, size in driver.loadings.items() if n in residuals
+        }
+    table = pd.DataFrame({node: winsorised(column) for node, column in residuals.items()})
     table = table.iloc[:: -(-len(table) // LINK_ROWS)]
     groups = {}
     for group in correlated_groups(table):
@@ -57,14 +61,16 @@ def residual_groups(model: Network, sample: Sample) -> dict[Group, float] | None
             continue
         pairs, known = np.triu_indices(len(group), 1), table[group].notna().to_numpy(dtype=float)
         mean = float(table[group].corr().fillna(0).to_numpy()[pairs].mean())
-        carried = np.mean([noisy[node].persistence for node in group]) ** 2
-        chance = _chance(mean, float(np.median((known.T @ known)[pairs])), float(carried))
-        if SHARED.level(mean, chance * len(noisy) * (len(noisy) - 1) / 2):
+        product = np.mean([noisy[node].autocorrelation for node in group]) ** 2
+        p_value = _fisher_p(mean, float(np.median((known.T @ known)[pairs])), float(product))
+        if SHARED.level(mean, p_value * len(noisy) * (len(noisy) - 1) / 2):
             groups[tuple(group)] = mean
     return groups
 
 
-def missing_links(model: Network, sample: Sample, groups: Collection[Group]) -> list[Link] | None:
+def missing_links(
+    model: Network, sample: Sample, groups: Collection[Group]
+) -> list[MissingLink] | None:
     """Each node's strongest breach of the local Markov condition, strongest first.
 
     Given its inputs, a node should be independent of all but its descendants. The edges proposed
@@ -73,7 +79,7 @@ def missing_links(model: Network, sample: Sample, groups: Collection[Group]) -> 
     candidates = list(_candidates(model, sample, groups))
     if not candidates:
         return None
-    graph, links = nx.DiGraph(model.graph.edges), dict[str, Link]()
+    graph, links = nx.DiGraph(model.graph.edges), dict[str, MissingLink]()
     graph.add_nodes_from(model.graph)
     found = [link for links_of_node in candidates for link in links_of_node]
     for link in sorted(found, key=lambda link: -abs(link.correlation)):
@@ -83,17 +89,19 @@ def missing_links(model: Network, sample: Sample, groups: Collection[Group]) -> 
     return list(links.values())
 
 
-def _candidates(model: Network, sample: Sample, groups: Collection[Group]) -> Iterator[list[Link]]:
+def _candidates(
+    model: Network, sample: Sample, groups: Collection[Group]
+) -> Iterator[list[MissingLink]]:
     """For each node that can be tested, the links that are large and beyond chance."""
     grid, nodes = sample.grid, list(sample.training)
     if len(nodes) < 2:
         return
     rows = slice(None, None, -(-grid.size // LINK_ROWS))
     series = {n: model.equations[n].structure.response(grid) for n in nodes}
-    lasting = {node: persistence(column) for node, column in series.items()}
+    autocorrelations = {node: max(lag_correlation(column), 0) for node, column in series.items()}
     terms = [(node, lag) for node in nodes for lag in LINK_LAGS]
     columns = [shifted(series[node], lag)[rows] for node, lag in terms]
-    columns += [sample.training[node].left[rows] for node in nodes]
+    columns += [sample.training[node].values[rows] for node in nodes]
     table = np.array([_centred(column) for column in columns])
     squares, present = table**2, (~np.isnan(columns)).astype(np.float32)
     for node, own in sample.training.items():
@@ -106,32 +114,36 @@ def _candidates(model: Network, sample: Sample, groups: Collection[Group]) -> It
         known = ~np.isnan(own.noise[rows])
         if own.equation.perfect or not tested or known.sum() < FEWEST_ROWS + own.inputs.shape[1]:
             continue
-        partial = _partial(tamed(own.noise[rows]), own.inputs[rows], table, squares)
+        partial = _partial(winsorised(own.noise[rows]), own.inputs[rows], table, squares)
         counts, links = present @ known.astype(np.float32) - own.inputs.shape[1], []
         for j, source, lag in tested:
             if abs(partial[j]) < LINK.watch:
                 continue
-            chance = _chance(partial[j], counts[j], own.persistence * lasting[source])
-            if level := LINK.level(partial[j], chance * len(terms) * len(nodes)):
-                lead = abs(partial[j]) - abs(partial[len(terms) + nodes.index(source)])
-                kind = _kind(model.graph, source, node, lead, groups)
-                links.append(Link(source, node, lag, float(partial[j]), level, kind))
+            p_value = _fisher_p(
+                partial[j], counts[j], own.autocorrelation * autocorrelations[source]
+            )
+            if level := LINK.level(partial[j], p_value * len(terms) * len(nodes)):
+                advantage = abs(partial[j]) - abs(partial[len(terms) + nodes.index(source)])
+                kind = _kind(model.graph, source, node, advantage, groups)
+                links.append(MissingLink(source, node, lag, float(partial[j]), level, kind))
         yield links
 
 
-def _kind(graph: nx.DiGraph, source: str, node: str, lead: float, groups: Collection[Group]) -> str:
+def _kind(
+    graph: nx.DiGraph, source: str, node: str, advantage: float, groups: Collection[Group]
+) -> str:
     """An edge carries all of its source, while a driver shows only in the source's own noise.
 
-    `lead` is how much better the source's readings explain the node than its residuals do.
+    `advantage` is how much better the source's readings explain the node than its residuals do.
     """
     if graph.has_edge(source, node):
         return "lag"
-    fellows = {other for group in groups if node in group for other in group} - {node}
-    if lead < -CLEARLY or (lead <= CLEARLY and source in fellows and len(fellows) > 1):
+    peers = {other for group in groups if node in group for other in group} - {node}
+    if advantage < -CLEARLY or (advantage <= CLEARLY and source in peers and len(peers) > 1):
         return "driver"
-    # An edge into the node cannot explain why two of its fellows move with each other.
-    explains_all = len(fellows) < 2 and fellows <= {source, *nx.ancestors(graph, source)}
-    return "edge" if lead > CLEARLY and explains_all else "either"
+    # An edge into the node cannot explain why two of its peers move with each other.
+    explains_all = len(peers) < 2 and peers <= {source, *nx.ancestors(graph, source)}
+    return "edge" if advantage > CLEARLY and explains_all else "either"
 
 
 def _unrelated(model: Network, node: str) -> set[str]:
@@ -157,38 +169,41 @@ def _partial(noise: Array, inputs: Array, table: Array, squares: Array) -> Array
     return np.asarray(np.sign(triangle[-1, -1]) * along[:, -1] / np.sqrt(rest))
 
 
-def _chance(value: float, rows: float, carried: float) -> float:
-    """Fisher's test, on Bartlett's count of rows. `carried` multiplies two autocorrelations."""
-    effective = max(rows * (1 - carried) / (1 + carried) - 3, 0)
-    return two_sided(np.arctanh(min(abs(value), 1 - 1e-12)) * np.sqrt(effective))
+def _fisher_p(value: float, rows: float, product: float) -> float:
+    """The p-value of a correlation by Fisher's z. `product` is that of two autocorrelations."""
+    freedom = max(effective_size(rows, product) - 3, 0)
+    return two_sided_p(np.arctanh(min(abs(value), 1 - 1e-12)) * np.sqrt(freedom))
 
 
 def idle_edges(sample: Sample) -> dict[tuple[str, str], tuple[float, float]]:
-    """For each edge, the share of its child's remaining variance it explains, and a 95% bound."""
+    """Each edge's partial R², and an upper 95% bound on it."""
     shares = {}
     for node, own in sample.training.items():
         for parent in own.equation.parents:
-            share = _explained(own, parent)
-            spent = len(own.equation.structure.lags(parent))
-            margin = 1.645 * np.sqrt(spent / max(own.effective - own.inputs.shape[1], 1))
+            share = _partial_r_squared(own, parent)
+            parameters = len(own.equation.structure.lags(parent))
+            margin = 1.645 * np.sqrt(parameters / max(own.effective_size - own.inputs.shape[1], 1))
             shares[parent, node] = share, float((np.sqrt(share) + margin) ** 2)
     return shares
 
 
-def _explained(own: Residuals, parent: str) -> float:
+def _partial_r_squared(own: NodeResiduals, parent: str) -> float:
     rows = own.known[:: -(-len(own.known) // LINK_ROWS)]
-    inputs, y = own.inputs[rows], (own.expected + own.left)[rows]
+    inputs, y = own.inputs[rows], (own.expected + own.values)[rows]
     its = [j for j, term in enumerate(own.equation.structure.terms) if term.source == parent]
     if own.equation.linear:
-        without, with_it = _unexplained(np.delete(inputs, its, axis=1), y), _unexplained(inputs, y)
+        without, with_it = (
+            _residual_variance(np.delete(inputs, its, axis=1), y),
+            _residual_variance(inputs, y),
+        )
     else:  # a curve may have no slope overall, so the parent is scrambled instead
         inputs[:, its] = np.random.default_rng(0).permutation(inputs[:, its])
         without = float(np.var(y - own.equation.expected(inputs)))
-        with_it = float(np.var(own.left[rows]))
+        with_it = float(np.var(own.values[rows]))
     return float(max(1 - with_it / without, 0)) if without > 1e-18 * y.var() else 0.0
 
 
-def _unexplained(inputs: Array, y: Array) -> float:
-    inputs, y = inputs - inputs.mean(axis=0), y - y.mean()
-    inputs = inputs / np.maximum(inputs.std(axis=0), 1e-300)
-    return float(np.var(y - inputs @ np.linalg.lstsq(inputs, y, rcond=None)[0]))
+def _residual_variance(inputs: Array, y: Array) -> float:
+    """The residual variance of a least-squares fit."""
+    line = LeastSquares.of(inputs, y, np.full(inputs.shape[1], np.nan), None)
+    return float(line.triangle[-1, -1] ** 2 / len(y))

@@ -19,7 +19,7 @@ def shortcomings(network: Network) -> list[str]:
         found.append(f"it leaves out the travel time of {missed[0]}{more}")
     residuals = sample_of(network, network.training).training.values()
     figures = [alarms(own) for own in residuals if own.varies]
-    if any(ALARMS.level(f.value, f.chance * len(figures)) == 2 for f in figures):
+    if any(ALARMS.level(f.value, f.p_value * len(figures)) == 2 for f in figures):
         times = max(figure.value for figure in figures) / 100 / RARE
         found.append(f"it raises up to {times:.0f} times as many false alarms as it should")
     return found

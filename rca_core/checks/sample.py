@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from rca_core.arrays import Array
+from rca_core.baseline.serial import effective_size, lag_correlation
 from rca_core.equations.equation import Equation, longest_lag
 from rca_core.equations.network import Network
 from rca_core.time.frames import check_frame
-from rca_core.time.grid import Grid, on_grid, shifted
+from rca_core.time.grid import Grid, on_grid
 
 FEWEST_ROWS = 30
 STRETCHES, STRETCH = 10, 1200
@@ -18,16 +19,16 @@ LAGS = (1, 2, 3)
 
 
 @dataclass(frozen=True, eq=False)
-class Residuals:
-    """One node over a grid. `noise` is `left` divided by its spread; `known` its places."""
+class NodeResiduals:
+    """One node's residuals over a grid. `noise` is them standardised; `known` their places."""
 
     equation: Equation
     inputs: Array
     expected: Array
-    left: Array
+    values: Array
     noise: Array
     known: Array
-    persistence: float
+    autocorrelation: float
 
     @property
     def varies(self) -> bool:
@@ -35,9 +36,9 @@ class Residuals:
         return not self.equation.perfect and bool(np.ptp(self.noise[self.known]))
 
     @property
-    def effective(self) -> float:
-        """How many independent rows these are worth."""
-        return len(self.known) * (1 - self.persistence) / (1 + self.persistence)
+    def effective_size(self) -> float:
+        """The effective sample size."""
+        return effective_size(len(self.known), self.autocorrelation)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,12 +46,12 @@ class Sample:
     """The training grid, and the nodes with enough residuals in training and after it."""
 
     grid: Grid
-    training: dict[str, Residuals]
-    later: dict[str, Residuals]
+    training: dict[str, NodeResiduals]
+    later: dict[str, NodeResiduals]
 
 
 def sample_of(model: Network, frame: pd.DataFrame) -> Sample:
-    """Lay out the training rows and the later ones by time."""
+    """The residuals in training and after it, laid out by time."""
     reach = longest_lag(model.equations.values())
     check_frame(frame, list(model.equations))
     training, frame = _in_order(model.training), _in_order(frame)
@@ -58,27 +59,6 @@ def sample_of(model: Network, frame: pd.DataFrame) -> Sample:
     # The last training rows come along as history, and have no residuals of their own.
     later = _grid(model, frame.iloc[max(_first_after(training, frame) - reach, 0) :], reach)
     return Sample(grid, _residuals(model, grid), _residuals(model, later))
-
-
-def correlation(a: Array, b: Array) -> float:
-    """Pearson's, over the places that have both; zero if it is undefined."""
-    both = ~np.isnan(a + b)
-    if both.sum() < 3:
-        return 0.0
-    a, b = a[both] - a[both].mean(), b[both] - b[both].mean()
-    size = np.sqrt((a @ a) * (b @ b))
-    return float(a @ b / size) if size else 0.0
-
-
-def persistence(values: Array) -> float:
-    """The correlation with the step before, kept between 0 and 0.999."""
-    return float(np.clip(correlation(values, shifted(values, 1)), 0, 0.999))
-
-
-def tamed(values: Array) -> Array:
-    """With the outer 1% at each end pulled in, so that one flood does not decide a check."""
-    known = values[~np.isnan(values)]
-    return np.asarray(np.clip(values, *np.quantile(known, [0.01, 0.99]))) if len(known) else values
 
 
 def _has_order(index: pd.Index) -> bool:
@@ -108,17 +88,18 @@ def _grid(model: Network, frame: pd.DataFrame, reach: int) -> Grid:
     return on_grid(frame, list(model.equations), model.step, max(reach, *LAGS))
 
 
-def _residuals(model: Network, grid: Grid) -> dict[str, Residuals]:
+def _residuals(model: Network, grid: Grid) -> dict[str, NodeResiduals]:
     found = {}
     for node, equation in model.equations.items():
         if grid.size < FEWEST_ROWS:
             break
         inputs, response = equation.structure.inputs(grid), equation.structure.response(grid)
-        left, spread = equation.departures(inputs, response)
-        noise = left / spread
+        values, spread = equation.departures(inputs, response)
+        noise = values / spread
         known = np.flatnonzero(~np.isnan(noise))
         if len(known) >= FEWEST_ROWS:
-            found[node] = Residuals(
-                equation, inputs, response - left, left, noise, known, persistence(noise)
+            rho = max(lag_correlation(noise), 0)
+            found[node] = NodeResiduals(
+                equation, inputs, response - values, values, noise, known, rho
             )
     return found

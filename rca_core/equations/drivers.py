@@ -1,4 +1,4 @@
-"""Shared drivers: one unmeasured cause, such as weather, behind several nodes' noises."""
+"""Shared drivers: a one-factor model of an unmeasured cause behind several nodes' noises."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -42,16 +42,16 @@ class Driver:
         """The driver at each time: the component, without the shocks that most members lack."""
         members = [node for node, loading in self.loadings.items() if loading]
         implied = np.array([residuals[node] / self.loadings[node] for node in members])
-        common = _agreed(implied)
-        drawn_in = dict(residuals)
+        common = _median_toward_zero(implied)
+        shrunk = dict(residuals)
         for node, own in zip(members, implied, strict=True):
             room = SCATTER * self.scatter[node] + UNEVEN * np.abs(common) + 1e-300
-            trust = np.clip(2 - np.abs(own - common) / room, 0, 1)
-            drawn_in[node] = self.loadings[node] * (common + trust * (own - common))
-        return self.component(drawn_in)
+            weight = np.clip(2 - np.abs(own - common) / room, 0, 1)
+            shrunk[node] = self.loadings[node] * (common + weight * (own - common))
+        return self.component(shrunk)
 
 
-def _agreed(values: Array) -> Array:
+def _median_toward_zero(values: Array) -> Array:
     """The median of each column's known values; of two middle ones, that nearer to zero.
 
     One value alone cannot show that anything was shared.
@@ -62,12 +62,12 @@ def _agreed(values: Array) -> Array:
 
 
 def fit_driver(name: str, residuals: pd.DataFrame) -> Driver:
-    """Fit a driver to its members' residuals in training."""
+    """The driver of these members' residuals in training."""
     sizes, directions = np.linalg.eigh(residuals.corr().fillna(0))
     direction = directions[:, -1] * (1 if directions[:, -1].sum() >= 0 else -1)
     sd, count = residuals.std(), len(direction)
-    left = np.sqrt(np.maximum(1 - sizes[-1] * direction**2, 0))  # each member's own, in its sd
-    scatter = left / np.maximum(np.abs(direction), 1e-9) * count / (count - 1)
+    unique = np.sqrt(np.maximum(1 - sizes[-1] * direction**2, 0))  # as a share of each sd
+    scatter = unique / np.maximum(np.abs(direction), 1e-9) * count / (count - 1)
     return Driver(
         name,
         (sd * direction).to_dict(),
@@ -77,7 +77,7 @@ def fit_driver(name: str, residuals: pd.DataFrame) -> Driver:
 
 
 def correlated_groups(residuals: pd.DataFrame) -> list[list[str]]:
-    """Groups of nodes whose residuals move together, largest first."""
+    """Groups of nodes with correlated residuals, largest first, by average-linkage clustering."""
     from scipy.cluster.hierarchy import fcluster, linkage
 
     if residuals.shape[1] < 2:
@@ -91,7 +91,7 @@ def correlated_groups(residuals: pd.DataFrame) -> list[list[str]]:
 
 
 def named_groups(groups: Sequence[Collection[str]]) -> dict[str, Collection[str]]:
-    """Give detected groups their default names."""
+    """Detected groups under their default names."""
     return {DEFAULT_NAME + f" {k}" * (k > 1): group for k, group in enumerate(groups, 1)}
 
 

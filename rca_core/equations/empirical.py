@@ -1,4 +1,4 @@
-"""A distribution estimated from a sample, with smooth tails beyond what was seen."""
+"""An empirical distribution with generalised Pareto tails (peaks over a threshold)."""
 
 from dataclasses import dataclass
 
@@ -14,7 +14,7 @@ HEAVIEST_SHAPE = 0.5
 
 
 @dataclass(frozen=True)
-class _Tail:
+class _ParetoTail:
     """Generalised Pareto from `start` outward, holding `exp(log_mass)` of the probability."""
 
     start: float
@@ -23,7 +23,7 @@ class _Tail:
     shape: float
 
     @classmethod
-    def fit(cls, ordered: Array, rank: int) -> "_Tail":
+    def fit(cls, ordered: Array, rank: int) -> "_ParetoTail":
         """The upper tail from the `rank`-th largest value on, shaped by a longer stretch of it."""
         n = len(ordered)
         count = int(np.clip(2 * np.sqrt(n), 2, max(n // 4, 2)))
@@ -50,8 +50,8 @@ class _Tail:
         return self.log_beyond(x) - np.log(self.scale + self.shape * (x - self.start))
 
 
-class _UnsureTail:
-    """A Pareto tail averaged over the shapes that so many `independent` values leave possible.
+class _PredictiveTail:
+    """A Pareto tail averaged over the posterior of its shape, given so many `independent` values.
 
     Near the data it is the fitted tail. Far beyond, the heaviest shape still credible takes over,
     so no reading is called impossible on the word of a short or quiet record.
@@ -62,15 +62,18 @@ class _UnsureTail:
     """Tabulated at these logarithms of 1 + distance / scale. Further out it is a straight line."""
     BEYOND = np.exp(-np.log1p(np.outer(np.expm1(REACH), SHAPES)) / SHAPES)
 
-    def __init__(self, tail: _Tail, independent: float) -> None:
+    def __init__(self, tail: _ParetoTail, independent: float) -> None:
         self.start, self._scale = tail.start, tail.scale
         # An estimate of the shape from k values has a variance of (1 + shape)² / k.
         error = (1 + tail.shape) / np.sqrt(2 * np.sqrt(independent))
-        belief = softmax(-0.5 * ((self.SHAPES - tail.shape) / error) ** 2)
-        self._nats = -tail.log_mass - np.log(self.BEYOND @ belief)
+        posterior = softmax(-0.5 * ((self.SHAPES - tail.shape) / error) ** 2)
+        self._nats = -tail.log_mass - np.log(self.BEYOND @ posterior)
 
     def log_beyond(self, x: Array) -> Array:
-        return -_continued(np.log1p((x - self.start) / self._scale), self.REACH, self._nats)
+        reach = np.log1p((x - self.start) / self._scale)
+        slope = (self._nats[-1] - self._nats[-2]) / (self.REACH[-1] - self.REACH[-2])
+        beyond = slope * np.maximum(reach - self.REACH[-1], 0)
+        return np.asarray(-(np.interp(reach, self.REACH, self._nats) + beyond))
 
     def value_at(self, log_beyond: Array) -> Array:
         reach = np.interp(-log_beyond, self._nats, self.REACH)
@@ -80,11 +83,6 @@ class _UnsureTail:
         reach = np.log1p((x - self.start) / self._scale)
         slope = np.interp(reach, self.REACH, np.gradient(self._nats, self.REACH))
         return np.asarray(self.log_beyond(x) + np.log(slope / self._scale) - reach)
-
-
-def _continued(x: Array, knots: Array, values: Array) -> Array:
-    slope = (values[-1] - values[-2]) / (knots[-1] - knots[-2])
-    return np.asarray(np.interp(x, knots, values) + slope * np.maximum(x - knots[-1], 0))
 
 
 class Empirical(Distribution):
@@ -98,9 +96,9 @@ class Empirical(Distribution):
         ordered = _untied(np.sort(sample))
         n = len(ordered)
         rank = int(np.clip(n // 20, 1, 10))
-        tails = _Tail.fit(ordered, rank), _Tail.fit(-ordered[::-1], rank)
+        tails = _ParetoTail.fit(ordered, rank), _ParetoTail.fit(-ordered[::-1], rank)
         self._upper, self._lower = (
-            _UnsureTail(t, independent) if independent else t for t in tails
+            _PredictiveTail(t, independent) if independent else t for t in tails
         )
         # Knots evenly spread in probability, and in value: those find a gap between two humps.
         edge = ndtri(rank / (n + 1))
@@ -178,7 +176,7 @@ class Empirical(Distribution):
 
 
 def _untied(ordered: Array) -> Array:
-    """Spread equal values evenly over the resolution they were rounded to."""
+    """The sample, with ties spread evenly over the resolution that they were rounded to."""
     first = np.flatnonzero(np.append(True, ordered[1:] > ordered[:-1]))
     if len(first) == len(ordered):
         return ordered

@@ -1,6 +1,6 @@
 """One node's structural equation: x = mechanism(inputs) + spread · noise, on the node's scale."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +9,6 @@ import pandas as pd
 
 from rca_core.arrays import Array
 from rca_core.equations.choices import Choices
-from rca_core.equations.leverage import Leverage
 from rca_core.equations.mechanisms import Linear, Mechanism
 from rca_core.equations.noise import Distribution
 from rca_core.equations.spread import Scatter, Spread
@@ -31,7 +30,7 @@ class Equation:
     choices: Choices
     mechanism: Mechanism
     coefficients: pd.DataFrame
-    leverage: Leverage
+    leverage: Callable[[Array], Array]
     spread: Spread | None
     scatter: Scatter | None
     noise: Distribution
@@ -78,25 +77,27 @@ class Equation:
     def departures(self, inputs: Array, response: Array) -> tuple[Array, Any]:
         """The residuals, and the spread to divide them by."""
         expected = self.expected(inputs)
-        left = response - expected
+        residuals = response - expected
         if self.perfect:
-            left[np.abs(left) < self.noise.sd] = 0.0
-        return left, self.spread(inputs, expected) if self.spread else 1.0
+            residuals[np.abs(residuals) < self.noise.sd] = 0.0
+        return residuals, self.spread(inputs, expected) if self.spread else 1.0
 
     def centre(self, inputs: Array) -> Any:
-        """The mean residual for the season, from which a surprise is measured."""
+        """The mean residual for the season."""
         if self.seasonal_mean is None:
             return self.overall.mean
         return self.seasonal_mean.predict(inputs[:, len(self.structure.terms) :])
 
     def residuals(self, grid: Grid) -> Array:
-        """What the inputs leave unexplained; NaN where a reading is missing."""
+        """The readings less their expected values, on the node's scale; NaN in gaps."""
         return self.departures(self.structure.inputs(grid), self.structure.response(grid))[0]
 
     def noises(self, grid: Grid) -> Array:
-        """The residuals divided by their spread."""
-        left, spread = self.departures(self.structure.inputs(grid), self.structure.response(grid))
-        noises = left / spread
+        """The standardised residuals: divided by their spread."""
+        residuals, spread = self.departures(
+            self.structure.inputs(grid), self.structure.response(grid)
+        )
+        noises = residuals / spread
         return noises / self.scatter(noises) if self.scatter else noises
 
 

@@ -1,4 +1,4 @@
-"""Estimating one equation of a given form from training readings."""
+"""Estimating one equation of a given form, by feasible weighted least squares."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -48,41 +48,46 @@ def training_rows(
 
 
 def try_mechanism(structure: Structure, inputs: Array, y: Array, choices: Choices) -> Trial:
-    """Fit the mechanism, and the noise's size where that is worth it."""
+    """The fitted mechanism, with a model of the noise's spread where that is worth having."""
     kind = choices.mechanism if structure.terms else "ols"
     _check_rows(structure, inputs, y, fixed=choices.is_fixed)
-    line = _fading(structure, inputs, y, kind)
-    mechanism: Mechanism = _straight(line)
+    line = _stationary_fit(structure, inputs, y, kind)
+    mechanism: Mechanism = _linear(line)
     if kind in ("forest", "smooth"):
         mechanism = Forest(inputs, y) if kind == "forest" else Smooth(inputs, y)
     expected = mechanism.out_of_bag if isinstance(mechanism, Forest) else mechanism.predict(inputs)
-    left = y - expected
-    perfect = bool(left.std() < 1e-3 * ROUNDING * y.std(ddof=1))
+    residuals = y - expected
+    perfect = bool(residuals.std() < 1e-3 * ROUNDING * y.std(ddof=1))
+    unweighted = Trial(line, mechanism, None, residuals, 1.0, perfect)
     if choices.level_noise is False or not structure.terms or perfect:
-        return Trial(line, mechanism, None, left, 1.0, perfect)
-    spread, sizes = fit_spread(structure, inputs, expected, left)
+        return unweighted
+    spread, sizes = fit_spread(structure, inputs, expected, residuals)
     if not (choices.level_noise or spread.worthwhile):
-        return Trial(line, mechanism, None, left, 1.0, perfect)
+        return unweighted
     if isinstance(mechanism, Linear):
-        line = _fading(structure, inputs, y, kind, 1 / sizes)
-        mechanism = _straight(line)
+        line = _stationary_fit(structure, inputs, y, kind, 1 / sizes)
+        mechanism = _linear(line)
         expected = mechanism.predict(inputs)
-        left = y - expected
-        spread, sizes = fit_spread(structure, inputs, expected, left, spread)
-    return Trial(line, mechanism, spread, left, sizes, perfect)
+        residuals = y - expected
+        spread, sizes = fit_spread(structure, inputs, expected, residuals, spread)
+    return Trial(line, mechanism, spread, residuals, sizes, perfect)
 
 
 def fit_equation(
     structure: Structure, grid: Grid, choices: Choices, usable: Array | None = None
 ) -> Equation:
-    """Fit one node on the places where it has every reading that it needs, of those `usable`."""
+    """One node's equation, fitted on those `usable` places that have every reading it needs."""
     inputs, y = training_rows(structure, grid, usable)
-    line, mechanism, spread, left, sizes, perfect = try_mechanism(structure, inputs, y, choices)
+    line, mechanism, spread, residuals, sizes, perfect = try_mechanism(
+        structure, inputs, y, choices
+    )
     values = grid.values[structure.node]
     present = ~np.isnan(values) if usable is None else usable & ~np.isnan(values)
-    noises, spent = left / sizes, len(line.centres)
+    noises, parameters = residuals / sizes, len(line.centres)
     overall = (
-        Gaussian(0.0, ROUNDING * float(y.std(ddof=1))) if perfect else _law(left, choices, spent)
+        Gaussian(0.0, ROUNDING * float(y.std(ddof=1)))
+        if perfect
+        else _distribution(residuals, choices, parameters)
     )
     return Equation(
         structure=structure,
@@ -94,44 +99,44 @@ def fit_equation(
         leverage=line.leverage,
         spread=spread,
         scatter=Scatter(noises) if spread and structure.reach else None,
-        noise=_law(noises, choices, spent) if spread else overall,
+        noise=_distribution(noises, choices, parameters) if spread else overall,
         overall=overall,
-        marginal=_law(values[present], choices),
+        marginal=_distribution(values[present], choices),
         seen=np.array([inputs.min(axis=0), inputs.max(axis=0)]),
-        r_squared=max(1 - float(left.var() / y.var()), 0.0),
+        r_squared=max(1 - float(residuals.var() / y.var()), 0.0),
         rows=len(y),
         perfect=perfect,
-        seasonal_mean=_seasonal_mean(structure, inputs, left) if spread else None,
+        seasonal_mean=_seasonal_mean(structure, inputs, residuals) if spread else None,
     )
 
 
-def _seasonal_mean(structure: Structure, inputs: Array, left: Array) -> Linear | None:
-    """What a weighted fit leaves of a headwater's seasons.
+def _seasonal_mean(structure: Structure, inputs: Array, residuals: Array) -> Linear | None:
+    """The seasonal mean of a headwater's residuals; None for other nodes.
 
-    Such a fit follows the quiet days, so its residuals lean up in the stormy season. Through a long
-    memory, that would make every ordinary day of the other season look like a deficit.
+    A weighted fit follows the quiet days, so its residuals lean up in the stormy season. Through a
+    long memory, that would make every ordinary day of the other season look like a deficit.
     """
     if structure.parents or not structure.seasons:
         return None
     waves = inputs[:, len(structure.terms) :]
-    return _straight(LeastSquares.of(waves, left, np.full(waves.shape[1], np.nan), None))
+    return _linear(LeastSquares.of(waves, residuals, np.full(waves.shape[1], np.nan), None))
 
 
-def _straight(line: LeastSquares) -> Linear:
+def _linear(line: LeastSquares) -> Linear:
     estimates = line.estimates
     return Linear(estimates[0], estimates[1:])
 
 
-def _law(sample: Array, choices: Choices, spent: int = 1) -> Distribution:
+def _distribution(sample: Array, choices: Choices, parameters: int = 1) -> Distribution:
     if choices.noise == "empirical":
         return Empirical(sample)
-    return Gaussian(float(sample.mean()), float(sample.std(ddof=spent)))
+    return Gaussian(float(sample.mean()), float(sample.std(ddof=parameters)))
 
 
-def _fading(
+def _stationary_fit(
     structure: Structure, inputs: Array, y: Array, kind: Any, weights: Array | None = None
 ) -> LeastSquares:
-    """The coefficients, with a memory under which every shock dies away.
+    """The least-squares fit, constrained so that its autoregression is stationary.
 
     A memory that would not fade is damped until it does, over about the length of the training
     period, and the other coefficients are fitted around it.

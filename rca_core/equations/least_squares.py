@@ -1,4 +1,4 @@
-"""Least squares on many rows and few inputs."""
+"""Weighted least squares by a QR factorisation, for many rows and few inputs."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from rca_core.arrays import Array
-from rca_core.equations.leverage import Leverage
+from rca_core.lazy import cached_property
 
 WELL_POSED = 1e-3
 """While each column is this far from the span of the others, products lose no digit that counts."""
@@ -17,8 +17,7 @@ WELL_POSED = 1e-3
 class LeastSquares:
     """A straight line, with the slopes that `given` leaves NaN to be estimated.
 
-    `triangle` poses the same problem as all the rows, for a constant and the columns less their
-    `centres`. The response comes last.
+    `triangle` is the R factor of a constant, the inputs and the response, less their `centres`.
     """
 
     given: Array
@@ -48,10 +47,21 @@ class LeastSquares:
         slopes[np.isnan(slopes)] = solved[1:]
         return np.append(solved[0] + self.centres[-1] - self.centres[:-1] @ solved[1:], slopes)
 
-    @property
-    def leverage(self) -> Leverage:
-        free = len(self.centres)
-        return Leverage(np.isnan(self.given), self.centres[:-1], self.triangle[:free, :-1])
+    @cached_property
+    def _inverse(self) -> Array:
+        # Columns of any size keep their precision once each is scaled to length one.
+        design = self.triangle[: len(self.centres), :-1]
+        sizes = np.linalg.norm(design, axis=0)
+        return np.asarray(np.linalg.pinv(design / sizes) / sizes[:, None])
+
+    def leverage(self, inputs: Array) -> Array:
+        """The variance of the prediction at each row of inputs, in units of the noise's variance.
+
+        It is next to nothing among the training rows, and grows as the squared distance from them.
+        """
+        centred = inputs.T[np.isnan(self.given)] - self.centres[:-1, None]
+        whitened = self._inverse[1:].T @ centred + self._inverse[0][:, None]
+        return np.asarray(np.einsum("ij,ij->j", whitened, whitened))
 
     def table(self) -> Array:
         """Rows of estimate, low and high (95%). A given slope has no interval."""

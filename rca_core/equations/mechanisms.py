@@ -70,7 +70,7 @@ class Smooth:
     """A straight line plus a natural cubic spline in each input, and in their weighted sum.
 
     The splines go straight beyond the outer 2% of the data, so a flood continues the trend of the
-    largest flows. Their bends are penalised as generalised cross-validation prefers.
+    largest flows. Their curvature is penalised as generalised cross-validation prefers.
     """
 
     KNOTS = (0.02, 0.15, 0.35, 0.55, 0.75, 0.9, 0.98)
@@ -83,20 +83,20 @@ class Smooth:
         self._mix = np.linalg.lstsq(standard, y - y.mean(), rcond=None)[0]
         straight = np.column_stack([np.ones(len(y)), standard])
         knots = [np.unique(np.quantile(axis, self.KNOTS)) for axis in self._axes(standard)]
-        self._bent = [j for j, each in enumerate(knots) if len(each) > 2]
+        self._curved = [j for j, each in enumerate(knots) if len(each) > 2]
         # One basis function for each inner knot; the straight part covers the outer two.
         bases = [
             CubicSpline(knots[j], np.eye(len(knots[j]))[:, 1:-1], bc_type="natural")
-            for j in self._bent
+            for j in self._curved
         ]
         axes = self._axes(standard)
-        bends = [_continued(basis, axes[j]) for j, basis in zip(self._bent, bases, strict=True)]
-        weights = _ridge(np.column_stack([straight, *bends]), y, straight.shape[1])
-        line, *parts = np.split(weights, np.cumsum([b.shape[1] for b in (straight, *bends)])[:-1])
+        curves = [_continued(basis, axes[j]) for j, basis in zip(self._curved, bases, strict=True)]
+        weights = _ridge(np.column_stack([straight, *curves]), y, straight.shape[1])
+        line, *parts = np.split(weights, np.cumsum([b.shape[1] for b in (straight, *curves)])[:-1])
         self._line = Linear(line[0], line[1:])
         self._splines = [
             CubicSpline(knots[j], np.pad(part, 1), bc_type="natural")
-            for j, part in zip(self._bent, parts, strict=True)
+            for j, part in zip(self._curved, parts, strict=True)
         ]
 
     def _axes(self, standard: Array) -> list[Array]:
@@ -106,7 +106,7 @@ class Smooth:
     def predict(self, inputs: Array) -> Array:
         standard = (inputs - self._centre) / self._spread
         expected, axes = self._line.predict(standard), self._axes(standard)
-        for j, spline in zip(self._bent, self._splines, strict=True):
+        for j, spline in zip(self._curved, self._splines, strict=True):
             expected += _continued(spline, axes[j])
         return expected
 
@@ -125,7 +125,9 @@ def _ridge(design: Array, y: Array, unpenalised: int) -> Array:
 
     def trial(penalty: float) -> tuple[float, Array]:
         inverse = np.linalg.pinv(gram + penalty * len(y) * penalised, hermitian=True)
-        weights, left = inverse @ moment, len(y) - 1.4 * np.trace(inverse @ gram)
-        return (np.sum((y - design @ weights) ** 2) / left**2 if left > 0 else np.inf), weights
+        weights, freedom = inverse @ moment, len(y) - 1.4 * np.trace(inverse @ gram)
+        return (
+            np.sum((y - design @ weights) ** 2) / freedom**2 if freedom > 0 else np.inf
+        ), weights
 
     return min(map(trial, 10.0 ** np.arange(2, -7, -1)), key=lambda tried: tried[0])[1]

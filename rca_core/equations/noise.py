@@ -1,4 +1,4 @@
-"""What is normal for one quantity: its distribution, and the scores that follow (Section 2).
+"""One quantity's distribution, and its information-theoretic scores (Janzing et al., Section 2).
 
 Everything is in log space, so that no score has a ceiling.
 """

@@ -1,4 +1,4 @@
-"""Noise whose size depends on the level, and on how fast the inputs are changing."""
+"""Heteroscedastic noise: a gamma regression of absolute residuals on the level and its changes."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -99,19 +99,19 @@ def _gamma_regression(table: Array, sizes: Array, weights: Array | None) -> Arra
             weights = weights + solver @ excess(*few, weights)
         if short:
             return weights
-    missed = excess(table, sizes, weights)
-    curvature = (table * np.maximum(missed + 1, 0.7)) @ table.T + ridge
+    working = excess(table, sizes, weights)
+    curvature = (table * np.maximum(working + 1, 0.7)) @ table.T + ridge
     for _ in range(25):
-        step = np.linalg.solve(curvature, table @ missed)
+        step = np.linalg.solve(curvature, table @ working)
         weights = weights + step
         if step @ curvature @ step < SETTLED**2 * len(sizes):
             break
-        missed = excess(table, sizes, weights)
+        working = excess(table, sizes, weights)
     return weights
 
 
 class Scatter:
-    """Widens a node's noise while it has lately scattered more than it did in training.
+    """A rolling estimate of the noise's scale over that in training, which only ever widens it.
 
     Rivers are regulated and gauges replaced, and otherwise a threshold would lose its meaning for
     good. Scatter is measured between successive steps, so a lasting offset does not widen it, and

@@ -71,7 +71,7 @@ def _nearest(graph: nx.DiGraph, node: str, barred: set[str]) -> list[str]:
 
 
 def _redundant(parents: list[str], values: Mapping[str, Array], rows: Array) -> list[str]:
-    """The parents that the earlier ones already determine."""
+    """The parents that are collinear with the earlier ones, by a QR factorisation."""
     table = np.array([values[parent][rows][:20_000] for parent in parents])
     varies = np.ptp(table, axis=1) > 0
     table = (table - table.mean(axis=1, keepdims=True)) * varies[:, None]

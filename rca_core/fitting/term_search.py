@@ -1,4 +1,4 @@
-"""Choosing the form of one node's equation from the training period."""
+"""Choosing one node's lags and seasons by stepwise regression, under a penalty like the BIC's."""
 
 import math
 from collections.abc import Mapping
@@ -35,21 +35,21 @@ def select(
     scales: Mapping[str, Scale],
     grid: Grid,
     choices: Choices,
-    echoes: Mapping[str, list[int]],
+    peaks: Mapping[str, list[int]],
 ) -> Selection:
-    """Choose what is still open. `parents` maps each to its lags, or to None to have them found.
+    """The node's form. `parents` maps each to its lags, or to None to have them found.
 
-    `echoes` gives the lags at which such a parent's changes show at the node.
+    `peaks` gives the lags at which such a parent's cross-correlation with the node peaks.
     """
     required: list[Input] = []
     optional: list[Input] = []
     if choices.is_fixed:  # a given coefficient belongs to one lag: the travel time
-        parents = {parent: lags or tuple(echoes[parent][:1]) for parent, lags in parents.items()}
+        parents = {parent: lags or tuple(peaks[parent][:1]) for parent, lags in parents.items()}
     found = {}
     for parent, lags in parents.items():
         scale = scales[parent]
         if lags is None:
-            found[parent] = echoes[parent]
+            found[parent] = peaks[parent]
             near = {lag + k for lag in found[parent] for k in range(-2, 3) if lag + k >= 0}
             optional += [Term(parent, lag, scale) for lag in sorted(near | {0, 1, 2})]
         required += [Term(parent, lag, scale) for lag in lags or found[parent][:1]]
@@ -71,15 +71,15 @@ def select(
     chosen, idle = required, set[str]()
     if optional:
         chosen, idle = _search(Term(node, 0, scales[node]), required, optional, set(found), grid)
-    for parent in idle:  # its echo was a coincidence, such as two storms a day apart
+    for parent in idle:  # its peak was a coincidence, such as two storms a day apart
         found[parent] = [0]
         chosen = [c for c in chosen if not (isinstance(c, Term) and c.source == parent)]
     travel = {parent: min(lags) for parent, lags in parents.items() if lags}
-    for parent, echoed in found.items():
+    for parent, its_peaks in found.items():
         # Own memory can stand in for a delay in a forecast, but the travel time is still wanted.
-        kept = [lag for lag in echoed if Term(parent, lag, scales[parent]) in chosen]
-        travel[parent] = (kept or echoed)[0]
-        chosen = chosen if kept else [*chosen, Term(parent, echoed[0], scales[parent])]
+        kept = [lag for lag in its_peaks if Term(parent, lag, scales[parent]) in chosen]
+        travel[parent] = (kept or its_peaks)[0]
+        chosen = chosen if kept else [*chosen, Term(parent, its_peaks[0], scales[parent])]
     order = [*parents, node]
     terms = sorted(
         (c for c in chosen if isinstance(c, Term)), key=lambda t: (order.index(t.source), t.lag)
@@ -105,10 +105,7 @@ def _cycles(grid: Grid, y: Array) -> list[Input]:
 def _search(
     own: Term, required: list[Input], optional: list[Input], movable: set[str], grid: Grid
 ) -> tuple[list[Input], set[str]]:
-    """Add inputs while they are worthwhile, and drop those that others have made idle.
-
-    Also returns the `movable` parents that explain nothing at any lag.
-    """
+    """The inputs that a stepwise search keeps, and the `movable` parents that explain nothing."""
     from scipy.linalg.lapack import dgesv
 
     found = correlations(own, required, optional, grid)
@@ -118,7 +115,7 @@ def _search(
     every, ridged = [*required, *optional], gram + 1e-13 * np.eye(len(gram))
     # From here on, an input is its place in `every`.
     sources = [each.source if isinstance(each, Term) else None for each in every]
-    price = [
+    penalty = [
         len(its) * 1.5 * math.log(rows) / rows + WORTHWHILE * (source is not None)
         for its, source in zip(columns, sources, strict=True)
     ]
@@ -134,13 +131,13 @@ def _search(
             return 0.0, {}
         moments = gram[0].take(used)
         slopes = dgesv(ridged.take(used, axis=0).take(used, axis=1), moments)[2]
-        misfit = math.log(max(1 - moments @ slopes, 1e-10))
+        log_variance = math.log(max(1 - moments @ slopes, 1e-10))
         memory = {past[j]: slopes[k] for k, j in enumerate(used) if j in past}
-        return misfit + sum(price[each] for each in inputs), memory
+        return log_variance + sum(penalty[each] for each in inputs), memory
 
     def cost(inputs: list[int]) -> float:
-        misfit, memory = trial(inputs)
-        return misfit if _fades(memory) else np.inf
+        value, memory = trial(inputs)
+        return value if _is_stationary(memory) else np.inf
 
     def removable(each: int) -> bool:
         if sources[each] in movable:  # every parent keeps a term
@@ -153,7 +150,7 @@ def _search(
         moves = [[*chosen, each] for each in range(len(every)) if each not in chosen]
         moves += [[i for i in chosen if i != each] for each in chosen if removable(each)]
         tried = sorted(((*trial(move), move) for move in moves), key=lambda each: each[0])
-        better = (each for each in tried if each[0] < least - 1e-12 and _fades(each[1]))
+        better = (each for each in tried if each[0] < least - 1e-12 and _is_stationary(each[1]))
         if (best := next(better, None)) is None:
             break
         least, _, chosen = best
@@ -165,5 +162,5 @@ def _search(
     return [every[each] for each in chosen], set(filter(is_idle, movable))
 
 
-def _fades(memory: Mapping[int, float]) -> bool:
+def _is_stationary(memory: Mapping[int, float]) -> bool:
     return sum(map(abs, memory.values())) < 1 or decay(memory) < 1

@@ -1,4 +1,4 @@
-"""How well a score tells two groups apart."""
+"""ROC curves, and the area under them as the Mann-Whitney statistic."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Which score finds the perturbed nodes, over many random systems."""
+"""The paper's simulation study: each score's ROC curve for perturbed nodes, on random systems."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from rca_core.arrays import Progress, share_of
-from rca_core.errors import RcaError, check_choice
+from rca_core.errors import RcaError, check_choice, check_whole
 from rca_core.fitting.fit import fit
 from rca_core.simulation.roc import FALSE_RATES, area_under_curve, true_rates
-from rca_core.simulation.systems import check_strength, check_whole, simulate_system
+from rca_core.simulation.systems import simulate_system
 from rca_core.threads import on_one_thread
 
 PAPER_GRAPHS = 190
@@ -75,8 +75,6 @@ def study_graph(
     check_choice("mechanism", mechanism, list(ESTIMATORS))
     if np.ndim(strengths) != 1 or not len(strengths):
         raise RcaError("The strengths must be a list of at least one number, such as [2, 3].")
-    for strength in strengths:
-        check_strength(strength)
     system = simulate_system(number, seed=seed)
     model = fit(system.normal(), system.graph, mechanism=mechanism, progress=progress)
     causes, areas, curves = list(system.causes), {}, {}

@@ -1,8 +1,8 @@
-"""Random causal systems with known root causes."""
+"""Random structural causal models with known root causes, as in Janzing et al.'s experiments."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from numbers import Integral, Real
+from numbers import Real
 
 import networkx as nx
 import numpy as np
@@ -10,7 +10,7 @@ import pandas as pd
 
 from rca_core.arrays import Array
 from rca_core.equations.mechanisms import Linear, Mechanism
-from rca_core.errors import RcaError
+from rca_core.errors import RcaError, check_whole
 
 NODES = tuple(f"X{number:02}" for number in range(1, 19))
 ROOTS = 3
@@ -29,9 +29,11 @@ class SigmoidNetwork:
     output: Array
 
     def predict(self, inputs: Array) -> Array:
-        waves = np.dot(inputs, self.hidden / 2)
-        np.tanh(waves, out=waves)  # sigmoid(x) = (1 + tanh(x / 2)) / 2, which cannot overflow
-        return np.asarray((waves @ self.output + self.output.sum()) / 2)
+        activations = np.dot(inputs, self.hidden / 2)
+        np.tanh(
+            activations, out=activations
+        )  # sigmoid(x) = (1 + tanh(x / 2)) / 2, which cannot overflow
+        return np.asarray((activations @ self.output + self.output.sum()) / 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +76,8 @@ class System:
 
         Every strength has the same noise draws.
         """
-        check_strength(strength)
+        if not isinstance(strength, Real) or not np.isfinite(float(strength)):
+            raise RcaError(f"The strength λ must be a finite number, such as 3, not {strength!r}.")
         return self._sample(self._perturbed_seed, strength).set_axis(range(ROWS, 2 * ROWS))
 
     def true_z(self, frame: pd.DataFrame) -> pd.DataFrame:
@@ -104,18 +107,6 @@ def simulate_system(number: int = 1, *, seed: int = 0) -> System:
     graph = _random_graph(rng)
     equations = {n: _random_equation(rng, tuple(sorted(graph.predecessors(n)))) for n in NODES}
     return System(nx.freeze(graph), _random_causes(rng), equations, normal, perturbed)
-
-
-def check_whole(what: str, value: object, least: int) -> None:
-    """Refuse anything but a whole number from `least` up."""
-    if not isinstance(value, Integral) or int(value) < least:
-        raise RcaError(f"{what} must be a whole number, {least} or more, not {value!r}.")
-
-
-def check_strength(strength: object) -> None:
-    """Refuse a λ that is not a finite number."""
-    if not isinstance(strength, Real) or not np.isfinite(float(strength)):
-        raise RcaError(f"The strength λ must be a finite number, such as 3, not {strength!r}.")
 
 
 def _random_graph(rng: np.random.Generator) -> nx.DiGraph:

@@ -1,7 +1,7 @@
 """Readings on an even grid of time steps, where a lag is a shift and a gap stays a gap."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import numpy as np
@@ -42,20 +42,6 @@ class Grid:
         values = {node: column[which] for node, column in self.values.items()}
         days = None if self.days is None else self.days[which]
         return Grid(values, slice(None), len(next(iter(values.values()))), days)
-
-    def bridged(self, before: Mapping[str, float]) -> "Grid":
-        """With gaps bridged by straight lines, and `before` ahead of each series' first reading."""
-        values, every = {}, np.arange(self.size)
-        for node, column in self.values.items():
-            known = np.flatnonzero(~np.isnan(column))
-            if not len(known):
-                values[node] = np.full(self.size, before[node])
-            else:
-                whole = len(known) == self.size
-                values[node] = (
-                    column if whole else np.interp(every, known, column[known], left=before[node])
-                )
-        return replace(self, values=values)
 
 
 def step_of(index: pd.Index) -> Any:

@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import norm
 
 import rca_core as rca
-from rca_core.expectation import expected, expected_at
+from rca_core.expectation import expected
 from tests.systems import CHAIN, simulate
 
 
@@ -55,7 +55,7 @@ def test_a_reading_on_the_bands_edge_has_the_levels_score(method, options, level
         moved = frame.copy()
         moved.at[day, "down"] = table.at[day, "down"]
         assert model.score(moved).conditional_z.at[day, "down"] == pytest.approx(wanted, abs=1e-6)
-    assert expected_at(model, frame, "down", day) == pytest.approx(found.value.at[day, "down"])
+    assert expected(model, frame, nodes=["down"]).value["down"].equals(found.value["down"])
 
 
 @pytest.mark.parametrize("level", [0.8, 0.95])
