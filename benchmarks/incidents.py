@@ -16,13 +16,13 @@ import pandas as pd
 import rca_core as rca
 from benchmarks.measure import print_table, shared
 from rca_core.diagnosis.incidents import Incident, examine, investigate
-from rca_core.diagnosis.incidents.change import Constants
 from rca_core.diagnosis.incidents.ranking import rank
 from rca_core.diagnosis.incidents.scene import set_scene
+from rca_core.diagnosis.incidents.thresholds import IncidentThresholds
 from rca_core.graph import lineage
 
 SYSTEMS = ("petshop", "boutique", "chamber", "lathe")
-GRID = [Constants(*each) for each in product((0.0, 0.15, 0.3), (0.0, 0.3), (2.0, 3.0, 4.0))]
+GRID = list(product((0.0, 0.15, 0.3), (0.0, 0.3), (2.0, 3.0, 4.0)))
 METRICS = "{node} | *"
 
 
@@ -162,8 +162,8 @@ def by_constants(some: Sequence[Case]) -> np.ndarray:
     """Constants × (first, top three)."""
     scenes = {c: set_scene(c.model, c.incident, c.target, c.at, None, None) for c in some}
 
-    def evidence(constants: Constants, case: Case) -> pd.Series:
-        return rank(scenes[case], scenes[case].window, constants).evidence
+    def evidence(constants: tuple[Any, ...], case: Case) -> pd.Series:
+        return rank(scenes[case], scenes[case].window, IncidentThresholds(*constants)).evidence
 
     return np.array([hits(some, partial(evidence, constants)) for constants in GRID])
 
@@ -184,7 +184,7 @@ def held_out_rows() -> Iterator[list[str]]:
             strict=True,
         ):
             simpler = (_pair(hits(some, way)) for way in (largest_z, traversal, smooth_traversal))
-            constants = ", ".join(f"{value:g}" for value in vars(GRID[best]).values())
+            constants = ", ".join(f"{value:g}" for value in GRID[best])
             yield [f"{system} ({len(some)}){words}", _pair(table[best]), *simpler, constants]
 
 

@@ -16,7 +16,7 @@ from rca_app.words.fault_words import fault_sentence, verdict_sentence
 from rca_core.diagnosis.events.normal import is_river
 from rca_core.diagnosis.events.records import YEAR
 from rca_core.diagnosis.faults import Verdict
-from rca_core.diagnosis.incidents.result import NEAR_TIE
+from rca_core.diagnosis.incidents.thresholds import THRESHOLDS
 from rca_core.equations.network import Network
 from rca_core.errors import counted, listed
 from rca_core.time.steps import describe_duration
@@ -201,7 +201,11 @@ def origin(about: About, event: Any) -> str:
     if event.traced == "ranking":
         if event.alone:
             return f"By what changed when it set in, it probably began at {node}."
-        rivals = [name for name, share in event.shares if share >= NEAR_TIE * event.shares[0][1]]
+        rivals = [
+            name
+            for name, share in event.shares
+            if share >= THRESHOLDS.near_tie * event.shares[0][1]
+        ]
         return f"No single origin: by what changed, {listed(rivals, 4)} are about as likely."
     if event.traced == "gap":
         return f"Can't tell where it began: at {node}, which was not recording, or just below it."

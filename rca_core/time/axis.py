@@ -9,7 +9,7 @@ import pandas as pd
 from rca_core.arrays import Array
 from rca_core.errors import RcaError
 from rca_core.lazy import cached_property
-from rca_core.time.index import check_kind, times_of
+from rca_core.time.index import check_kind, time_order, times_of
 from rca_core.time.spans import rows_between
 from rca_core.time.steps import grid_places
 
@@ -32,7 +32,7 @@ class TimeAxis:
         check_kind(times, step)
         if pd.isna(times).any():
             raise RcaError("Some rows have no time, and the model uses lags. Drop those rows.")
-        order = np.argsort(times, kind="stable")
+        order = time_order(index)
         ordered = grid_places(times[order], step, reach + LONGEST_GAP)
         if ordered.max(initial=0) > 10 * len(index) + 100_000:  # hardly a grid at all
             ordered = grid_places(times[order], step, reach + 1)

@@ -83,6 +83,11 @@ def times_of(index: pd.Index) -> Array:
     return values if values.dtype.kind in "Mmiuf" else np.arange(len(index))
 
 
+def time_order(index: pd.Index) -> Array:
+    """The rows' positions, earliest first, and those with no time last."""
+    return np.argsort(times_of(index), kind="stable")
+
+
 def check_times(frame: pd.DataFrame, nodes: Collection[str], step: Any = None) -> None:
     """Refuse rows for which "one step earlier" has no one meaning, or not that of `step`.
 
@@ -99,7 +104,7 @@ def check_times(frame: pd.DataFrame, nodes: Collection[str], step: Any = None) -
     if pd.isna(times).any():
         raise RcaError("Some rows have no time, so they cannot be put in order. Drop those rows.")
     check_kind(times, step)
-    order = np.argsort(times, kind="stable")
+    order = time_order(index)
     distances = np.diff(times[order])
     if len(repeats := np.flatnonzero(~distances.astype(bool))):
         columns = frame.columns.isin(nodes)

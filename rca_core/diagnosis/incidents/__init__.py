@@ -1,8 +1,8 @@
-"""An incident's causes, ranked by what changed when it began.
+"""An incident's causes, ranked by a before-and-after comparison of each series along the graph.
 
-`ownership` gives each node its series, `usual` learns how they behave in quiet times, `scene`
-lays out their readings, `change` measures what is new in each row, `shown` sums that over the
-incident, `ranking` weighs it along the graph, and `onset` finds when the incident began.
+`ownership` gives each node its series, `normal` regresses each on its parents in quiet times,
+`scene` lays out their readings, `change` gives each row's z, `summary` averages its surprise over
+the incident, `ranking` weighs that along the graph, and `onset` finds the change point.
 """
 
 from rca_core.diagnosis.incidents.onset import examine, needs_ranking, record_around

@@ -1,4 +1,8 @@
-"""When an incident began, and where the ranking rather than the equations should explain it."""
+"""An incident's onset, by a scan for a change point, and the rows that are an incident's file.
+
+The onset is the first row at which the summed change reaches half its greatest size, moved back
+over any rows that lead up to it with a fifth. A return to training's level does not count.
+"""
 
 from typing import Any
 
@@ -6,23 +10,21 @@ import numpy as np
 import pandas as pd
 
 from rca_core.arrays import Array
-from rca_core.diagnosis.incidents.change import change, surprise
+from rca_core.baseline.robust import t_loss
+from rca_core.diagnosis.incidents.change import change
 from rca_core.diagnosis.incidents.ownership import Ownership
-from rca_core.diagnosis.incidents.ranking import CHOSEN, plain, rank
+from rca_core.diagnosis.incidents.ranking import critical_value, rank
 from rca_core.diagnosis.incidents.result import Incident
-from rca_core.diagnosis.incidents.scene import LOOK_BACK, Scene, set_scene
-from rca_core.diagnosis.incidents.shown import rows_before
-from rca_core.diagnosis.incidents.timeline import timeline
+from rca_core.diagnosis.incidents.scene import Scene, set_scene
+from rca_core.diagnosis.incidents.summary import rows_before
+from rca_core.diagnosis.incidents.thresholds import THRESHOLDS
 from rca_core.equations.network import Network
 from rca_core.graph import lineage
 from rca_core.time.frames import readings, rows_at
+from rca_core.time.timeline import Timeline
 
-AHEAD = 3
-"""A change is judged on this many rows, so that one odd reading is a weak one."""
 MOST_TRIED = 300
-"""Of more rows than this, only some are tried at first: a lasting change shows for `LOOK_BACK`."""
-FEW_ROWS, MOST_ROWS = 100, 4000
-"""An incident's file has few rows, or more of them within a day. A year of a river has neither."""
+"""Of more rows than this, only some are tried at first: a lasting change shows in the next."""
 
 
 def record_around(network: Network, frame: pd.DataFrame, at: Any) -> tuple[Any, Any] | None:
@@ -30,9 +32,9 @@ def record_around(network: Network, frame: pd.DataFrame, at: Any) -> tuple[Any, 
 
     That is a short run of rows outside training, which long gaps part from the frame's others.
     """
-    line = timeline(frame.index, network.step)
+    line = Timeline.of(frame.index, network.step)
     inside, gaps = line.find(rows_at(frame, at)), np.diff(line.steps)
-    cuts = np.flatnonzero(gaps > LOOK_BACK * line.pace) + 1
+    cuts = np.flatnonzero(gaps > THRESHOLDS.look_back * line.spacing) + 1
     if not len(cuts) or not len(inside):
         return None
     bounds = np.concatenate([[0], cuts, [len(line.rows)]])
@@ -40,7 +42,8 @@ def record_around(network: Network, frame: pd.DataFrame, at: Any) -> tuple[Any, 
     first, beyond = bounds[run : run + 2]
     times = frame.index[line.rows[first:beyond]]
     brief = isinstance(times, pd.DatetimeIndex) and times[-1] - times[0] < pd.Timedelta(days=1)
-    short = len(times) <= min(MOST_ROWS if brief else FEW_ROWS, np.diff(bounds).max() / 2)
+    most = THRESHOLDS.file_rows_in_a_day if brief else THRESHOLDS.file_rows
+    short = len(times) <= min(most, np.diff(bounds).max() / 2)
     apart = all(gaps[cut - 1] > len(times) for cut in (first, beyond) if cut in cuts)
     if not (short and apart and inside[-1] < beyond) or times.isin(network.training.index).any():
         return None
@@ -85,7 +88,8 @@ def examine(
     record = record_around(network, frame, at)
     scene = set_scene(network, frame, target, slice(*record) if record else at, series, normal)
     first, last = scene.window[[0, -1]]
-    onset = _onset(scene, np.arange(max(first - AHEAD, 1), min(last + 1, first + MOST_ROWS)))
+    stop = min(last + 1, first + THRESHOLDS.file_rows_in_a_day)
+    onset = _onset(scene, np.arange(max(first - THRESHOLDS.ahead, 1), stop))
     return rank(scene, scene.window if onset is None else np.arange(onset, last + 1))
 
 
@@ -105,16 +109,17 @@ def _onset(scene: Scene, rows: Array) -> int | None:
 
 def _jump(scene: Scene, row: int) -> float:
     """The surprise past everyday variation that sets in at a row, summed over the series."""
-    rows = np.arange(row, min(row + AHEAD, len(scene.times)))
+    rows = np.arange(row, min(row + THRESHOLDS.ahead, len(scene.times)))
     before = rows_before(scene, rows)
     if not len(before):
         return 0.0
-    new, odd = (change(scene, its, rows, CHOSEN) for its in (before, before[:0]))
+    new, odd = (change(scene, its, rows, THRESHOLDS) for its in (before, before[:0]))
     # A return to training's level is a recovery. np.fmin passes over series unknown to training.
     views = [
-        np.where(np.isnan(a), 0, np.fmin(surprise(a), surprise(b)))
+        np.where(np.isnan(a), 0, np.fmin(t_loss(a), t_loss(b)))
         for a, b in ((new.alone, odd.alone), (new.given, odd.given))
     ]
     nats = np.maximum(*views)
     lasting = np.minimum(nats[0], nats.sum(axis=0) / max(len(rows), 2))
-    return float(np.maximum(lasting - plain(len(scene.columns), AHEAD, CHOSEN), 0).sum())
+    bar = critical_value(len(scene.columns), THRESHOLDS.ahead, THRESHOLDS)
+    return float(np.maximum(lasting - bar, 0).sum())

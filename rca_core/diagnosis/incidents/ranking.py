@@ -1,8 +1,13 @@
-"""Weighing what changed along the graph.
+"""Ranking by conditional surprise, discounted where a parent changed as much.
 
 A node counts as a cause as far as it changed given its parents *and* changed more than any of
-them. The second test needs no slopes: an outlier rarely causes a much stronger one (Janzing et
-al.; Orchard et al., arXiv:2406.05014, whose smooth traversal looks for that jump alone).
+them. The second test needs no slopes: with one cause and a graph that has no loops even when its
+arrows are ignored, a small anomaly is unlikely to cause a larger one (Orchard et al.,
+arXiv:2406.05014, whose smooth traversal looks for that jump alone). The first is added because
+marginal scores miss a cause that stays within its usual range. Their guarantees do not carry over.
+
+Evidence is then at most halved if the change shows on no path to the target, and again if the node
+is upstream of none of the other changes.
 """
 
 from typing import Any
@@ -11,17 +16,14 @@ import numpy as np
 import pandas as pd
 
 from rca_core.arrays import Array
-from rca_core.diagnosis.incidents.change import RESOLUTION, Constants, surprise
+from rca_core.baseline.robust import t_loss
 from rca_core.diagnosis.incidents.ownership import Ownership
-from rca_core.diagnosis.incidents.result import NEAR_TIE, Candidate, Incident, Move
+from rca_core.diagnosis.incidents.result import Candidate, Incident, Move
 from rca_core.diagnosis.incidents.scene import Scene, set_scene
-from rca_core.diagnosis.incidents.shown import Shown, rows_before, shown_by_node
+from rca_core.diagnosis.incidents.summary import Surprise, rows_before, surprises_by_node
+from rca_core.diagnosis.incidents.thresholds import THRESHOLDS, IncidentThresholds
 from rca_core.equations.network import Network
 from rca_core.graph import parents_of
-
-LEAST_KEPT = 0.1
-"""A node that its parent accounts for keeps this share, and so ranks above the quiet ones."""
-CHOSEN = Constants()
 
 
 def rank_causes(
@@ -51,16 +53,16 @@ def investigate(
     return rank(scene, scene.window)
 
 
-def rank(scene: Scene, window: Array, constants: Constants = CHOSEN) -> Incident:
-    """Rank the scene's nodes for some of its rows."""
-    graph, nodes, unusual = scene.graph, scene.nodes, surprise(constants.unusual)
-    shown = shown_by_node(scene, window, constants)
-    size = {node: its[0].size for node, its in shown.items()}
+def rank(scene: Scene, window: Array, thresholds: IncidentThresholds = THRESHOLDS) -> Incident:
+    """The ranking of the scene's nodes for some of its rows."""
+    graph, nodes, unusual = scene.graph, scene.nodes, t_loss(thresholds.unusual)
+    surprises = surprises_by_node(scene, window, thresholds)
+    size = {node: its[0].size for node, its in surprises.items()}
     excess = {node: max(size[node] - unusual, 0) for node in nodes}
-    judged = {node: any(s.move for s in its) for node, its in shown.items()}
+    judged = {node: any(s.move for s in its) for node, its in surprises.items()}
     strongest = {n: max(parents_of(graph, n), key=size.__getitem__) for n in nodes if graph.pred[n]}
     inherited = {node: excess[parent] for node, parent in strongest.items()}
-    own = {n: max(_own(s, inherited.get(n, 0), unusual) for s in shown[n]) for n in nodes}
+    own = {n: max(_own(s, inherited.get(n, 0), unusual) for s in surprises[n]) for n in nodes}
 
     evidence, total = {}, sum(excess.values())
     passes: dict[str, float] = {}
@@ -76,14 +78,14 @@ def rank(scene: Scene, window: Array, constants: Constants = CHOSEN) -> Incident
         covered = sum(excess[n] for n in (node, *below[node])) / total if total else 1.0
         evidence[node] = float(own[node] * (1 + carried) / 2 * (1 + covered) / 2)
 
-    bar = plain(len(scene.columns), len(window), constants)
+    bar = critical_value(len(scene.columns), len(window), thresholds)
     told = {node for node in nodes if size[node] >= bar}
     if told:  # so are the lesser changes that rival these, lead to them, or follow at the target
         best = max(evidence[node] for node in told)
-        told |= {node for node in nodes if evidence[node] > NEAR_TIE * best}
+        told |= {node for node in nodes if evidence[node] > thresholds.near_tie * best}
         told |= {n for n in (nodes[-1], *(strongest.get(t, t) for t in told)) if excess[n]}
     moves: dict[str, tuple[Move, ...]] = dict.fromkeys(nodes, ())
-    for node, (first, *others) in shown.items():
+    for node, (first, *others) in surprises.items():
         if first.move and node in told:
             moves[node] = first.move, *(s.move for s in others if s.move and s.size >= bar)
     follows = {
@@ -104,15 +106,17 @@ def rank(scene: Scene, window: Array, constants: Constants = CHOSEN) -> Incident
     return Incident(nodes[-1], start, end, scene.times[rows_before(scene, window)], candidates)
 
 
-def plain(series: int, rows: int, constants: Constants) -> float:
-    """The surprise from which one is said to have changed. Among many, some are high by chance."""
-    return float(surprise(constants.unusual) + np.log(series) / rows)
+def critical_value(series: int, rows: int, thresholds: IncidentThresholds) -> float:
+    """The surprise from which a series has changed, with Bonferroni's allowance for many."""
+    return float(t_loss(thresholds.unusual) + np.log(series) / rows)
 
 
-def _own(shown: Shown, inherited: float, unusual: float) -> float:
+def _own(series: Surprise, inherited: float, unusual: float) -> float:
     """A series' surprise given its parents, less what the most disturbed one may account for."""
-    needed = shown.size - unusual
-    if shown.move and shown.move.constant and abs(shown.move.z) >= 0.99 / RESOLUTION:
+    needed = series.size - unusual
+    if series.move and series.move.constant and abs(series.move.z) >= 0.99 / THRESHOLDS.resolution:
         # A flip has no size to compare: any parent that is plainly disturbed may have tripped it.
         needed = min(needed, unusual)
-    return max(shown.given * (1 - inherited / max(needed, 1e-9)), LEAST_KEPT * shown.size)
+    return max(
+        series.given * (1 - inherited / max(needed, 1e-9)), THRESHOLDS.least_kept * series.size
+    )

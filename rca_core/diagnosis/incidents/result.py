@@ -5,8 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-NEAR_TIE = 0.8
-"""A candidate with this share of the leader's evidence cannot be told from it."""
+from rca_core.diagnosis.incidents.thresholds import THRESHOLDS
 
 
 @dataclass(frozen=True)
@@ -58,7 +57,8 @@ class Incident:
     def leaders(self) -> tuple[str, ...]:
         """The likeliest cause; several in a near tie; none if nothing changed."""
         changed = [c for c in self.candidates if c.moves]
-        return tuple(c.node for c in changed if c.evidence >= NEAR_TIE * changed[0].evidence)
+        tie = THRESHOLDS.near_tie
+        return tuple(c.node for c in changed if c.evidence >= tie * changed[0].evidence)
 
     def __getitem__(self, node: str) -> Candidate:
         return next(c for c in self.candidates if c.node == node)

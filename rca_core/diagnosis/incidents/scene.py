@@ -1,4 +1,4 @@
-"""The readings around an incident, of every series that could have caused it."""
+"""The readings around an incident, and their residuals, for every series that could cause it."""
 
 from dataclasses import dataclass
 from functools import cache, partial
@@ -9,28 +9,27 @@ import numpy as np
 import pandas as pd
 
 from rca_core.arrays import Array
+from rca_core.diagnosis.incidents.normal import Moments, QuietFit, fit_quiet
 from rca_core.diagnosis.incidents.ownership import Ownership, metric_of, owned_series
-from rca_core.diagnosis.incidents.timeline import Timeline, timeline
-from rca_core.diagnosis.incidents.usual import Habit, Usual, learn
+from rca_core.diagnosis.incidents.thresholds import THRESHOLDS
 from rca_core.equations.network import Network
 from rca_core.errors import RcaError
 from rca_core.graph import lineage, parents_of
 from rca_core.time.frames import check_frame, readings, rows_at
+from rca_core.time.timeline import Timeline
 
-LOOK_BACK = 20
-"""Steps before an incident that show the level it started from; more for a longer incident."""
 LARGEST = 1e100
 """Loggers write the largest float for an error, and its square would overflow."""
 
 
 @dataclass(frozen=True)
-class View:
-    """Row × series, with each series' `Usual`."""
+class Panel:
+    """Row × series, with each series' `Moments`."""
 
     values: Array
     centre: Array
     spread: Array
-    wander: Array
+    variogram: Array
 
 
 @dataclass(frozen=True)
@@ -46,15 +45,15 @@ class Scene:
     line: Timeline
     times: pd.Index
     window: Array
-    alone: View
-    given: View
+    alone: Panel
+    given: Panel
     sources: Array
     """The series at the start of each link: a parent's series of the same metric."""
     inputs: Array
     """Row × link: what the source read, a travel time earlier."""
     slopes: Any
     """Link × series, sparse."""
-    doubts: Array
+    gap_variances: Array
     """Row × series: the variance that gaps at the parents add."""
 
 
@@ -66,7 +65,7 @@ def set_scene(
     series: Ownership,
     normal: pd.DataFrame | None,
 ) -> Scene:
-    """Gather the rows `at` and those before them. A column that the frame lacks is all gaps."""
+    """The scene of the rows `at` and those before. A column that the frame lacks is all gaps."""
     from scipy.sparse import csr_array
 
     nodes = lineage(network.graph, target)
@@ -87,18 +86,18 @@ def set_scene(
     links = _links(graph, owned)
     if normal is None and len(columns) > len(nodes):
         normal = frame[frame.index.isin(network.training.index)]
-    habits = _habits(network, normal, columns, links)
+    fits = _quiet_fits(network, normal, columns, links)
     flat = [(source, lag, j) for j, its in enumerate(links) for source, lag in its]
     sources, _, ends = np.array(flat, dtype=int).reshape(-1, 3).T
     inputs = np.array([line.earlier(values[:, source], lag) for source, lag, _ in flat])
     inputs = inputs.reshape(len(flat), len(values)).T
-    slopes, doubts = (
+    slopes, gap_variances = (
         csr_array((np.concatenate(its), (np.arange(len(flat)), ends)), (len(flat), len(columns)))
-        for its in ([h.slopes for h in habits], [h.doubts for h in habits])
+        for its in ([h.slopes for h in fits], [h.gap_variances for h in fits])
     )
     # In a gap, a parent is taken to stay where it was last seen.
     held = pd.DataFrame(inputs).ffill().bfill().to_numpy()
-    left = values - np.nan_to_num(held - np.concatenate([h.inputs for h in habits])) @ slopes
+    residuals = values - np.nan_to_num(held - np.concatenate([h.inputs for h in fits])) @ slopes
     return Scene(
         nodes,
         graph,
@@ -108,12 +107,12 @@ def set_scene(
         line,
         frame.index[line.rows],
         window,
-        _view(values, [h.alone for h in habits]),
-        _view(left, [h.given for h in habits]),
+        _panel(values, [h.alone for h in fits]),
+        _panel(residuals, [h.given for h in fits]),
         sources,
         inputs,
         slopes,
-        np.isnan(inputs).astype(float) @ doubts,
+        np.isnan(inputs).astype(float) @ gap_variances,
     )
 
 
@@ -126,11 +125,13 @@ def _delays(graph: nx.DiGraph, nodes: list[str]) -> dict[str, int]:
 
 
 def _rows(network: Network, frame: pd.DataFrame, at: Any, delay: int) -> tuple[Timeline, Array]:
-    rows, whole = rows_at(frame, at), timeline(frame.index, network.step)
+    rows, whole = rows_at(frame, at), Timeline.of(frame.index, network.step)
     steps = whole.steps[whole.find(rows)]
     if not len(steps):
         raise RcaError("The rows of the incident have no times. Give them times, or drop them.")
-    line = whole.part(steps[0] - max(LOOK_BACK, len(steps)) * whole.pace - delay, steps[-1])
+    line = whole.part(
+        steps[0] - max(THRESHOLDS.look_back, len(steps)) * whole.spacing - delay, steps[-1]
+    )
     return line, line.find(rows)
 
 
@@ -155,33 +156,33 @@ def _links(graph: nx.DiGraph, owned: list[tuple[str, str]]) -> list[list[tuple[i
     ]
 
 
-def _habits(
+def _quiet_fits(
     network: Network,
     normal: pd.DataFrame | None,
     columns: list[str],
     links: list[list[tuple[int, int]]],
-) -> list[Habit]:
-    """Nodes' own series are learnt from training, once. Further ones are learnt from `normal`."""
+) -> list[QuietFit]:
+    """Each series' fit: to training, once, for a node's own, and to `normal` for the others."""
 
     @cache
     def record(trained: bool) -> tuple[pd.DataFrame, Timeline]:
         table = network.training if trained or normal is None else normal
-        return table, timeline(table.index, network.step)
+        return table, Timeline.of(table.index, network.step)
 
-    def habit(j: int) -> Habit:
+    def fit(j: int) -> QuietFit:
         table, line = record(columns[j] in network.graph)
         own, *parents = _table(table, [columns[i] for i, _ in ((j, 0), *links[j])]).T[:, line.rows]
         lags = [lag for _, lag in links[j]]
-        return learn(own, [line.earlier(*pair) for pair in zip(parents, lags, strict=True)])
+        return fit_quiet(own, [line.earlier(*pair) for pair in zip(parents, lags, strict=True)])
 
     return [
-        network.keep("habits", column, partial(habit, j), len(network.graph))
+        network.keep("quiet fits", column, partial(fit, j), len(network.graph))
         if column in network.graph
-        else habit(j)
+        else fit(j)
         for j, column in enumerate(columns)
     ]
 
 
-def _view(values: Array, usuals: list[Usual]) -> View:
-    centre, spread = np.array([(usual.centre, usual.spread) for usual in usuals]).T
-    return View(values, centre, spread, np.array([usual.wander for usual in usuals]).T)
+def _panel(values: Array, moments: list[Moments]) -> Panel:
+    centre, spread = np.array([(each.centre, each.spread) for each in moments]).T
+    return Panel(values, centre, spread, np.array([each.variogram for each in moments]).T)

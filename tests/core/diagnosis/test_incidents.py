@@ -7,6 +7,7 @@ import pytest
 
 import rca_core as rca
 from benchmarks import incidents as benchmark
+from rca_core.baseline.robust import t_loss
 from rca_core.diagnosis.incidents import (
     examine,
     investigate,
@@ -15,7 +16,6 @@ from rca_core.diagnosis.incidents import (
     record_around,
     settled,
 )
-from rca_core.diagnosis.incidents.change import surprise
 from tests.systems import CHAIN, COLLIDER, random_edges, shock, simulate
 
 
@@ -73,7 +73,7 @@ def test_the_evidence_of_a_lone_node_by_hand():
     )
     # Mean 10 and deviation 1, widened by a tenth for 100 readings: z = 10, and 2.5 ln(1 + 100/4).
     evidence = model.rank_causes(pd.DataFrame({"a": [21.0]}), "a")
-    assert evidence["a"] == pytest.approx(2.5 * np.log(26)) == surprise(10)
+    assert evidence["a"] == pytest.approx(2.5 * np.log(26)) == t_loss(10)
 
 
 def machine(rows=400):

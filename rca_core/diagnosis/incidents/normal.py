@@ -1,4 +1,4 @@
-"""How a series behaves in quiet times: on its own, and given its parents.
+"""A series in quiet times: its mean, spread and variogram, and least squares on its parents.
 
 The fitted equations are not used. They leave out switches that never moved, need history that an
 incident's file lacks, and may be on a log scale that a moved level falls off.
@@ -19,65 +19,69 @@ ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
-class Usual:
+class Moments:
     """Level and spread, NaN if there are too few readings.
 
-    `wander` is the spread between readings each of `HORIZONS` rows apart, which is far less than
-    `spread` in a slow series.
+    `variogram` is the root of the semivariance at each of `HORIZONS` rows apart, which is far less
+    than `spread` in a slow series.
     """
 
     centre: float
     spread: float
-    wander: Array
+    variogram: Array
 
 
 @dataclass(frozen=True)
-class Habit:
-    """A series on its own, and what a straight line on its parents leaves of it."""
+class QuietFit:
+    """The moments of a series, and of its residuals from a straight line on its parents."""
 
-    alone: Usual
-    given: Usual
+    alone: Moments
+    given: Moments
     slopes: Array
     inputs: Array
     """The parents' means, from which the line counts."""
-    doubts: Array
-    """The variance that each parent adds to what is left, in a row where it has no reading."""
+    gap_variances: Array
+    """The variance that each parent adds to the residual, in a row where it has no reading."""
 
 
-def learn(values: Array, parents: Sequence[Array]) -> Habit:
-    """Fit on every reading of the series, with a parent's gaps filled by its mean."""
-    alone, known = _usual(values), ~np.isnan(values)
-    slopes, means, doubts = np.zeros((3, len(parents)))
-    theirs = [_usual(parent[known]) for parent in parents]
-    used = [j for j, usual in enumerate(theirs) if usual.spread > 0]
+def fit_quiet(values: Array, parents: Sequence[Array]) -> QuietFit:
+    """The fit to every reading of the series, with a parent's gaps filled by its mean."""
+    alone, known = _moments(values), ~np.isnan(values)
+    slopes, means, gap_variances = np.zeros((3, len(parents)))
+    theirs = [_moments(parent[known]) for parent in parents]
+    used = [j for j, moments in enumerate(theirs) if moments.spread > 0]
     if not (used and alone.spread > 0 and known.sum() >= FEWEST_ROWS + 2 * len(used)):
-        return Habit(alone, alone, slopes, means, doubts)
+        return QuietFit(alone, alone, slopes, means, gap_variances)
     means[used] = [theirs[j].centre for j in used]
     spreads = np.array([theirs[j].spread for j in used])
     inputs = np.nan_to_num((np.array([parents[j] for j in used]).T - means[used]) / spreads)
     gram = inputs[known].T @ inputs[known]
     ridge = 1e-3 * np.eye(len(used))  # parents may be copies of each other
     weights = np.linalg.solve(gram + ridge, inputs[known].T @ (values[known] - alone.centre))
-    slopes[used], doubts[used] = weights / spreads, weights**2 * np.diag(gram) / known.sum()
-    return Habit(
-        alone, _usual(values - inputs @ weights, 1e-3 * alone.spread), slopes, means, doubts
+    slopes[used], gap_variances[used] = weights / spreads, weights**2 * np.diag(gram) / known.sum()
+    return QuietFit(
+        alone,
+        _moments(values - inputs @ weights, 1e-3 * alone.spread),
+        slopes,
+        means,
+        gap_variances,
     )
 
 
-def _usual(values: Array, least: float = 0.0) -> Usual:
-    """A spread under `least` counts as none: the series is then an exact sum of its parents."""
+def _moments(values: Array, least: float = 0.0) -> Moments:
+    """The moments. A spread under `least` is none: the series is an exact sum of its parents."""
     known = values[~np.isnan(values)]
     if len(known) < FEWEST_ROWS:
-        return Usual(np.nan, np.nan, np.full(len(HORIZONS), np.nan))
+        return Moments(np.nan, np.nan, np.full(len(HORIZONS), np.nan))
     centre, plain = float(known.mean()), float(known.std())
     if plain <= max(ROUNDING * abs(centre), least):
-        return Usual(float(np.median(known)), 0.0, np.zeros(len(HORIZONS)))
+        return Moments(float(np.median(known)), 0.0, np.zeros(len(HORIZONS)))
     spread = plain * (1 + FEWEST_ROWS / len(known))  # a few readings understate heavy tails
-    wander = np.full(len(HORIZONS), spread)
+    variogram = np.full(len(HORIZONS), spread)
     stride = len(values) // MOST_PAIRS + 1
     for j, horizon in enumerate(HORIZONS[len(values) > HORIZONS]):
         changes = values[horizon::stride] - values[:-horizon:stride]
         changes = changes[~np.isnan(changes)]
         if np.count_nonzero(changes) >= FEWEST_ROWS:
-            wander[j] *= min(np.sqrt(np.mean(changes**2) / 2) / plain, 1)
-    return Usual(centre, spread, wander)
+            variogram[j] *= min(np.sqrt(np.mean(changes**2) / 2) / plain, 1)
+    return Moments(centre, spread, variogram)
