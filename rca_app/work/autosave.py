@@ -14,7 +14,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from rca_app.work import project_file
-from rca_app.work.folders import home
+from rca_app.work.folders import flush, home
 from rca_app.work.workspace import Workspace
 from rca_core import RcaError
 from rca_core.io import project as files
@@ -65,7 +65,7 @@ def save(token: str, workspace: Workspace) -> None:
             "or download the project from the Data page."
         ) from error
     with suppress(OSError):  # the work is saved, and the next save clears what is left
-        _flush(folder.parent)
+        flush(folder.parent)
         for stale in [*folder.glob("*.parquet"), *folder.glob("*.part")]:
             if stale.name != series:
                 stale.unlink()
@@ -82,16 +82,7 @@ def _write(path: Path, content: bytes) -> None:
         part.replace(path)
     finally:
         part.unlink(missing_ok=True)
-    _flush(path.parent)
-
-
-def _flush(folder: Path) -> None:
-    with suppress(OSError):  # not every system can flush a folder
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
+    flush(path.parent)
 
 
 def _read(path: Path) -> File:

@@ -1,6 +1,7 @@
 """Where Headwater is installed, and where it keeps files on this computer."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 
 from rca_core import RcaError
@@ -17,6 +18,16 @@ def home() -> Path:
             "Set HEADWATER_HOME to a folder that you can write to."
         ) from error
     return folder
+
+
+def flush(folder: Path) -> None:
+    """Put a folder's list of files on disk, so that a rename in it outlasts a power cut."""
+    with suppress(OSError):  # not every system can flush a folder
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 def app_folder() -> Path:
