@@ -40,7 +40,7 @@ class Basin:
 
 
 @dataclass(frozen=True)
-class Scan:
+class BasinResult:
     """What was found in a basin. `cleaned` is None unless it was asked for."""
 
     events: pd.DataFrame
@@ -64,7 +64,7 @@ def basins_of(
     return sorted(basins, key=lambda basin: (-len(basin.graph), basin.name))
 
 
-def scan(basin: Basin, progress: Progress | None = None) -> Scan:
+def scan(basin: Basin, progress: Progress | None = None) -> BasinResult:
     """Fit the basin, and find its events and faults from `--start` on."""
     data, options = _read(basin), basin.options
     frame = data.frame
@@ -82,10 +82,12 @@ def scan(basin: Basin, progress: Progress | None = None) -> Scan:
     if options.cleaned:
         cleaned = cleaned_record(model, frame, faults, period=(shown.start, None)).readings
     about = Subject(model, Clock(frame.index), data.units)
-    return Scan(_events(about, events, faults), _faults(about, faults), cleaned, tuple(notes))
+    return BasinResult(
+        _events(about, events, faults), _faults(about, faults), cleaned, tuple(notes)
+    )
 
 
-def scan_beside_others(basin: Basin) -> Scan:
+def scan_beside_others(basin: Basin) -> BasinResult:
     """The other cores have basins of their own."""
     with on_one_core():
         return scan(basin)

@@ -9,7 +9,7 @@ import pandas as pd
 
 import rca_core as rca
 from rca_app.commands import cluster, workers
-from rca_app.commands.basins import Basin, Scan, basins_of, scan, scan_beside_others
+from rca_app.commands.basins import Basin, BasinResult, basins_of, scan, scan_beside_others
 from rca_app.commands.inputs import questions_as_flags, read_graph, reading_options
 from rca_app.commands.jobs import Outcomes
 from rca_app.commands.output import write
@@ -33,7 +33,7 @@ def run(options: Namespace) -> int:
         for done, (place, outcome) in enumerate(outcomes, 1):
             name = basins[place].name
             heading = f"[{done}/{len(basins)}] Basin of {name}"
-            if isinstance(outcome, Scan):
+            if isinstance(outcome, BasinResult):
                 scans[name] = outcome
                 found = counted(len(outcome.events), "event"), counted(len(outcome.faults), "fault")
                 say(f"{heading}: {listed(found)}.", *(f"  {note}" for note in outcome.notes))
@@ -69,7 +69,7 @@ def _basins(options: Namespace) -> list[Basin]:
     return basins_of(graph, columns, files, options)
 
 
-def _outcomes(basins: list[Basin], options: Namespace) -> Outcomes[Scan]:
+def _outcomes(basins: list[Basin], options: Namespace) -> Outcomes[BasinResult]:
     if options.scheduler:
         yield from cluster.on_cluster(scan_beside_others, basins, options.scheduler)
     elif len(basins) == 1:
@@ -79,7 +79,7 @@ def _outcomes(basins: list[Basin], options: Namespace) -> Outcomes[Scan]:
         yield from workers.on_this_machine(scan_beside_others, basins, count)
 
 
-def _write(scans: Mapping[str, Scan], options: Namespace) -> None:
+def _write(scans: Mapping[str, BasinResult], options: Namespace) -> None:
     events = _together({name: found.events for name, found in scans.items()}, "importance")
     faults = _together({name: found.faults for name, found in scans.items()}, "evidence")
     outputs = [(options.output, {"Events": events})]
@@ -100,7 +100,7 @@ def _together(tables: Mapping[str, pd.DataFrame], order: str) -> pd.DataFrame:
     return whole.sort_values(order, ascending=False, kind="stable")
 
 
-def _readings(scans: Mapping[str, Scan]) -> pd.DataFrame:
+def _readings(scans: Mapping[str, BasinResult]) -> pd.DataFrame:
     tables = [found.cleaned for found in scans.values() if found.cleaned is not None]
     if len({table.index.dtype.kind for table in tables}) > 1:
         raise rca.RcaError(

@@ -20,7 +20,7 @@ STRONGEST = 5
 
 
 @dataclass
-class Entry:
+class EventSection:
     """One event in words and figures. It has no `origin` if no single node leads, or it is gone."""
 
     title: str
@@ -53,10 +53,10 @@ def default_events(workspace: Workspace, analysis: Analysis) -> pd.DataFrame:
     return pd.concat([parts[0], *(part for part in parts[1:] if len(part))], ignore_index=True)
 
 
-def describe(analysis: Analysis, event: Any, threshold: float) -> Entry:
+def describe(analysis: Analysis, event: Any, threshold: float) -> EventSection:
     """One row of `with_reviews`, with as much evidence as the model can give."""
     gone = event.basis == GONE
-    entry = Entry(
+    entry = EventSection(
         title=event_words.title(analysis, event),
         when=event_words.when(analysis, event),
         origin=event.node if event.alone and not gone else None,

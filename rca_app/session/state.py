@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from rca_app.work import autosave
-from rca_app.work.changes import Change, Edit
+from rca_app.work.changes import Edit, WorkChange
 from rca_app.work.examples import catalogue, find
 from rca_app.work.settings import Settings
 from rca_app.work.shared import SharedWork, Step
@@ -41,7 +41,7 @@ class Saved:
     work: SharedWork
     recent: list[str]
     token: str | None = None
-    undo: Change | tuple[SharedWork, str | None] | None = None
+    undo: WorkChange | tuple[SharedWork, str | None] | None = None
 
 
 def saved() -> Saved:
@@ -98,12 +98,12 @@ def recall(shown: Workspace) -> None:
 
 
 def change(edit: Edit, *, of_data: bool = False) -> Step:
-    """Apply an edit to the newest state, and save the result. `Change` says what an edit may do.
+    """Apply an edit to the newest state, and save the result. `WorkChange` says what an edit may do.
 
     A change `of_data` is the one that the Data page then offers to undo.
     """
     place = saved()
-    step = place.work.apply(Change(edit, workspace()))
+    step = place.work.apply(WorkChange(edit, workspace()))
     if of_data:
         place.undo = step.change
     refresh()
@@ -125,7 +125,7 @@ def configure(**changes: Any) -> None:
     adjust(lambda settings: replace(settings, **changes))
 
 
-def undo(made: Change) -> None:
+def undo(made: WorkChange) -> None:
     """Take back a change that this tab made, and keep what was done since."""
     saved().work.undo(made)
     refresh()

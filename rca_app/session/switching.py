@@ -6,7 +6,7 @@ from typing import Any
 import rca_core as rca
 from rca_app.session import state
 from rca_app.work import project_file
-from rca_app.work.changes import Change, ConflictError, Edit, VerdictsLostError
+from rca_app.work.changes import ConflictError, Edit, VerdictsLostError, WorkChange
 from rca_app.work.drawing import Edge
 from rca_app.work.shared import SharedWork
 from rca_app.work.workspace import Workspace
@@ -116,7 +116,7 @@ def open_project(file: Any) -> None:
 def undo() -> None:
     """Take back this tab's last change of data. Nothing that was done since is lost."""
     place = state.saved()
-    if isinstance(place.undo, Change):
+    if isinstance(place.undo, WorkChange):
         state.undo(place.undo)
         place.undo = None
         state.reset_view()

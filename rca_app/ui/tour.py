@@ -10,7 +10,7 @@ from rca_app.session import state
 from rca_app.text import md
 from rca_app.ui import navigation
 from rca_app.work import examples
-from rca_app.work.examples import Example, Step
+from rca_app.work.examples import Example, TourStep
 from rca_app.work.settings import Settings
 from rca_app.work.workspace import Workspace, from_example
 from rca_core.time.steps import padded, usual_step
@@ -53,7 +53,7 @@ def render() -> None:
         _open(example, min(max(number + (1 if onward else -1), 0), count - 1))
 
 
-def view_of(step: Step, index: pd.Index) -> dict[str, Any]:
+def view_of(step: TourStep, index: pd.Index) -> dict[str, Any]:
     """The point of view of a step. A timeline closes in on the step's time."""
     time = pd.Timestamp(step.time)
     nearby = padded(index, time, time, usual_step(index), STEPS_AROUND)

@@ -31,7 +31,7 @@ class VerdictsLostError(RcaError):
 
 
 @dataclass(frozen=True, eq=False)
-class Change:
+class WorkChange:
     """An edit, and the workspace that was on screen when it was asked for.
 
     The edit may run more than once, and from any tab. So it must depend on nothing but its

@@ -24,7 +24,7 @@ class PlantedEvent:
 
 
 @dataclass(frozen=True)
-class Step:
+class TourStep:
     """One stop of a guided story. `cause` is the node that its text says things began at."""
 
     page: str
@@ -52,7 +52,7 @@ class Example:
     unit: str
     method: str
     events: tuple[PlantedEvent, ...]
-    story: tuple[Step, ...]
+    story: tuple[TourStep, ...]
     stations: Path | None
 
 
@@ -72,7 +72,7 @@ def find(key: str | None) -> Example | None:
 def _read(folder: Path) -> Example:
     fields = json.loads((folder / "example.json").read_text(encoding="utf-8"))
     events = tuple(PlantedEvent(**event) for event in fields.pop("events"))
-    story = tuple(Step(**step) for step in fields.pop("story"))
+    story = tuple(TourStep(**step) for step in fields.pop("story"))
     stations = folder / "stations.csv"
     return Example(
         key=folder.name,

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from weakref import WeakValueDictionary
 
 from rca_app.work import autosave, project_file
-from rca_app.work.changes import Change
+from rca_app.work.changes import WorkChange
 from rca_app.work.workspace import Workspace
 from rca_core import RcaError
 
@@ -33,7 +33,7 @@ _OPENING = threading.RLock()
 class Step:
     """A change, and the states that it led from and to."""
 
-    change: Change
+    change: WorkChange
     before: Workspace
     after: Workspace
 
@@ -85,7 +85,7 @@ class SharedWork:
                 self.save()
             return self._newest
 
-    def apply(self, change: Change) -> Step:
+    def apply(self, change: WorkChange) -> Step:
         """Make a change to the newest state, and save it."""
         with self._lock:
             self._catch_up()
@@ -93,12 +93,12 @@ class SharedWork:
             self._commit(step.after, [*self._steps, step])
             return step
 
-    def undoable(self, changes: Iterable[Change]) -> list[Change]:
+    def undoable(self, changes: Iterable[WorkChange]) -> list[WorkChange]:
         """Those of some changes that were made to this work, lately enough to be undone."""
         held = {step.change for step in self._steps}
         return [change for change in changes if change in held]
 
-    def undo(self, change: Change) -> None:
+    def undo(self, change: WorkChange) -> None:
         """Take one change back and keep all those since, or refuse and change nothing."""
         with self._lock:
             self._catch_up()

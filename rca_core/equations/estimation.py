@@ -24,7 +24,7 @@ ROUNDING = 1e-6
 """In a perfect fit, residuals below this share of the series' deviation are rounding error."""
 
 
-class Trial(NamedTuple):
+class MechanismFit(NamedTuple):
     """A mechanism fitted to some rows: all of an equation but its distributions."""
 
     line: LeastSquares
@@ -47,7 +47,7 @@ def training_rows(
     return inputs.T.take(places, axis=1).T, y[places]  # each column stays contiguous
 
 
-def try_mechanism(structure: Structure, inputs: Array, y: Array, choices: Choices) -> Trial:
+def try_mechanism(structure: Structure, inputs: Array, y: Array, choices: Choices) -> MechanismFit:
     """The fitted mechanism, with a model of the noise's spread where that is worth having."""
     kind = choices.mechanism if structure.terms else "ols"
     _check_rows(structure, inputs, y, fixed=choices.is_fixed)
@@ -58,7 +58,7 @@ def try_mechanism(structure: Structure, inputs: Array, y: Array, choices: Choice
     expected = mechanism.out_of_bag if isinstance(mechanism, Forest) else mechanism.predict(inputs)
     residuals = y - expected
     perfect = bool(residuals.std() < 1e-3 * ROUNDING * y.std(ddof=1))
-    unweighted = Trial(line, mechanism, None, residuals, 1.0, perfect)
+    unweighted = MechanismFit(line, mechanism, None, residuals, 1.0, perfect)
     if choices.level_noise is False or not structure.terms or perfect:
         return unweighted
     spread, sizes = fit_spread(structure, inputs, expected, residuals)
@@ -70,7 +70,7 @@ def try_mechanism(structure: Structure, inputs: Array, y: Array, choices: Choice
         expected = mechanism.predict(inputs)
         residuals = y - expected
         spread, sizes = fit_spread(structure, inputs, expected, residuals, spread)
-    return Trial(line, mechanism, spread, residuals, sizes, perfect)
+    return MechanismFit(line, mechanism, spread, residuals, sizes, perfect)
 
 
 def fit_equation(

@@ -16,7 +16,7 @@ from rca_app.session import state
 from rca_app.ui.network.component import elements, mount
 from rca_app.ui.network.view import node_options
 from rca_app.ui.widgets import guarded
-from rca_app.work.changes import Change
+from rca_app.work.changes import WorkChange
 from rca_app.work.drawing import Drawing, Edge
 from rca_core import RcaError
 
@@ -44,7 +44,7 @@ class History:
     """
 
     shown: object = None
-    made: list[Change] = field(default_factory=list)
+    made: list[WorkChange] = field(default_factory=list)
     refusal: str = ""
     revision: int = 0
 

@@ -77,7 +77,7 @@ def _search() -> None:
 
 def _choose_and_load() -> None:
     # Stations picked from earlier searches stay on offer.
-    offered: dict[str, ea.Station] = st.session_state.get("gauges_offered", {})
+    offered: dict[str, ea.AgencyStation] = st.session_state.get("gauges_offered", {})
     picked = [offered[key] for key in st.session_state.get("gauges_picked", [])]
     offered = {s.id: s for s in [*picked, *st.session_state.get("gauges_found", [])]}
     st.session_state.gauges_offered = offered
@@ -123,7 +123,7 @@ def _day(label: str, key: str, default: date) -> date:
     )
 
 
-def _labels(stations: dict[str, ea.Station]) -> dict[str, str]:
+def _labels(stations: dict[str, ea.AgencyStation]) -> dict[str, str]:
     """A distinct label for each station: its name and river, and its id if it takes that."""
     labels = {key: f"{s.name} ({s.river})" if s.river else s.name for key, s in stations.items()}
     uses = Counter(labels.values())

@@ -30,7 +30,7 @@ Parsed = TypeVar("Parsed")
 
 
 @dataclass(frozen=True)
-class Station:
+class AgencyStation:
     """A measuring site. `id` is the service's `notation`."""
 
     id: str
@@ -39,11 +39,11 @@ class Station:
 
 
 PAPER_TRIBUTARIES = (
-    Station("f3904234-3063-44ac-b93a-0f52861ddbb4", "Hodder Place"),
-    Station("3d095df8-dd9d-4b1b-8cb3-39982654c9b4", "Henthorn"),
-    Station("b17f0895-5a5d-442c-bbad-fcf3280aae2f", "Whalley Weir"),
+    AgencyStation("f3904234-3063-44ac-b93a-0f52861ddbb4", "Hodder Place"),
+    AgencyStation("3d095df8-dd9d-4b1b-8cb3-39982654c9b4", "Henthorn"),
+    AgencyStation("b17f0895-5a5d-442c-bbad-fcf3280aae2f", "Whalley Weir"),
 )
-PAPER_OUTLET = Station("1a707394-5443-4c2d-b903-8ad6e243a45e", "New Jumbles Rock")
+PAPER_OUTLET = AgencyStation("1a707394-5443-4c2d-b903-8ad6e243a45e", "New Jumbles Rock")
 PAPER_PERIOD = (date(2010, 1, 1), date(2019, 3, 31))
 PAPER_TRAIN_UNTIL = date(2018, 12, 31)
 
@@ -71,7 +71,7 @@ class EnvironmentAgency:
     api: HydrologyApi = field(default_factory=HydrologyApi)
     cache: ResponseCache | None = None
 
-    def search(self, text: str) -> list[Station]:
+    def search(self, text: str) -> list[AgencyStation]:
         """Up to `MOST_MATCHES` stations that measure flow and match `text`, by name."""
         query = {"search": " ".join(text.split()), "observedProperty": "waterFlow"}
         if not query["search"]:
@@ -81,7 +81,7 @@ class EnvironmentAgency:
 
     def daily_flows(
         self,
-        stations: Sequence[Station],
+        stations: Sequence[AgencyStation],
         start: date,
         end: date,
         *,
@@ -139,7 +139,7 @@ class EnvironmentAgency:
             progress=progress,
         )
 
-    def _flow_measures(self, station: Station, check_labels: bool) -> list[Measure]:
+    def _flow_measures(self, station: AgencyStation, check_labels: bool) -> list[Measure]:
         measures = self._list("/id/measures", {"station": station.id}, _measure).items
         flows = [measure for measure in measures if measure.id.endswith(DAILY_MEAN_FLOW)]
         if check_labels:
@@ -188,7 +188,7 @@ class EnvironmentAgency:
         return Listing(parsed)
 
 
-def _check_request(stations: Sequence[Station], start: date, end: date) -> None:
+def _check_request(stations: Sequence[AgencyStation], start: date, end: date) -> None:
     if not stations:
         raise RcaError("No station is chosen. Search for one, and pick it from the list.")
     if start > end:
@@ -211,16 +211,16 @@ def _dataset(frame: pd.DataFrame, notes: list[str]) -> Dataset:
     return Dataset(trimmed, (about, *notes), dict.fromkeys(frame, "m³/s"))
 
 
-def _names(stations: Sequence[Station]) -> list[str]:
+def _names(stations: Sequence[AgencyStation]) -> list[str]:
     """The stations' names, with the id where two share one."""
     uses = Counter(station.name for station in stations)
     return [s.name if uses[s.name] == 1 else f"{s.name} ({s.id})" for s in stations]
 
 
-def _station(item: Item) -> Station:
+def _station(item: Item) -> AgencyStation:
     notation = _notation(item)
     name = next(iter(_texts(item.get("label"))), notation)
-    return Station(notation, name, ", ".join(_texts(item.get("riverName"))))
+    return AgencyStation(notation, name, ", ".join(_texts(item.get("riverName"))))
 
 
 def _measure(item: Item) -> Measure:

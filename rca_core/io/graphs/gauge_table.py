@@ -30,7 +30,7 @@ _SEA = re.compile(r"(?i)outlet|sea|ocean|mouth|sink|terminal|end|no|false|9{3,}"
 
 
 @dataclass(frozen=True)
-class _Column:
+class _GaugeColumn:
     """`ids` are its cells as they compare: a spreadsheet writes gauge 0103 as 103 or 103.0."""
 
     position: int
@@ -84,22 +84,22 @@ def read(table: list[Row], sketch: Sketch) -> bool:
     return True
 
 
-def _is_lags(own: _Column) -> bool:
+def _is_lags(own: _GaugeColumn) -> bool:
     return role_of(own.heading, strict=False) == "lags" and not edge_list.is_measured(own.cells)
 
 
 def _find_columns(
     headings: list[str], body: list[Row], sketch: Sketch
-) -> tuple[_Column, _Column, bool, list[_Column]] | None:
+) -> tuple[_GaugeColumn, _GaugeColumn, bool, list[_GaugeColumn]] | None:
     """The ids, the column that points to them, whether it points downstream, and all columns."""
     ways = [(p, True) for p in _DOWNSTREAM] + [(p, False) for p in _UPSTREAM]
-    heads = [_Column(i, heading, [], []) for i, heading in enumerate(headings)]
+    heads = [_GaugeColumn(i, heading, [], []) for i, heading in enumerate(headings)]
     if sketch.matches(headings) or not any(head.says(way) for head in heads for way, _ in ways):
         return None
     check_size(edges=len(body))
     cells = [column(body, head.position) for head in heads]
     columns = [
-        _Column(head.position, head.heading, own, list(map(_comparable, own)))
+        _GaugeColumn(head.position, head.heading, own, list(map(_comparable, own)))
         for head, own in zip(heads, cells, strict=True)
     ]
     # An end of an edge list is no gauge's own id.
@@ -133,7 +133,7 @@ def _targets(cell: str, known: set[str] | dict[str, str]) -> list[str]:
     return [] if NO_GAUGE.fullmatch(cell) else [_comparable(cell)]
 
 
-def _merit(key: _Column, pointer: _Column) -> tuple[float, ...] | None:
+def _merit(key: _GaugeColumn, pointer: _GaugeColumn) -> tuple[float, ...] | None:
     """How well one column holds the ids of another's rows; None if it does not."""
     known = set(key.ids) - {""}
     pairs = [
@@ -154,7 +154,7 @@ def _merit(key: _Column, pointer: _Column) -> tuple[float, ...] | None:
     return share >= 0.5 and not counter, round(share, 1), named, alike, to_ids
 
 
-def _mirrors(one: _Column, other: _Column) -> bool:
+def _mirrors(one: _GaugeColumn, other: _GaugeColumn) -> bool:
     """Whether two headings are a pair, such as "from" and "to", or "source_ix" and "target_ix"."""
     roles = {
         strict: {role_of(own.heading, strict=strict) for own in (one, other)}
@@ -164,7 +164,7 @@ def _mirrors(one: _Column, other: _Column) -> bool:
     return roles[True] == _ENDS or (roles[False] == _ENDS and len(unshared) == 2)
 
 
-def _is_other_end(other: _Column, key: _Column, pointer: _Column) -> bool:
+def _is_other_end(other: _GaugeColumn, key: _GaugeColumn, pointer: _GaugeColumn) -> bool:
     """Whether a column and `pointer` are an edge list, whose `key` merely numbers its edges.
 
     It is not if it names each gauge's neighbour on the other side, or holds no gauges at all.
@@ -185,9 +185,9 @@ def _is_other_end(other: _Column, key: _Column, pointer: _Column) -> bool:
 
 def _add_rows(
     body: list[Row],
-    key: _Column,
-    pointer: _Column,
-    naming: _Column,
+    key: _GaugeColumn,
+    pointer: _GaugeColumn,
+    naming: _GaugeColumn,
     lags: int | None,
     downstream: bool,
     sketch: Sketch,

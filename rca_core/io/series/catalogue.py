@@ -33,7 +33,7 @@ COMPARED = 3
 Two stations differ in nearly all, and reading all would defeat the catalogue."""
 
 
-class Entry(NamedTuple):
+class CatalogueEntry(NamedTuple):
     """A series: its record, its name in the files, and the source and table of each part."""
 
     record: int
@@ -48,7 +48,7 @@ class Catalogue:
 
     sources: dict[int, Any]
     layouts: dict[int, Wide]
-    entries: dict[str, Entry]
+    entries: dict[str, CatalogueEntry]
     problems: dict[str, RcaError]
     """Why a file could not be read, by its name."""
     options: Options
@@ -161,7 +161,7 @@ def _with_samples(
 
 def _entries(
     blocks: list[Block], places: list[tuple[int, int]], options: Options
-) -> tuple[dict[str, Entry], bool]:
+) -> tuple[dict[str, CatalogueEntry], bool]:
     place_of = {id(block): place for block, place in zip(blocks, places, strict=True)}
     records = records_of(blocks, options, Log())
     entries, tops, tidied = {}, {}, dict[int, pd.Series]()
@@ -172,7 +172,7 @@ def _entries(
             # Rows without times are numbered on from those of every table before them.
             holders = [block for block in record if column in block.series or not block.timed]
             parts = tuple(place_of[id(block)] for block in holders)
-            entries[name] = Entry(number, column, parts, aliases.get(name, ()))
+            entries[name] = CatalogueEntry(number, column, parts, aliases.get(name, ()))
             if holders[0].dated:
                 values = holders[0].series[column]
                 if id(values) not in tidied:

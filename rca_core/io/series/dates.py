@@ -119,7 +119,7 @@ def assemble(year: Array, month: Array, day: Array, seconds: Array | float = 0.0
 
 
 @dataclass
-class _Parts:
+class _DateFields:
     """Each cell's fields as numbers, NaN where it has none."""
 
     fields: dict[str, Array]
@@ -175,7 +175,7 @@ def to_utc(local: Array, offset: Array, log: Log) -> Array:
     return local - np.nan_to_num(offset).astype("i8").view("m8[s]")
 
 
-def _split(text: Any) -> _Parts:
+def _split(text: Any) -> _DateFields:
     fields = {name: np.full(len(text), np.nan) for name in _FIELDS}
     text = pc.replace_substring_regex(text, "[ \t\u00a0\u202f]+", " ")
     left, dotted = np.arange(len(text)), True
@@ -199,7 +199,7 @@ def _split(text: Any) -> _Parts:
             column[rows] = np.where(
                 np.isnan(new := values[coded.indices.to_numpy()]), column[rows], new
             )
-    return _Parts(fields, dotted)
+    return _DateFields(fields, dotted)
 
 
 def _value(field: str, word: str) -> float:
@@ -231,7 +231,7 @@ def full_years(year: Array) -> Array:
     return year
 
 
-def _order(parts: _Parts, cells: Any, options: Options, log: Log) -> str:
+def _order(parts: _DateFields, cells: Any, options: Options, log: Log) -> str:
     numeric = ~np.isnan(parts.fields["first"])
     if not numeric.any():
         return "dmy"

@@ -9,7 +9,7 @@ import pytest
 from rca_app.session import state
 from rca_app.views.data import saved_work
 from rca_app.work import autosave, shared
-from rca_app.work.changes import Change
+from rca_app.work.changes import WorkChange
 from rca_app.work.shared import SharedWork
 from rca_app.work.workspace import Workspace
 from rca_core.io.append import Merger
@@ -48,7 +48,7 @@ def test_adding_readings_keeps_a_verdict_that_is_saved_meanwhile(token, tabs, mo
     one, two = tabs
     assert not two.judge("b", DAYS[80])
     review, work = replace(two.shown.reviews[0], node="c", nodes=("c",)), SharedWork.open(token)
-    give = Change(lambda now: replace(now, reviews=(*now.reviews, review)), two.shown)
+    give = WorkChange(lambda now: replace(now, reviews=(*now.reviews, review)), two.shown)
     merged, given = Merger.merged, []
 
     def interrupted(*arguments, **options):

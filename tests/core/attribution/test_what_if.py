@@ -60,8 +60,8 @@ def test_it_equals_running_the_equations_a_step_at_a_time(options):
         for node, equation in model.equations.items():
             structure = equation.structure
             was, now = (structure.inputs_at(*model.locate(f, list(f), day)) for f in (frame, world))
-            left = structure.scale.apply(frame.at[day, node]) - equation.expected(was)
-            noise = equation.overall.mean if node == "up" else left
+            residuals = structure.scale.apply(frame.at[day, node]) - equation.expected(was)
+            noise = equation.overall.mean if node == "up" else residuals
             world.at[day, node] = structure.scale.undo(equation.expected(now) + noise).item()
     found = what_if(model, frame, "down", ["up"], during=frame.index[10:])
     np.testing.assert_allclose(found, world["down"], rtol=1e-5)

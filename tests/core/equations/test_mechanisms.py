@@ -59,9 +59,9 @@ def test_fixed_coefficients():
         ("sum", frame["a"] + frame["b"]),
         ({"a": 2, "b": 0}, 2 * frame["a"]),
     ):
-        left = frame["y"] - expected
+        residuals = frame["y"] - expected
         z = rca.fit(frame, graph, mechanism={"y": mechanism}).score(frame).conditional_z["y"]
-        np.testing.assert_allclose(z, (left - left.mean()) / left.std())
+        np.testing.assert_allclose(z, (residuals - residuals.mean()) / residuals.std())
 
 
 @pytest.mark.parametrize(

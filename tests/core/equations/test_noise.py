@@ -36,8 +36,8 @@ def assert_exponential(scores, levels=(0.5, 2, 4), within=0.2):
 @pytest.mark.parametrize("source", SOURCES)
 def test_estimated_scores_are_calibrated_on_fresh_draws(source, family):
     rng = np.random.default_rng(0)
-    law = Empirical(SOURCES[source](rng, 20_000))
-    assert_exponential(law.score(SOURCES[source](rng, 100_000), family))
+    distribution = Empirical(SOURCES[source](rng, 20_000))
+    assert_exponential(distribution.score(SOURCES[source](rng, 100_000), family))
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -54,11 +54,11 @@ def test_one_sided_scores_by_hand():
 
 
 def test_between_two_humps_is_rare_though_it_is_the_mean():
-    law = Empirical(two_humps(np.random.default_rng(0), 3000))
-    between, on_a_hump = law.score(np.array([0.0, 5.0]), "rarity")
+    distribution = Empirical(two_humps(np.random.default_rng(0), 3000))
+    between, on_a_hump = distribution.score(np.array([0.0, 5.0]), "rarity")
     assert between > 6
     assert on_a_hump < 1
-    assert law.score(np.array([0.0]))[0] < 0.01
+    assert distribution.score(np.array([0.0]))[0] < 0.01
 
 
 @pytest.mark.parametrize("size", [5, 40, 3000])
@@ -73,16 +73,16 @@ def test_no_ceiling(source, family, size):
 
 def test_a_dry_day_is_ordinary_in_a_rain_record():
     rng = np.random.default_rng(0)
-    law = Empirical(np.where(rng.random(2000) < 0.9, 0, rng.exponential(3, 2000).round(1)))
+    distribution = Empirical(np.where(rng.random(2000) < 0.9, 0, rng.exponential(3, 2000).round(1)))
     for family in FAMILIES:
-        assert law.score(np.array([0.0]), family)[0] < 1.5
-    assert law.score(np.array([30.0]))[0] > 7
-    assert np.isnan(law.z(np.array([np.nan]))[0])
+        assert distribution.score(np.array([0.0]), family)[0] < 1.5
+    assert distribution.score(np.array([30.0]))[0] > 7
+    assert np.isnan(distribution.z(np.array([np.nan]))[0])
 
 
 def test_quantiles_and_normal_values_undo_each_other():
-    law, u = Empirical(np.random.default_rng(0).laplace(size=500)), np.linspace(-9, 9, 50)
-    np.testing.assert_allclose(law.to_normal(law.from_normal(u)), u, atol=1e-6)
+    distribution, u = Empirical(np.random.default_rng(0).laplace(size=500)), np.linspace(-9, 9, 50)
+    np.testing.assert_allclose(distribution.to_normal(distribution.from_normal(u)), u, atol=1e-6)
 
 
 @pytest.mark.parametrize("count", [2, 5, 30])

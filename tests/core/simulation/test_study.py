@@ -52,8 +52,10 @@ def test_noise_is_gaussian_or_uniform_with_the_stated_deviation(systems):
     z = system.true_z(system.normal())
     assert z.shape == (2000, 18)
     for node, equation in system.equations.items():
-        law = stats.norm() if equation.gaussian else stats.uniform(-np.sqrt(3), np.sqrt(12))
-        assert stats.kstest(z[node], law.cdf).pvalue > 0.001
+        distribution = (
+            stats.norm() if equation.gaussian else stats.uniform(-np.sqrt(3), np.sqrt(12))
+        )
+        assert stats.kstest(z[node], distribution.cdf).pvalue > 0.001
     assert not np.allclose(system.normal(), system.perturbed(0))
 
 

@@ -14,11 +14,11 @@ import pytest
 from rca_app.work.folders import home
 from rca_core import RcaError
 from rca_core.io.agency.api import HydrologyApi
-from rca_core.io.agency.client import EnvironmentAgency, Station
+from rca_core.io.agency.client import AgencyStation, EnvironmentAgency
 from rca_core.io.agency.response_cache import Answer, ResponseCache
 from tests.replay_server import PAPER, ReplayServer, reading, readings
 
-MILL = Station("mill", "Mill")
+MILL = AgencyStation("mill", "Mill")
 JANUARY = date(2020, 1, 1), date(2020, 1, 31)
 FLOWS = pd.Series(np.arange(31.0), pd.date_range(*JANUARY))
 
@@ -47,7 +47,7 @@ def age_files(folder, **age):
 
 
 def test_the_recorded_responses(shared, service, agency):
-    station = Station(*service.replay(shared / "api"))
+    station = AgencyStation(*service.replay(shared / "api"))
     data = agency.daily_flows([station], date(2024, 1, 1), date(2024, 1, 31), check_labels=True)
     assert list(data.frame.index) == list(pd.date_range("2024-01-01", "2024-01-31"))
     assert data.frame.iloc[0, 0] == 72.777
@@ -79,7 +79,10 @@ def test_odd_names_and_ids_survive_the_trip(service, agency):
     for notation in ("a/b?c#d", "e_1 &f"):
         service.add(notation, ["A&B #1", "Other"], readings(FLOWS), riverName="Dee")
     found = agency.search(" a&b  #1 ")
-    assert found == [Station("a/b?c#d", "A&B #1", "Dee"), Station("e_1 &f", "A&B #1", "Dee")]
+    assert found == [
+        AgencyStation("a/b?c#d", "A&B #1", "Dee"),
+        AgencyStation("e_1 &f", "A&B #1", "Dee"),
+    ]
     assert list(agency.daily_flows(found, *JANUARY).frame) == [
         "A&B #1 (a/b?c#d)",
         "A&B #1 (e_1 &f)",
@@ -102,7 +105,7 @@ def test_flags_gaps_and_repeats(service, agency, exclude):
     ]
     service.add("weir", "Weir", items)
     data = agency.daily_flows(
-        [Station("weir", "Weir")], date(2020, 1, 1), date(2020, 1, 8), exclude_suspect=exclude
+        [AgencyStation("weir", "Weir")], date(2020, 1, 1), date(2020, 1, 8), exclude_suspect=exclude
     )
     expected = [1, np.nan, np.nan, np.nan if exclude else 4, np.nan, 6, 0, 8]
     np.testing.assert_array_equal(data.frame["Weir"], expected)
@@ -163,7 +166,7 @@ def test_a_bad_answer_is_explained_and_not_kept(service, agency, fault, words):
 def test_a_station_without_usable_flows(service, agency, items, words):
     service.add("weir", "Weir", items)
     with pytest.raises(RcaError, match=words):
-        agency.daily_flows([MILL, Station("weir", "Weir")], *JANUARY)
+        agency.daily_flows([MILL, AgencyStation("weir", "Weir")], *JANUARY)
 
 
 def test_a_bad_request_is_refused_without_connecting(service, agency):
