@@ -98,7 +98,7 @@ def recall(shown: Workspace) -> None:
 
 
 def change(edit: Edit, *, of_data: bool = False) -> Step:
-    """Apply an edit to the newest state, and save the result. `WorkChange` says what an edit may do.
+    """Apply an edit to the newest state, and save the result. `WorkChange` says what it may do.
 
     A change `of_data` is the one that the Data page then offers to undo.
     """
