@@ -1,4 +1,4 @@
-"""Learn the weights of `suggest_graph`'s clues, on simulated rivers and the Danube before 1985.
+"""Learn the weights of `suggest_graph`'s features, on simulated rivers and the Danube before 1985.
 
 The weights are those under which each true network is likeliest beside the networks that differ
 from it around one gauge.
@@ -15,8 +15,8 @@ from scipy.special import logsumexp, softmax
 from benchmarks.measure import print_table, river
 from benchmarks.random_rivers import among, as_levels, random_river, with_gaps
 from rca_core.arrays import Array
-from rca_core.fitting.suggest.balance import Balance
 from rca_core.fitting.suggest.evidence import WEIGHTS, Evidence
+from rca_core.fitting.suggest.flows import MeanFlows
 from rca_core.fitting.suggest.links import find_links
 from rca_core.fitting.suggest.suggestion import usable_series
 
@@ -69,10 +69,10 @@ def rivals(evidence: Evidence, tree: Tree, gauge: int) -> list[Tree]:
 
 
 def contrasts(frame: pd.DataFrame, graph: nx.DiGraph, flows: bool) -> Iterator[Array]:
-    """For each gauge, rival × clue: the rivals' clues less those of the truth."""
+    """For each gauge, rival × feature: the rivals' features less those of the truth."""
     names, values, step = usable_series(frame, list(frame))
     links, block = find_links(values, step)
-    evidence = Evidence(links, Balance(values, block) if flows else None)
+    evidence = Evidence(links, MeanFlows(values, block) if flows else None)
     edges = {names.index(a): names.index(b) for a, b in graph.edges}
     truth = {a: b for a, b in edges.items() if (a, b) in links}
 
@@ -80,7 +80,7 @@ def contrasts(frame: pd.DataFrame, graph: nx.DiGraph, flows: bool) -> Iterator[A
         total = np.zeros(len(WEIGHTS))
         for target in {b for _, b in tree.items() ^ truth.items()}:
             new, old = (frozenset(a for a in t if t[a] == target) for t in (tree, truth))
-            total += evidence.clues(target, new) - evidence.clues(target, old)
+            total += evidence.features(target, new) - evidence.features(target, old)
         return total
 
     for gauge in range(len(names)):
@@ -98,7 +98,9 @@ def main() -> None:
         return float(total + 0.05 * weights @ weights), slope + 0.1 * weights
 
     learnt = minimize(loss, list(WEIGHTS.values()), jac=True).x.round(1)
-    print_table(["Clue", "In use", "Learnt"], zip(WEIGHTS, WEIGHTS.values(), learnt, strict=True))
+    print_table(
+        ["Feature", "In use", "Learnt"], zip(WEIGHTS, WEIGHTS.values(), learnt, strict=True)
+    )
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Which series change together, how directly, and which of them first."""
+"""Which series change together, how directly and which first: lagged partial correlations."""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rca_core.arrays import Array
-from rca_core.fitting.suggest.changes import FEWEST, block_means, surprises
+from rca_core.fitting.suggest.changes import FEWEST, block_means, prewhitened
 
 NEIGHBOURS = 8
 """A series is compared with this many of those most like it, and as many of the larger ones."""
@@ -41,7 +41,7 @@ class Link:
     """The part of `direct` at which the second series moves first."""
 
 
-class _Trial(NamedTuple):
+class _Blocked(NamedTuple):
     """The changes from block to block, with each pair's peak correlation and its lag."""
 
     size: int
@@ -50,16 +50,17 @@ class _Trial(NamedTuple):
     lags: Array
 
     @classmethod
-    def of(cls, values: Array, size: int) -> "_Trial":
-        changes = np.array([surprises(row) for row in block_means(values, size)], dtype="f4")
+    def of(cls, values: Array, size: int) -> "_Blocked":
+        rows = block_means(values, size)
+        changes = np.array([prewhitened(row) for row in rows], dtype="f4")
         return cls(size, changes, *_peaks(changes))
 
     @property
-    def clarity(self) -> float:
+    def mean_peak(self) -> float:
         return float(self.peaks.max(axis=1).mean())
 
     @property
-    def smoothness(self) -> float:
+    def autocorrelation(self) -> float:
         products = self.changes[:, 1:] * self.changes[:, :-1]
         return float(np.nansum(products) / max(np.isfinite(products).sum(), 1))
 
@@ -76,9 +77,11 @@ def find_links(values: Array, step: Any) -> tuple[dict[Pair, Link], int]:
     sizes = [-(-steps // MOST_BLOCKS)]
     while 2 * sizes[-1] <= min(a_day, steps // FEWEST_BLOCKS):
         sizes.append(2 * sizes[-1])
-    trials = [_Trial.of(values, size) for size in sizes]
-    clear = [t for t in trials if t.clarity >= 0.8 * max(other.clarity for other in trials)]
-    size, changes, peaks, lags = next((t for t in clear if t.smoothness < SMOOTHEST), clear[-1])
+    trials = [_Blocked.of(values, size) for size in sizes]
+    clear = [t for t in trials if t.mean_peak >= 0.8 * max(other.mean_peak for other in trials)]
+    size, changes, peaks, lags = next(
+        (t for t in clear if t.autocorrelation < SMOOTHEST), clear[-1]
+    )
     links: dict[Pair, Link] = {}
     means = np.nanmean(values, axis=1)
     for first, row in enumerate(peaks):
@@ -105,15 +108,15 @@ def _peaks(changes: Array) -> tuple[Array, Array]:
         for correlation, signed in ((forward, lag), (forward.T, -lag)):
             lags[correlation > peaks] = signed
             peaks = np.maximum(peaks, correlation)
-    # Chance gives more to series that are restless at the same times, as in a wet season, or at the
+    # Chance gives more to series that are volatile at the same times, as in a wet season, or at the
     # same frequencies (Bartlett's formula). A true link raises both figures too, which is undone.
-    restless = filled**2 @ (filled**2).T / scale**2 / (1 + 2 * peaks**2)
+    variance = filled**2 @ (filled**2).T / scale**2 / (1 + 2 * peaks**2)
     power = np.abs(fft.rfft(filled)) ** 2
     power /= power.mean(axis=1, keepdims=True) + 1e-9
-    memory = power @ power.T / power.shape[1] / (1 + peaks**2)
-    error = np.sqrt(np.maximum(restless, 1 / np.maximum(pairs, 1)) * np.maximum(memory, 1))
-    chance = np.tanh(-ndtri(FALSE_LINKS / (count**2 * (reach + 0.5))) * error)
-    real = (peaks > np.maximum(chance, WEAKEST)) & (pairs >= FEWEST) & ~np.eye(count, dtype=bool)
+    inflation = power @ power.T / power.shape[1] / (1 + peaks**2)
+    error = np.sqrt(np.maximum(variance, 1 / np.maximum(pairs, 1)) * np.maximum(inflation, 1))
+    critical = np.tanh(-ndtri(FALSE_LINKS / (count**2 * (reach + 0.5))) * error)
+    real = (peaks > np.maximum(critical, WEAKEST)) & (pairs >= FEWEST) & ~np.eye(count, dtype=bool)
     return np.where(real, peaks, 0), lags
 
 
@@ -144,8 +147,10 @@ def _links(changes: Array, first: int, others: list[int], peaks: Array) -> list[
     links = []
     for index, own in enumerate(lags[1:], 1):
         both = np.r_[:width, index * width : (index + 1) * width]
-        left = np.linalg.inv(precision[np.ix_(both, both)])  # given all the other series
-        partial = left[SPREAD, width:] / np.sqrt(left[SPREAD, SPREAD] * left.diagonal()[width:])
+        covariance = np.linalg.inv(precision[np.ix_(both, both)])  # given all the other series
+        partial = covariance[SPREAD, width:] / np.sqrt(
+            covariance[SPREAD, SPREAD] * covariance.diagonal()[width:]
+        )
         net = partial @ np.abs(partial)
         plain = np.maximum(correlation[SPREAD, both[width:]], 0)
         links.append(

@@ -9,11 +9,11 @@ import pandas as pd
 
 from rca_core.arrays import Array
 from rca_core.errors import RcaError, listed
-from rca_core.fitting.suggest.balance import Balance
 from rca_core.fitting.suggest.changes import FEWEST
 from rca_core.fitting.suggest.evidence import Evidence
+from rca_core.fitting.suggest.flows import MeanFlows
 from rca_core.fitting.suggest.links import Link, Pair, find_links, travel_time
-from rca_core.fitting.suggest.trees import chances, likeliest
+from rca_core.fitting.suggest.trees import edge_probabilities, likeliest
 from rca_core.threads import on_one_thread
 from rca_core.time.frames import check_frame
 from rca_core.time.grid import on_grid, step_of
@@ -47,7 +47,7 @@ def suggest_graph(frame: pd.DataFrame) -> nx.DiGraph:
     if unused := [name for name in frame if name not in names]:
         notes.append(f"Not numbers, constant or with too few readings: {listed(unused)}.")
     links, block = find_links(values, step)
-    balance = Balance(values, block)
+    balance = MeanFlows(values, block)
     found, flows = _weigh(links, balance)
     if links and not flows:
         notes.append(NOT_FLOWS)
@@ -83,17 +83,17 @@ def usable_series(frame: pd.DataFrame, columns: list[str]) -> tuple[list[str], A
     return names, np.array([values[name] for name in names]), step
 
 
-def _weigh(links: Mapping[Pair, Link], balance: Balance) -> tuple[dict[Pair, float], bool]:
-    """Each link's chance, and whether the series are more likely flows than not.
+def _weigh(links: Mapping[Pair, Link], balance: MeanFlows) -> tuple[dict[Pair, float], bool]:
+    """Each link's probability, and whether the series are more likely flows than not.
 
-    Sizes say nothing about levels or temperatures. Flows swing by a factor of three or more, and
+    Sizes say nothing about levels or temperatures. Flows vary by a factor of three or more, and
     grow in the direction that timing alone gives.
     """
     if not links:
         return {}, False
-    swing = np.median([balance.swing(series) for series in {source for source, _ in links}])
-    odds = 10 * (np.clip(swing, 0.2, 1.3) - 0.75)
-    by_timing = chances(Evidence(links, None), rough=odds > 4)
+    log_range = np.median([balance.log_range(series) for series in {source for source, _ in links}])
+    odds = 10 * (np.clip(log_range, 0.2, 1.3) - 0.75)
+    by_timing = edge_probabilities(Evidence(links, None), rough=odds > 4)
     for pair in likeliest(by_timing).items():
         if share := balance.share(*pair):
             sure = np.clip(by_timing[pair] - by_timing.get(pair[::-1], 0), 0, 1)
@@ -101,7 +101,7 @@ def _weigh(links: Mapping[Pair, Link], balance: Balance) -> tuple[dict[Pair, flo
             among_flows, among_others = falls if share > 1.25 else 1 - falls
             odds += sure * np.log(among_flows / among_others)
     flows = float(1 + np.tanh(odds / 2)) / 2
-    by_flow = chances(Evidence(links, balance)) if flows > 0.01 else by_timing
+    by_flow = edge_probabilities(Evidence(links, balance)) if flows > 0.01 else by_timing
     return {p: flows * by_flow[p] + (1 - flows) * by_timing[p] for p in links}, flows >= 0.5
 
 

@@ -1,4 +1,4 @@
-"""Weighing the river networks that the links allow: each gauge flows to at most one other."""
+"""Markov chain Monte Carlo over the river networks in which each gauge feeds at most one other."""
 
 import math
 import random
@@ -14,35 +14,35 @@ from rca_core.fitting.suggest.links import Pair
 LEAST_CONFIDENCE = 0.35
 """Under a half, so that a sure link whose direction is a toss-up is still suggested."""
 COOLING, COUNTED = np.linspace(3, 1, 15).tolist(), 15
-"""Each walk starts hot, to leave poor networks behind, and then counts so many sweeps."""
+"""The temperatures of a chain's annealed burn-in, and the number of sweeps counted after it."""
 HOPELESS = -12.0
 """Links with lower log-odds than this on their own are not tried."""
 Changes = Mapping[int, int | None]
 
 
-class Walk:
-    """A random walk that visits each network about as often as the evidence makes it likely."""
+class Chain:
+    """A Markov chain whose stationary distribution is the posterior over networks."""
 
     def __init__(self, evidence: Evidence, seed: int) -> None:
         self._evidence, self._random = evidence, random.Random(seed)
         self._below: dict[int, int | None] = defaultdict(lambda: None)
         self._above: dict[int, frozenset[int]] = defaultdict(frozenset)
 
-    def redirect(self, source: int, targets: list[int], heat: float) -> dict[int, float]:
+    def redirect(self, source: int, targets: list[int], temperature: float) -> dict[int, float]:
         """Draw a gauge's downstream gauge afresh (a Gibbs step), and return each one's chance."""
         self._apply({source: None})
         score, above = self._evidence.score, self._above
         free = [target for target in targets if not self._drains_to(target, source)]
         gains = [0.0, *(score(t, above[t] | {source}) - score(t, above[t]) for t in free)]
         most = max(gains)
-        weights = [math.exp((gain - most) / heat) for gain in gains]
+        weights = [math.exp((gain - most) / temperature) for gain in gains]
         self._apply({source: self._random.choices([None, *free], weights)[0]})
         total = sum(weights)
         return {target: weight / total for target, weight in zip(free, weights[1:], strict=True)}
 
-    def turn(self, gauges: list[int], heat: float) -> None:
+    def turn(self, gauges: list[int], temperature: float) -> None:
         """Try one of the gauges below its downstream gauge (a Metropolis step), with or without
-        the two exchanging their sources. One edge at a time, the walk could hardly get there."""
+        the two exchanging their sources. One edge at a time, the chain could hardly get there."""
         source = self._random.choice(gauges)
         if (target := self._below[source]) is None:
             return
@@ -55,7 +55,7 @@ class Walk:
         before = self._score(source, target, changes[source])
         undo = self._apply(changes)
         gain = self._score(source, target, changes[source]) - before
-        if gain < -heat * self._random.expovariate(1):
+        if gain < -temperature * self._random.expovariate(1):
             self._apply(undo)
 
     def _score(self, *gauges: int | None) -> float:
@@ -77,31 +77,35 @@ class Walk:
         return undo
 
 
-def chances(evidence: Evidence, *, rough: bool = False) -> dict[Pair, float]:
-    """Each link's chance of being an edge, over all networks. The walks are seeded."""
+def edge_probabilities(evidence: Evidence, *, rough: bool = False) -> dict[Pair, float]:
+    """Each link's posterior probability of being an edge. The chains are seeded."""
     targets = defaultdict(list)
     for source, target in evidence.links:
         if evidence.score(target, frozenset({source})) > HOPELESS:
             targets[source].append(target)
     found = dict.fromkeys(evidence.links, 0.0)
     gauges = sorted({gauge for pair in evidence.links for gauge in pair})
-    walks = int(np.clip((100 if rough else 300) // max(len(targets), 1), 3, 20))
-    for seed in range(walks):
-        walk = Walk(evidence, seed)
-        for sweep, heat in enumerate([*COOLING, *[1.0] * COUNTED]):
+    chains = int(np.clip((100 if rough else 300) // max(len(targets), 1), 3, 20))
+    for seed in range(chains):
+        chain = Chain(evidence, seed)
+        for sweep, temperature in enumerate([*COOLING, *[1.0] * COUNTED]):
             for source, own in targets.items():
-                walk.turn(gauges, heat)
-                for target, chance in walk.redirect(source, own, heat).items():
+                chain.turn(gauges, temperature)
+                for target, probability in chain.redirect(source, own, temperature).items():
                     if sweep >= len(COOLING):
-                        found[source, target] += chance / (walks * COUNTED)
+                        found[source, target] += probability / (chains * COUNTED)
     return found
 
 
 def likeliest(found: Mapping[Pair, float]) -> dict[int, int]:
     """Each gauge's likely downstream gauge, likeliest first, but for any that closes a loop."""
     tree, joined = {}, nx.utils.UnionFind()
-    for (source, target), chance in sorted(found.items(), key=lambda item: -item[1]):
-        if chance >= LEAST_CONFIDENCE and source not in tree and joined[source] != joined[target]:
+    for (source, target), probability in sorted(found.items(), key=lambda item: -item[1]):
+        if (
+            probability >= LEAST_CONFIDENCE
+            and source not in tree
+            and joined[source] != joined[target]
+        ):
             tree[source] = target
             joined.union(source, target)
     return tree

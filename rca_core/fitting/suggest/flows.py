@@ -1,17 +1,17 @@
-"""Whether a gauge carries the water of the gauges that are thought to flow into it."""
+"""Conservation of mass: whether a gauge carries the water of those thought to flow into it."""
 
 from collections.abc import Collection
 
 import numpy as np
 
 from rca_core.arrays import Array
-from rca_core.fitting.suggest.changes import block_means, is_positive
+from rca_core.fitting.suggest.changes import block_means
 
 RATING_ERROR = 0.15
 """About this share of a flow may go missing through a poor rating or an abstraction."""
 
 
-class Balance:
+class MeanFlows:
     """Sums of flows, as means over several blocks so that travel times matter little."""
 
     def __init__(self, values: Array, block: int) -> None:
@@ -24,13 +24,15 @@ class Balance:
             for row in values
         ]
         self._trickles = 0.01 + 3 * np.array(dry)
-        self.positive = [is_positive(row) for row in values]
+        self._additive = (values < 0).sum(axis=1) <= 0.01 * np.isfinite(values).sum(axis=1)
 
-    def swing(self, series: int) -> float:
-        """The log of a series' high readings over its low ones, as far as it is the highs that
-        stand out. It is over 1 for most flows, and less for most levels and temperatures."""
+    def log_range(self, series: int) -> float:
+        """The log of the 95th percentile over the 5th, reduced unless the series is skewed.
+
+        It is over 1 for most flows, and less for most levels and temperatures.
+        """
         low, middle, high = np.nanquantile(self._means[series], [0.05, 0.5, 0.95])
-        if not self.positive[series] or high <= max(middle, 0):
+        if not self._additive[series] or high <= max(middle, 0):
             return 0
         skew = (high - middle) / max(middle - low, high / 100)
         return float(min(np.log(high / max(low, high / 100)), 0.5 + 2 * np.log(skew)))
@@ -40,9 +42,9 @@ class Balance:
         flows = self._flows([source], target)
         return flows and float(flows[0].sum() / flows[1].sum())
 
-    def misfit(self, sources: Collection[int], target: int) -> tuple[float, float]:
+    def imbalance(self, sources: Collection[int], target: int) -> tuple[float, float]:
         """How far the target falls short of the sources' sum at its worst, and how loosely it
-        follows that sum. Both are logarithms, so that no reservoir outweighs every other clue."""
+        follows that sum. Both are logarithms, so that no reservoir outweighs all else."""
         if not (flows := self._flows(sources, target)):
             return 0, 0
         inflow, flow = flows
@@ -52,8 +54,8 @@ class Balance:
         return np.log1p((min(low, 0) / RATING_ERROR) ** 2), np.log(min(high - low, 1) + 0.05)
 
     def _flows(self, sources: Collection[int], target: int) -> tuple[Array, Array] | None:
-        inflow = self._means[sorted(s for s in sources if self.positive[s])].sum(axis=0)
+        inflow = self._means[sorted(s for s in sources if self._additive[s])].sum(axis=0)
         sound = (inflow >= 0) & (self._means[target] >= 0)
         inflow, flow = inflow[sound], self._means[target][sound]
-        enough = self.positive[target] and len(flow) >= 5 and inflow.any() and flow.any()
+        enough = self._additive[target] and len(flow) >= 5 and inflow.any() and flow.any()
         return (inflow, flow) if enough else None
