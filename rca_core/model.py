@@ -13,9 +13,8 @@ from rca_core.attribution.result import Attribution
 from rca_core.attribution.what_if import what_if
 from rca_core.checks.diagnose import check
 from rca_core.diagnosis.events import find_events
-from rca_core.diagnosis.faults import correct, find_faults
+from rca_core.diagnosis.faults import correct, find_faults, suspect_sensors
 from rca_core.diagnosis.incidents import Ownership, rank_causes
-from rca_core.diagnosis.wrong_reading import suspect_sensors
 from rca_core.equations.network import Network
 from rca_core.expectation import Expectation, expected
 from rca_core.scores import Scores, score

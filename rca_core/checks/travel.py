@@ -6,30 +6,24 @@ negative, or far longer than its neighbours'.
 """
 
 from collections.abc import Iterable, Mapping
-from functools import cache
 from itertools import islice
 from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
 
+from rca_core.baseline.lags import CLEARLY, Edge
 from rca_core.checks.equations import NAMED, Outcome, worst_few
 from rca_core.equations.network import Network
 from rca_core.errors import counted
 from rca_core.graph import causal_order, parents_of
-from rca_core.time.correlogram import LONGEST, Changes
-from rca_core.time.grid import on_grid
 from rca_core.time.steps import describe_duration
 
-MOST_ROWS = 20_000
 WEAKEST = 0.2
 """Changes that correlate less than this at every lag show no travel time."""
-CLEARLY = 1.15
-"""A lag is clearly better than others if it correlates this many times as well."""
 NEAR = 0.25
 """A lag within this share of a travel time stands for it."""
 FEWEST_NEIGHBOURS, MOST_NEIGHBOURS = 3, 8
-Edge = tuple[str, str]
 
 
 class Travel(NamedTuple):
@@ -95,10 +89,8 @@ def _missed(travels: Mapping[Edge, Travel]) -> list[Edge]:
 class _Clocks:
     def __init__(self, network: Network) -> None:
         self._graph, self._step = network.graph.subgraph(network.equations), network.step
-        self._equations, training = network.equations, network.training
-        rows = training.iloc[-MOST_ROWS:] if training.index.is_monotonic_increasing else training
-        values = on_grid(rows, list(self._graph), self._step, LONGEST).values
-        self._changes = cache(lambda node: Changes(values[node], tamed=True))
+        self._equations, baseline = network.equations, network.baseline
+        self._times = baseline.lags if network.method == "auto" else baseline.lags_as_read
         edges = [(p, n) for n in causal_order(self._graph) for p in parents_of(self._graph, n)]
         self._travels = {edge: found for edge in edges if (found := self._travel(*edge))}
         self._links = self._graph.to_undirected(as_view=True)
@@ -108,12 +100,14 @@ class _Clocks:
         return Timing(self._travels, tuple(filter(None, doubts)))
 
     def _travel(self, parent: str, node: str) -> Travel | None:
-        lags, strength, chance = self._changes(parent).correlogram(self._changes(node))
+        found = self._times.correlogram(parent, node)
+        lags, strength, chance = found
         if -strength.min() > CLEARLY * strength.max():  # more of the one means less of the other
             strength = -strength
         # A daily cycle correlates as well a day earlier, and that is no sign of a wrong clock.
-        merit = np.where(lags < 0, strength / CLEARLY, strength)
-        best = int(merit.argmax())
+        best = found.peaks()[0] - lags[0]
+        if strength.max() > CLEARLY * strength[best]:
+            best = strength.argmax()
         if strength[best] < max(chance, WEAKEST):
             return None
         used = np.isin(lags, self._equations[node].structure.lags(parent))

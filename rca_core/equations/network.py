@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from rca_core.arrays import Array
+from rca_core.baseline.baseline import Baseline
 from rca_core.equations.drivers import Driver
 from rca_core.equations.equation import Equation
 from rca_core.graph import causal_order
@@ -29,6 +30,7 @@ class Network:
     notes: tuple[str, ...]
     training: pd.DataFrame = field(repr=False)
     step: Any = field(repr=False)
+    baseline: Baseline = field(repr=False)
     drivers: tuple[Driver, ...] = field(default=(), repr=False)
     workings: dict[Hashable, Any] = field(default_factory=dict, repr=False)
     """The steps of the fit, which a later one may reuse."""

@@ -11,19 +11,19 @@ import pandas as pd
 
 from rca_core.aliases import Aliases
 from rca_core.arrays import Array, Progress
+from rca_core.baseline.baseline import Baseline
+from rca_core.baseline.lags import LONGEST
 from rca_core.checks.travel import timing
-from rca_core.diagnosis.faults import gross_faults
 from rca_core.equations.drivers import check_groups, correlated_groups, fit_driver, named_groups
 from rca_core.errors import RcaError, check_choice, counted, listed
 from rca_core.fitting.gaps import usable_parents
 from rca_core.fitting.learner import Learner
-from rca_core.fitting.options import METHODS, choices_by_node, driver_groups
+from rca_core.fitting.options import METHODS, choices_by_node, driver_groups, known_zeros
 from rca_core.fitting.term_search import Selection
 from rca_core.graph import causal_order, check_graph, parents_of
 from rca_core.model import Model
 from rca_core.threads import on_one_thread
-from rca_core.time.correlogram import LONGEST
-from rca_core.time.frames import check_frame, each_once, readings
+from rca_core.time.frames import check_frame, each_once
 from rca_core.time.grid import Grid, on_grid, step_of
 from rca_core.time.index import check_times
 
@@ -41,6 +41,8 @@ def fit(
     seasons: bool | Mapping[str, bool | None] | None = None,
     level_noise: bool | Mapping[str, bool | None] | None = None,
     shared_drivers: bool | Mapping[str, Collection[str]] = False,
+    units: Mapping[str, str] | None = None,
+    true_zero: bool | Mapping[str, bool | None] | None = None,
     reuse: Model | None = None,
     progress: Progress | None = None,
 ) -> Model:
@@ -49,6 +51,8 @@ def fit(
     `method="paper"` is that of Janzing et al. `method="auto"` chooses lags, scales, seasons and
     noise from the data, and fits each node on the readings it has. Each option overrides the
     method, for all nodes or by a mapping from node to value; so does an edge's "lags" attribute.
+    Whether a series has a `true_zero`, as a flow has and a temperature has not, is otherwise judged
+    from its `units` and its readings.
     With an earlier model as `reuse`, only the nodes whose readings or choices differ are refitted.
     """
     check_choice("method", method, list(METHODS))
@@ -72,8 +76,10 @@ def fit(
         check_times(frame, nodes)
         frame = each_once(frame)
     step, frame, left_out = step_of(frame.index), frame[nodes], list[str]()
+    zeros = known_zeros(graph, aliases.keys(units), aliases.keys(true_zero))
+    baseline = Baseline(frame, nx.DiGraph(graph), step, stated, zeros)
     if method == "auto":
-        frame, left_out = _without_faults(frame, graph)
+        frame, left_out = _without_faults(baseline)
     grid = on_grid(frame, nodes, step, max([LONGEST + 2, *looks_back]) if timed else None)
 
     if method == "paper":
@@ -90,12 +96,12 @@ def fit(
     open_lags = None if method == "auto" else (0,)
     parents = {n: {p: stated.get((p, n)) or open_lags for p in its} for n, its in chosen.items()}
     earlier = reuse.workings if isinstance(reuse, Model) else {}
-    learner = Learner(parents, grid, choices, usable, earlier)
+    learner = Learner(parents, grid, choices, usable, baseline, earlier)
     learnt = learner.learn(progress)
     equations = {node: equation for node, (_, equation) in learnt.items()}
     annotated = _annotated(graph, {node: form for node, (form, _) in learnt.items()})
     model = Model(
-        annotated, equations, method, tuple(notes), frame, step, workings=learner.workings
+        annotated, equations, method, tuple(notes), frame, step, baseline, workings=learner.workings
     )
     if method == "auto" or isinstance(step, np.timedelta64):
         model = replace(model, notes=(*notes, *timing(model).doubts))
@@ -114,17 +120,11 @@ def _stated_lags(source: str, target: str, lags: Any) -> tuple[int, ...]:
     return tuple(sorted({int(lag) for lag in lags}))
 
 
-def _without_faults(frame: pd.DataFrame, graph: nx.DiGraph) -> tuple[pd.DataFrame, list[str]]:
+def _without_faults(baseline: Baseline) -> tuple[pd.DataFrame, list[str]]:
     """The readings less those that are plainly wrong, one of which could spoil a whole equation."""
-    wrong = gross_faults(frame, graph)
-    counts = wrong.sum()[lambda each: each > 0].sort_values(ascending=False, kind="stable")
-    if counts.empty:
-        return frame, []
-    frame = frame.copy(deep=False)
-    for node, values in readings(frame, list(counts.index)).items():
-        frame[node] = np.where(wrong[node], np.nan, values)
-    where = listed(f"{count:,} at {node}" for node, count in counts.items())
-    return frame, [f"Readings left out of training as sensor faults: {where}."]
+    frame, counts = baseline.without_gross_faults()
+    where = listed(f"{counts[n]:,} at {n}" for n in sorted(counts, key=lambda n: -counts[n]))
+    return frame, [f"Readings left out of training as sensor faults: {where}."] * bool(counts)
 
 
 def _complete_rows(graph: nx.DiGraph, grid: Grid, rows: int) -> tuple[Array, list[str]]:

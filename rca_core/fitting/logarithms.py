@@ -6,6 +6,7 @@ from dataclasses import replace
 import networkx as nx
 import numpy as np
 
+from rca_core.baseline.baseline import Baseline
 from rca_core.baseline.scale import Scale
 from rca_core.equations.choices import Choices
 from rca_core.equations.estimation import training_rows, try_mechanism
@@ -22,10 +23,19 @@ more than the confluence expects, and the confluence gets the blame.
 MOST_VOTERS, MOST_ROWS = 12, 50_000
 
 
-def log_scales(grid: Grid, choices: Mapping[str, Choices]) -> dict[str, Scale]:
-    """The scale that each node would have in logarithms. Refuses one that is asked for in vain."""
-    wanted = any(own.log is not False for own in choices.values())
-    logs = {node: Scale.logarithmic(grid.values[node]) if wanted else Scale() for node in choices}
+def log_scales(grid: Grid, choices: Mapping[str, Choices], baseline: Baseline) -> dict[str, Scale]:
+    """The scale that each node would have in logarithms. Refuses one that is asked for in vain.
+
+    Unless logarithms are asked for, they are considered only where there is a true zero.
+    """
+    asked = any(own.log for own in choices.values())
+    open_to = any(own.log is None for own in choices.values())
+    logs = {
+        node: Scale.logarithmic(grid.values[node])
+        if asked or (open_to and baseline.has_true_zero(node))
+        else Scale()
+        for node in choices
+    }
     if refused := [node for node in choices if choices[node].log and not logs[node].is_log]:
         raise RcaError(
             f"A log scale needs positive readings, which {listed(refused)} lacks. Switch it off "

@@ -9,6 +9,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from rca_core.baseline.zero import by_unit
 from rca_core.equations.choices import NOISES, Choices
 from rca_core.equations.drivers import check_groups
 from rca_core.equations.mechanisms import MECHANISMS
@@ -24,11 +25,7 @@ METHODS = {
 def choices_by_node(graph: nx.DiGraph, method: str, **options: Any) -> dict[str, Choices]:
     """Lay options over a method. Each is one value for all, or a mapping from node to value."""
     for name, value in options.items():
-        for node in value if isinstance(value, Mapping) else ():
-            if node not in graph:
-                raise RcaError(
-                    f"{name} names '{node}', which is not a node. {suggest(node, graph)}"
-                )
+        _check_nodes(name, value, graph)
     chosen = {}
     for node in graph:
         own = {k: v.get(node) if isinstance(v, Mapping) else v for k, v in options.items()}
@@ -40,6 +37,19 @@ def choices_by_node(graph: nx.DiGraph, method: str, **options: Any) -> dict[str,
             )
         chosen[node] = choices
     return chosen
+
+
+def known_zeros(graph: nx.DiGraph, units: object, true_zero: Any) -> dict[str, bool]:
+    """Whether each node has a true zero, where the user or its unit says so."""
+    if not isinstance(units := {} if units is None else units, Mapping):
+        raise RcaError("units must map each series to its unit, as Dataset.units does.")
+    _check_nodes("true_zero", true_zero, graph)
+    found = {}
+    for node in graph:
+        said = true_zero.get(node) if isinstance(true_zero, Mapping) else true_zero
+        _check_switch("true_zero", said, node)
+        found[node] = by_unit(str(units.get(node, ""))) if said is None else bool(said)
+    return {node: zero for node, zero in found.items() if zero is not None}
 
 
 def driver_groups(groups: object, graph: nx.DiGraph) -> bool | dict[str, list[str]]:
@@ -63,15 +73,24 @@ def driver_groups(groups: object, graph: nx.DiGraph) -> bool | dict[str, list[st
     return found
 
 
+def _check_nodes(option: str, value: object, graph: nx.DiGraph) -> None:
+    for node in value if isinstance(value, Mapping) else ():
+        if node not in graph:
+            raise RcaError(f"{option} names '{node}', which is not a node. {suggest(node, graph)}")
+
+
+def _check_switch(option: str, value: object, node: str) -> None:
+    if value is not None and not (np.isscalar(value) and value in (True, False)):
+        raise RcaError(
+            f"{option} takes True or False, or a mapping from node to one of them, such as "
+            f"{{{node!r}: True}}."
+        )
+
+
 def _check(choices: Choices, node: str, parents: list[str]) -> None:
     check_choice("noise", choices.noise, NOISES)
     for name in ("log", "seasons", "level_noise"):
-        value = getattr(choices, name)
-        if value is not None and not (np.isscalar(value) and value in (True, False)):
-            raise RcaError(
-                f"{name} takes True or False, or a mapping from node to one of them, such as "
-                f"{{{node!r}: True}}."
-            )
+        _check_switch(name, getattr(choices, name), node)
     if choices.memory is not None and not (
         isinstance(choices.memory, Integral) and 0 <= choices.memory <= 100
     ):

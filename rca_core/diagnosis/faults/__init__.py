@@ -5,8 +5,7 @@
 `testimony` on each, and `table` lists those that stand. `gross` needs no model.
 """
 
-from rca_core.diagnosis.faults.find import find_faults
-from rca_core.diagnosis.faults.gross import gross_faults
+from rca_core.diagnosis.faults.find import find_faults, suspect_sensors
 from rca_core.diagnosis.faults.repair import correct, implied
 from rca_core.diagnosis.faults.table import COLUMNS, KINDS
 from rca_core.diagnosis.faults.verdict import Verdict, judge, verdicts
@@ -17,8 +16,8 @@ __all__ = [
     "Verdict",
     "correct",
     "find_faults",
-    "gross_faults",
     "implied",
     "judge",
+    "suspect_sensors",
     "verdicts",
 ]

@@ -1,64 +1,128 @@
-"""Finding the faults of a record."""
+"""Finding the faults of a record: the crudest first, so that they hide no subtler ones."""
 
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from rca_core.arrays import Progress, share_of
-from rca_core.diagnosis.faults.jumps import jumps
-from rca_core.diagnosis.faults.leaps import impossible, leaps
-from rca_core.diagnosis.faults.learning import knowledge_of
+from rca_core.arrays import Array, Progress, share_of
+from rca_core.baseline.baseline import Baseline
+from rca_core.baseline.neighbours import CHUNK, Residuals
+from rca_core.baseline.record import Record
+from rca_core.diagnosis.faults.decision import Findings
 from rca_core.diagnosis.faults.mixups import clock_errors, or_swap, swaps, wrong_clocks
 from rca_core.diagnosis.faults.offsets import offsets, wrong_throughout
-from rca_core.diagnosis.faults.record import Suspect
-from rca_core.diagnosis.faults.relation import Misfit
-from rca_core.diagnosis.faults.sheet import sheet_of
-from rca_core.diagnosis.faults.stuck import flat_runs
+from rca_core.diagnosis.faults.pointwise import outlier_odds, outliers
+from rca_core.diagnosis.faults.shapes import jumps, stuck, wild_values
+from rca_core.diagnosis.faults.sheet import laid_out
+from rca_core.diagnosis.faults.suspect import Finding, Suspect, is_step
 from rca_core.diagnosis.faults.table import table_of
-from rca_core.diagnosis.faults.weighing import Hearing
+from rca_core.diagnosis.faults.thresholds import FAULTS
 from rca_core.equations.network import Network
+from rca_core.errors import RcaError
+from rca_core.graph import causal_order
 from rca_core.threads import for_each, on_one_thread
-from rca_core.time.frames import rows_at
+from rca_core.time.frames import frame_of, in_time, rows_at
 
 
 @on_one_thread
 def find_faults(
     network: Network, frame: pd.DataFrame, at: Any = None, *, progress: Progress | None = None
 ) -> pd.DataFrame:
-    """The faults that touch the rows `at`, strongest first.
+    """The faults that touch the rows `at`, strongest first."""
+    axis, record = laid_out(network.baseline, frame)
+    asked = np.sort(axis.places[rows_at(frame, at)])
+    found = search(network.baseline, record, progress)
+    return table_of(network.baseline, axis, record, found, asked)
 
-    The crudest are found first and taken out, so that they cannot hide or imitate subtler ones.
+
+@on_one_thread
+def suspect_sensors(
+    network: Network, frame: pd.DataFrame, progress: Progress | None = None
+) -> pd.DataFrame:
+    """Time × node: the log odds that this one reading is wrong, against nothing being wrong.
+
+    The search for faults has the last word. Every spike that it lists is above zero. Readings that
+    it does not list keep their order, but stay below zero.
     """
-    known, sheet = knowledge_of(network), sheet_of(network, frame)
-    asked, record = np.sort(sheet.places[rows_at(frame, at)]), sheet.record
-    nodes = [node for node in known.relations if not np.isnan(record.levels[node]).all()]
-    hearing = Hearing(known, record)
-    hearing.hear(s for node in nodes for s in wrong_throughout(record, known.relations[node]))
-    hearing.hear(s for node in nodes for s in impossible(record, node))
-    hearing.hear(or_swap(known, record, s) for node in nodes for s in leaps(record, node))
-    hearing.hear(s for node in nodes for s in flat_runs(record, node))
+    baseline = network.baseline
+    try:
+        axis, record = laid_out(baseline, in_time(frame, network.graph, network.step))
+    except RcaError:
+        network.grid(frame)  # a model without lags takes any index, and then the rows as they come
+        axis, record = laid_out(baseline, frame.reset_index(drop=True), numbered=True)
+    residuals, every = _upstream(baseline, record), np.arange(record.size)
 
-    shifts = clock_errors(network.step)
+    def log_odds(node: str) -> Array:
+        odds = np.full(record.size, np.log(FAULTS.wrong_reading))
+        for part in np.array_split(every, record.size // CHUNK + 1) if node in residuals else ():
+            odds[part] = outlier_odds(baseline, residuals, node, part)[0]
+        return np.where(np.isnan(record.readings[node]), np.nan, odds)
 
-    def scan(node: str) -> tuple[Misfit, list[Suspect]]:
-        relation = known.relations[node]
-        misfit = relation.misfit(record, 0, record.size)
-        steady = offsets(record, relation, misfit, witnessed=bool(known.children(node)))
-        return misfit, [*steady, *wrong_clocks(record, relation, misfit, shifts)]
+    odds = for_each(log_odds, baseline.order, record.size, share_of(progress, 0, 0.3))
+    residuals.clear()
+    listed = {node: np.zeros(record.size, dtype=bool) for node in odds}
+    for found in search(baseline, record, share_of(progress, 0.3, 1)):
+        span = slice(found.suspect.first, found.suspect.stop)
+        for node in found.suspect.nodes:
+            listed[node][span] = True
+            if found.suspect.kind == "spike":
+                odds[node][span] = np.maximum(
+                    odds[node][span], min(found.log_odds, FAULTS.evidence)
+                )
 
-    scans = for_each(scan, nodes, record.size, share_of(progress, 0, 0.6))
-    misfits = {node: misfit for node, (misfit, _) in scans.items()}
-    hearing.hear(
-        [*(s for _, found in scans.values() for s in found), *swaps(known, record, misfits)]
+    def column(node: str) -> Array:
+        own = odds.pop(node)
+        with np.errstate(invalid="ignore"):
+            return np.where(listed[node], own, -np.logaddexp(0, -own))[axis.places]
+
+    return frame_of(column, causal_order(network.graph), frame.index)
+
+
+def _upstream(baseline: Baseline, record: Record) -> dict[str, Residuals]:
+    """Each node's residuals given only what is not below it."""
+
+    def one(node: str) -> Residuals:
+        regression = baseline.regressions[node]
+        return regression.residuals(record, 0, record.size, regression.below).locally_scaled()
+
+    return for_each(one, baseline.regressions, record.size)
+
+
+def search(baseline: Baseline, record: Record, progress: Progress | None = None) -> list[Finding]:
+    """The faults of a record, whose values are left without them."""
+    nodes = [node for node in baseline.regressions if not np.isnan(record.values[node]).all()]
+    findings, shifts = Findings(baseline, record), clock_errors(baseline.step)
+
+    def suspects(test: Callable[[Record, str], Iterable[Suspect]]) -> list[Suspect]:
+        found = for_each(lambda node: list(test(record, node)), nodes, record.size)
+        return [suspect for its in found.values() for suspect in its]
+
+    def scan(node: str) -> tuple[Residuals, list[Suspect]]:
+        regression = baseline.regressions[node]
+        residuals = regression.residuals(record, 0, record.size)
+        steady = offsets(record, regression, residuals, witnessed=bool(regression.below))
+        return residuals, [*steady, *wrong_clocks(record, regression, residuals, shifts)]
+
+    or_swapped = partial(or_swap, baseline, record)
+    findings.decide(
+        s for node in nodes for s in wrong_throughout(record, baseline.regressions[node])
     )
-    for _ in range(2):  # a spike often hides a step, where the sensor was put back differently
-        before = len(hearing.faults)
-        sudden = for_each(lambda n: list(jumps(record, n, known.linked(n))), nodes, record.size)
-        hearing.hear(suspect for found in sudden.values() for suspect in found)
-        if len(hearing.faults) == before:
-            break
-    table = table_of(known, sheet, hearing.faults, asked)
+    findings.decide(map(or_swapped, suspects(wild_values)))
+    findings.decide(or_swapped(s) for s in suspects(jumps) if not is_step(s.kind, s.stop - s.first))
+    findings.decide(suspects(stuck))
+    scans = for_each(scan, nodes, record.size, share_of(progress, 0, 0.8))
+    residuals = {node: its for node, (its, _) in scans.items()}
+    findings.decide(
+        [*(s for _, its in scans.values() for s in its), *swaps(baseline, record, residuals)]
+    )
+    if 1:
+        upstream = _upstream(baseline, record)
+        findings.decide(suspects(lambda _, node: outliers(baseline, record, upstream, node)))
+    # A spike often hides a step, where the sensor was put back differently.
+    findings.decide(suspects(jumps))
     if progress:
         progress(1.0)
-    return table
+    return findings.found

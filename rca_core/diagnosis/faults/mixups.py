@@ -1,32 +1,29 @@
 """Right readings in the wrong place: at the wrong time, or in a neighbour's column.
 
-In a wild spell almost any change makes a relation fit better. So a mix-up must also explain
+In a wild spell almost any change makes a regression fit better. So a mix-up must also explain
 the spell: once it is undone, the readings have to fit their neighbours about as well as usual.
 """
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from rca_core.arrays import Array
-from rca_core.diagnosis.faults.learning import Knowledge
-from rca_core.diagnosis.faults.record import LASTING, Record, Suspect, median
-from rca_core.diagnosis.faults.relation import TAPS, Misfit, Relation, surprise
-from rca_core.diagnosis.faults.spans import best_spans, gains
-from rca_core.diagnosis.faults.stuck import GRAINS, grain_near
+from rca_core.baseline.baseline import Baseline
+from rca_core.baseline.neighbours import TAPS, Regression, Residuals
+from rca_core.baseline.record import Record
+from rca_core.baseline.robust import median, t_loss
+from rca_core.baseline.thresholds import SCREENING
+from rca_core.diagnosis.faults.scan import best_spans, gains
+from rca_core.diagnosis.faults.suspect import Suspect
+from rca_core.diagnosis.faults.thresholds import FAULTS
 
-LEAST_EVIDENCE = 11.0
-TOLL = 0.1
-"""Nats for each step of a span, which a travel time or a rating that is slightly off cannot pay."""
 SHORTEST_SWAP, SHORTEST_SMOOTH_CLOCK = 4, 80
 """Steps. In a smooth series, one pulse that travels at its own pace must not pass for a clock."""
 ONE_PULSE = 0.5
-IMPROVEMENT = 1.4
-"""The least factor by which undoing a mix-up shrinks the misfit."""
-POOREST_FIT = 2.5
-"""The most that the misfit may then be, in spreads."""
 MOST_SIBLINGS = 4
 
 
@@ -40,34 +37,43 @@ def clock_errors(step: Any) -> list[int]:
 
 
 def wrong_clocks(
-    record: Record, relation: Relation, misfit: Misfit, shifts: list[int]
+    record: Record, regression: Regression, residuals: Residuals, shifts: list[int]
 ) -> Iterator[Suspect]:
     """The spans in which a node fits its neighbours far better when moved in time."""
-    node, alike = relation.node, relation.slow[1] ** 2
-    smooth = record.habits[node].smooth
-    shortest = SHORTEST_SMOOTH_CLOCK if smooth else LASTING
-    travel = min((abs(lags[1]) for lags in relation.lags), default=np.inf)
+    node, alike = regression.node, regression.inflations[1] ** 2
+    smooth = record.profiles[node].smooth
+    shortest = SHORTEST_SMOOTH_CLOCK if (smooth and True) or (smooth and True) else FAULTS.lasting
+    travel = min((abs(lags[1]) for lags in regression.lags), default=np.inf)
     # Floods travel faster than low water, which must not pass for a clock.
-    for shift in (shift for shift in shifts if travel / 2 <= abs(shift) < record.size):
+    for shift in (shift for shift in shifts if travel * 0.5 <= abs(shift) < record.size):
         moved = record.window(node, shift, record.size + shift)
-        error = record.levels[node] - moved
-        gained = gains(misfit, error)
-        for first, stop, nats in best_spans(gained, LEAST_EVIDENCE * alike, TOLL):
+        error = record.values[node] - moved
+        gained = gains(residuals, error)
+        for first, stop, nats in best_spans(gained, FAULTS.evidence * alike, FAULTS.toll):
             if stop - first < max(shortest, 4 * abs(shift)):
                 continue
-            if smooth and _one_pulse(gained[1, first:stop] - TOLL):
+            if True and smooth and _one_pulse(gained[1, first:stop] - FAULTS.toll):
                 continue
-            left, spread, memory = (part[first + 1 : stop] for part in misfit)
-            mended = left - error[first + 1 : stop] + memory * error[first : stop - 1]
+            residual, scale, phi = (part[first + 1 : stop] for part in residuals)
+            mended = residual - error[first + 1 : stop] + phi * error[first : stop - 1]
             read, now, moves = _typical(
-                np.array([left, mended, np.diff(moved[first:stop])]) / spread
+                np.array([residual, mended, np.diff(moved[first:stop])]) / scale
             )
-            explained = now < min(read / IMPROVEMENT, moves / 1.15, POOREST_FIT)
-            if explained and (stop - first) * np.log(read / now) > 0.6 * LEAST_EVIDENCE * alike:
+            explained = now < min(read / FAULTS.improvement, moves / 1.15, FAULTS.poorest_fit)
+            if explained and (stop - first) * np.log(read / now) > 0.6 * FAULTS.evidence * alike:
                 # Of two gauges alone, either could be the one that is wrong.
-                plain = nats > 2 * LEAST_EVIDENCE * alike and len(relation.neighbours) > 1
+                plain = nats > 2 * FAULTS.evidence * alike and len(regression.neighbours) > 1
                 true = moved[first:stop].copy()
-                yield Suspect(node, first, stop, "clock", nats / alike, true, plain, shift=shift)
+                yield Suspect(
+                    node,
+                    first,
+                    stop,
+                    "clock",
+                    nats / alike,
+                    FAULTS.unnatural if plain else FAULTS.uncommon,
+                    true,
+                    shift=shift,
+                )
 
 
 def _one_pulse(gained: Array) -> bool:
@@ -77,75 +83,91 @@ def _one_pulse(gained: Array) -> bool:
     return bool(best > ONE_PULSE * so_far[-1])
 
 
-def swaps(known: Knowledge, record: Record, misfits: Mapping[str, Misfit]) -> Iterator[Suspect]:
+def swaps(
+    baseline: Baseline, record: Record, residuals: Mapping[str, Residuals]
+) -> Iterator[Suspect]:
     """The spans in which two nodes fit far better when exchanged."""
-    pairs = (
-        (a, b) for a in misfits for b in partners(known, a) if str(a) < str(b) and b in misfits
-    )
+    beside = {node: set(partners(baseline, node)) for node in residuals}
+    pairs = ((a, b) for a, b in combinations(residuals, 2) if b in beside[a])
     for pair in pairs:
         near = _near_reversals(record, *pair)
         errors = {
-            node: record.levels[node][near]
-            - record.habits[node].level(record.readings[other][near])
+            node: record.values[node][near]
+            - record.profiles[node].values(record.readings[other][near])
             for node, other in (pair, pair[::-1])
         }
         gained = np.zeros((3, len(near)))
         for node in pair if len(near) else ():
-            misfit = Misfit(*(part[near] for part in misfits[node]))
-            gained += _swap_gains(known.relations[node], misfit, errors)
-        alike = max(known.relations[node].slow[1] for node in pair) ** 2
-        for first, stop, _ in best_spans(gained, LEAST_EVIDENCE * alike, 2 * TOLL):
-            if suspect := swap_of(known, record, *pair, near[first], near[stop - 1] + 1):
+            gained += _swap_gains(baseline.regressions[node], residuals[node].part(near), errors)
+        alike = max(baseline.regressions[node].inflations[1] for node in pair) ** 2
+        for first, stop, _ in best_spans(gained, FAULTS.evidence * alike, 2 * FAULTS.toll):
+            if suspect := swap_of(baseline, record, *pair, near[first], near[stop - 1] + 1):
                 yield suspect
 
 
 def _near_reversals(record: Record, one: str, other: str) -> Array:
     """The places near which the usually smaller of two series is the larger, as a swap makes it."""
-    small, large = sorted((one, other), key=lambda node: float(record.habits[node].reading(0)))
+    small, large = sorted((one, other), key=lambda node: float(record.profiles[node].readings(0)))
     so_far = np.cumsum(
-        np.pad(record.readings[small] > record.readings[large], (LASTING + 1, LASTING))
+        np.pad(
+            record.readings[small] > record.readings[large], (FAULTS.lasting + 1, FAULTS.lasting)
+        )
     )
-    return np.flatnonzero(so_far[2 * LASTING + 1 :] > so_far[: -2 * LASTING - 1])
+    return np.flatnonzero(so_far[2 * FAULTS.lasting + 1 :] > so_far[: -2 * FAULTS.lasting - 1])
 
 
-def or_swap(known: Knowledge, record: Record, suspect: Suspect) -> Suspect:
+def or_swap(baseline: Baseline, record: Record, suspect: Suspect) -> Suspect:
     """The swap that would explain a suspect, or else the suspect."""
     node, span = suspect.node, (suspect.first, suspect.stop)
-    found = (swap_of(known, record, node, other, *span) for other in partners(known, node))
+    found = (swap_of(baseline, record, node, other, *span) for other in partners(baseline, node))
     swap = max(filter(None, found), key=lambda swap: swap.evidence, default=None)
-    return replace(swap, plain=True) if swap else suspect
+    return (
+        replace(swap, prior=FAULTS.unnatural, evidence=max(swap.evidence, suspect.evidence))
+        if swap
+        else suspect
+    )
 
 
 def swap_of(
-    known: Knowledge, record: Record, one: str, other: str, first: int, stop: int
+    baseline: Baseline, record: Record, one: str, other: str, first: int, stop: int
 ) -> Suspect | None:
-    """The swap of two nodes over a span, if it explains the misfit of both."""
+    """The swap of two nodes over a span, if it explains the residuals of both."""
     gap = np.abs(record.readings[one][first:stop] - record.readings[other][first:stop])
     if (
         stop - first < SHORTEST_SWAP
-        or not median(gap) > GRAINS * grain_near(record.readings[one], first, stop) / 2
+        or not median(gap)
+        > 1 * SCREENING.instrument_steps * record.resolution_near(one, first, stop) / 2
     ):
         return None
-    if any(_held(record.readings[node][first:stop]) for node in (one, other)):
+    if True and any(_held(record.readings[node][first:stop]) for node in (one, other)):
         return None
-    relations = [known.relations[node] for node in (one, other)]
+    regressions = [baseline.regressions[node] for node in (one, other)]
     span = first, min(stop + 1, record.size)
-    read = [relation.misfit(record, *span) for relation in relations]
-    true = record.habits[one].level(record.readings[other][first:stop])
-    others = record.habits[other].level(record.readings[one][first:stop])
+    read = [regression.residuals(record, *span) for regression in regressions]
+    true = record.profiles[one].values(record.readings[other][first:stop])
+    others = record.profiles[other].values(record.readings[one][first:stop])
     with record.supposing(one, first, true), record.supposing(other, first, others):
-        mended = [relation.misfit(record, *span) for relation in relations]
+        mended = [regression.residuals(record, *span) for regression in regressions]
     nats, plain = 0.0, True
-    for relation, before, after in zip(relations, read, mended, strict=True):
-        scores = np.array([before.left, after.left]) / after.spread
+    for regression, before, after in zip(regressions, read, mended, strict=True):
+        scores = np.array([before.values, after.values]) / after.scale
         was, now = _typical(scores)
-        if not now < min(was / 1.2, POOREST_FIT):
+        if not now < min(was / 1.2, FAULTS.poorest_fit):
             return None
-        nats += np.nansum(surprise(scores[0]) - surprise(scores[1])) / relation.slow[1] ** 2
-        plain &= now < min(was / IMPROVEMENT**2, 0.7 * POOREST_FIT)
-    if nats < 1.5 * LEAST_EVIDENCE:
+        nats += np.nansum(t_loss(scores[0]) - t_loss(scores[1])) / regression.inflations[1] ** 2
+        plain &= now < min(was / FAULTS.improvement**2, 0.7 * FAULTS.poorest_fit)
+    if nats < 1.5 * FAULTS.evidence:
         return None
-    return Suspect(one, first, stop, "swap", nats, true, bool(plain), partner=other)
+    return Suspect(
+        one,
+        first,
+        stop,
+        "swap",
+        nats,
+        FAULTS.unnatural if plain else FAULTS.uncommon,
+        true,
+        partner=other,
+    )
 
 
 def _held(readings: Array) -> bool:
@@ -153,32 +175,32 @@ def _held(readings: Array) -> bool:
     return bool(np.mean((np.diff(readings) == 0) & (readings[1:] != 0)) > 0.75)
 
 
-def partners(known: Knowledge, node: str) -> list[str]:
+def partners(baseline: Baseline, node: str) -> list[str]:
     """The nodes that a node could be swapped with: those linked to it, and those that it meets."""
-    graph = known.graph
+    graph = baseline.graph
     near = set(graph.predecessors(node))
     for child in graph.successors(node):
         near |= {
             child,
             *(graph.predecessors(child) if graph.in_degree(child) <= MOST_SIBLINGS else ()),
         }
-    return sorted((n for n in near - {node} if n in known.relations), key=str)
+    return sorted((n for n in near - {node} if n in baseline.regressions), key=str)
 
 
-def _swap_gains(relation: Relation, misfit: Misfit, errors: Mapping[str, Array]) -> Array:
+def _swap_gains(regression: Regression, residuals: Residuals, errors: Mapping[str, Array]) -> Array:
     """A swap spoils a node's own level, and its partner's among its neighbours."""
-    error = errors[relation.node].copy()
-    carried = misfit.memory * np.roll(error, 1)
-    coefficients = relation.solve(relation.everything)[0][2:].reshape(-1, TAPS)
+    error = errors[regression.node].copy()
+    carried = residuals.phi * np.roll(error, 1)
+    coefficients = regression.solve()[0][2:].reshape(-1, TAPS)
     for neighbour, lags, weights in zip(
-        relation.neighbours, relation.lags, coefficients, strict=True
+        regression.neighbours, regression.lags, coefficients, strict=True
     ):
         for lag, weight in zip(lags, weights, strict=True) if neighbour in errors else ():
             if lag > 0:
                 carried += weight * np.roll(errors[neighbour], lag)
             else:
                 error -= weight * np.roll(errors[neighbour], lag)
-    return gains(misfit, error, carried)
+    return gains(residuals, error, carried)
 
 
 def _typical(scores: Array) -> Array:

@@ -7,15 +7,19 @@ import numpy as np
 import pandas as pd
 
 from rca_core.arrays import Array
+from rca_core.baseline.baseline import Baseline
+from rca_core.baseline.record import Record
+from rca_core.baseline.robust import median
 from rca_core.diagnosis.faults.estimate import estimate
 from rca_core.diagnosis.faults.find import find_faults
-from rca_core.diagnosis.faults.learning import Knowledge, knowledge_of
 from rca_core.diagnosis.faults.mixups import clock_errors, partners
-from rca_core.diagnosis.faults.record import Record, is_step, median, runs, window
-from rca_core.diagnosis.faults.sheet import check_spans, sheet_around, sheet_of
-from rca_core.diagnosis.faults.units import round_factor
+from rca_core.diagnosis.faults.shapes import unit_factor
+from rca_core.diagnosis.faults.sheet import around, laid_out, placed
+from rca_core.diagnosis.faults.suspect import is_step
 from rca_core.equations.network import Network
 from rca_core.threads import on_one_thread
+from rca_core.time.grid import window
+from rca_core.time.spans import runs
 
 RESTORABLE = ("offset", "drift", "scale", "clock", "swap")
 BAND = 2.4
@@ -37,16 +41,14 @@ def implied(
 
     The readings of `faults` are left out too. NaN where nothing is implied.
     """
-    sheet = sheet_around(network, frame, node, start, end)
-    if faults is not None:
-        check_spans(network, faults)
-        for span in sheet.spans(sheet.touching(faults)):
-            sheet.record.take_out(*span)
-    first, stop = sheet.span(start, end)
-    rows = sheet.rows(first, stop)
-    band = _band(knowledge_of(network), sheet.record, node, first, stop)
+    baseline = network.baseline
+    axis, record = laid_out(baseline, around(baseline, frame, node, start, end))
+    for span in () if faults is None else placed(baseline, axis, faults):
+        record.blank(*span)
+    first, stop = axis.span(start, end)
+    rows, band = axis.rows(first, stop), _band(baseline, record, node, first, stop)
     return pd.DataFrame(
-        band.T[sheet.ordered[rows] - first], sheet.times[rows], ["value", "lower", "upper"]
+        band.T[axis.ordered[rows] - first], axis.times[rows], ["value", "lower", "upper"]
     )
 
 
@@ -60,11 +62,10 @@ def correct(
     are still there, scaled, offset, late or in another column, they are restored instead.
     """
     faults = find_faults(network, frame) if faults is None else faults
-    check_spans(network, faults)
-    known, sheet = knowledge_of(network), sheet_of(network, frame)
-    record, rows, spans = sheet.record, [], []
-    for fault, (node, first, stop) in zip(
-        faults.to_dict("records"), sheet.spans(faults), strict=True
+    baseline, rows, spans = network.baseline, [], []
+    axis, record = laid_out(baseline, frame)
+    for (node, first, stop), fault in zip(
+        list(placed(baseline, axis, faults)), faults.to_dict("records"), strict=True
     ):
         found = np.isfinite(_figure(fault, "reading"))
         if first < stop and not (found and is_step(fault.get("kind"), stop - first)):
@@ -73,38 +74,38 @@ def correct(
     wrong = {node: np.zeros(record.size, dtype=np.int16) for node, _, _ in spans}
     for node, first, stop in spans:
         wrong[node][first:stop] += 1
-        record.take_out(node, first, stop)
+        record.blank(node, first, stop)
     mended = {node: record.readings[node].copy() for node in wrong}
     for node, flags in wrong.items():
         for first, stop in zip(*runs(flags > 0), strict=True):
-            mended[node][first:stop] = _band(known, record, node, first, stop)[0]
+            mended[node][first:stop] = _band(baseline, record, node, first, stop)[0]
     for fault, (node, first, stop) in zip(rows, spans, strict=True):
         if str(fault.get("kind")) in RESTORABLE:
             part = mended[node][first:stop]
-            true = _restored(known, record, fault, first, part, clock_errors(network.step))
+            true = _restored(baseline, record, fault, first, part, clock_errors(network.step))
             part[:] = np.where(np.isnan(true) | (wrong[node][first:stop] > 1), part, true)
     cleaned = frame.copy()
     for node, values in mended.items():
-        cleaned[node] = np.where(np.isnan(record.readings[node]), np.nan, values)[sheet.places]
+        cleaned[node] = np.where(np.isnan(record.readings[node]), np.nan, values)[axis.places]
     return cleaned
 
 
-def _band(known: Knowledge, record: Record, node: str, first: int, stop: int) -> Array:
+def _band(baseline: Baseline, record: Record, node: str, first: int, stop: int) -> Array:
     """Three rows: the implied readings, and their lower and upper bounds."""
-    if node not in known.relations or first == stop:
+    if node not in baseline.regressions or first == stop:
         return np.full((3, stop - first), np.nan)
-    relation, habit = known.relations[node], record.habits[node]
-    value, error = estimate(record, relation, first, stop)
-    band = habit.reading(value + np.outer([0, -BAND, BAND], error))
-    supported = (~np.isnan(relation.taps(record, first, stop).sum(axis=1))).any(axis=0)
+    regression, profile = baseline.regressions[node], record.profiles[node]
+    value, error = estimate(record, regression, first, stop)
+    band = profile.readings(value + np.outer([0, -BAND, BAND], error))
+    supported = (~np.isnan(regression.taps(record, first, stop).sum(axis=1))).any(axis=0)
     before, after = ~np.isnan(record.window(node, first - 1, stop + 1)[[0, -1]])
     supported[:BRIDGE] |= before
     supported[-BRIDGE:] |= after
-    return np.where(supported, np.maximum(band, 0) if habit.positive else band, np.nan)
+    return np.where(supported, np.maximum(band, 0) if profile.true_zero else band, np.nan)
 
 
 def _restored(
-    known: Knowledge,
+    baseline: Baseline,
     record: Record,
     fault: Mapping[str, Any],
     first: int,
@@ -124,7 +125,7 @@ def _restored(
         if len(ways) == 1:
             return ways[0]
     elif kind == "swap":
-        ways = [record.readings[other][first:stop] for other in partners(known, node)]
+        ways = [record.readings[other][first:stop] for other in partners(baseline, node)]
     else:
         ways = list(_rescaled(record, fault, readings[first:stop], implied))
     limit = median(np.abs(readings[first:stop] - implied))
@@ -140,18 +141,18 @@ def _rescaled(
 ) -> Iterator[Array]:
     """The readings without the error that was measured, or without a change of unit."""
     reading, true = _figure(fault, "reading"), _figure(fault, "implied")
-    habit = record.habits.get(fault["node"])
+    profile = record.profiles.get(fault["node"])
     if fault["kind"] == "scale":
         if reading * true > 0:
             yield readings * true / reading
         elif (ratio := median(readings) / (median(implied) or np.nan)) > 0 and (
-            factor := round_factor(ratio)
+            factor := unit_factor(ratio)
         ):
             yield readings / factor
-    elif habit and np.isfinite(reading - true):
+    elif profile and np.isfinite(reading - true):
         grown = np.arange(1, len(readings) + 1) / len(readings) if fault["kind"] == "drift" else 1
-        yield habit.reading(
-            habit.level(readings) - grown * (habit.level(reading) - habit.level(true))
+        yield profile.readings(
+            profile.values(readings) - grown * (profile.values(reading) - profile.values(true))
         )
 
 

@@ -8,24 +8,26 @@ import numpy as np
 import pandas as pd
 
 from rca_core.arrays import Array
+from rca_core.baseline.baseline import Baseline
+from rca_core.baseline.record import Record
+from rca_core.baseline.robust import median
 from rca_core.diagnosis.faults.estimate import estimate
-from rca_core.diagnosis.faults.learning import Knowledge
-from rca_core.diagnosis.faults.record import LASTING, Record, Suspect, median
-from rca_core.diagnosis.faults.sheet import Sheet
-from rca_core.diagnosis.faults.units import round_factor
-from rca_core.diagnosis.faults.weighing import Fault
+from rca_core.diagnosis.faults.shapes import unit_factor
+from rca_core.diagnosis.faults.suspect import Finding, Suspect
+from rca_core.diagnosis.faults.thresholds import FAULTS
+from rca_core.time.axis import TimeAxis
 
 KINDS = ("spike", "stuck", "offset", "drift", "scale", "clock", "swap")
 COLUMNS = (
     *("node", "start", "end", "kind", "size", "evidence"),
     *("reading", "implied", "shift", "partner", "witnesses", "sure"),
 )
-SCALED = 2.5
-"""A steady ratio beyond this is a wrong scale rather than an offset."""
 SHORTEST_STEADY = 4
 
 
-def table_of(known: Knowledge, sheet: Sheet, faults: Iterable[Fault], asked: Array) -> pd.DataFrame:
+def table_of(
+    baseline: Baseline, axis: TimeAxis, record: Record, faults: Iterable[Finding], asked: Array
+) -> pd.DataFrame:
     """The faults that touch the sorted places `asked`. A swap has a row for each of its nodes."""
     rows, spans = [], []
     for fault in _joined(faults):
@@ -37,25 +39,25 @@ def table_of(known: Knowledge, sheet: Sheet, faults: Iterable[Fault], asked: Arr
             sides.append(replace(suspect, node=suspect.partner, partner=suspect.node))
         for side in sides:
             read = side.first + np.flatnonzero(
-                ~np.isnan(sheet.record.readings[side.node][side.first : side.stop])
+                ~np.isnan(record.readings[side.node][side.first : side.stop])
             )
             if len(read):
-                spans.append(np.searchsorted(sheet.ordered, read[[0, -1]]))
+                spans.append(np.searchsorted(axis.ordered, read[[0, -1]]))
                 rows.append(
-                    _row(known, sheet.record, side)
-                    | {"witnesses": fault.witnesses, "sure": fault.sure}
+                    _row(baseline, record, side)
+                    | {"witnesses": fault.witnesses if fault.sure else (), "sure": fault.sure}
                 )
     table = pd.DataFrame(rows, columns=list(COLUMNS))
     starts, ends = np.array(spans, dtype=int).reshape(-1, 2).T
-    table["start"], table["end"] = sheet.times[starts], sheet.times[ends]
+    table["start"], table["end"] = axis.times[starts], axis.times[ends]
     numbers = dict.fromkeys(("size", "evidence", "reading", "implied", "shift"), float)
     table = table.astype(numbers | {"sure": bool})
     return table.sort_values("evidence", ascending=False, kind="stable", ignore_index=True)
 
 
-def _joined(faults: Iterable[Fault]) -> Iterator[Fault]:
+def _joined(faults: Iterable[Finding]) -> Iterator[Finding]:
     """A wrong clock or a swap cannot be seen in a calm spell, which does not make it two."""
-    last: dict[tuple[Any, ...], Fault] = {}
+    last: dict[tuple[Any, ...], Finding] = {}
     for fault in sorted(faults, key=lambda fault: fault.suspect.first):
         new = fault.suspect
         if new.kind not in ("clock", "swap"):
@@ -73,15 +75,15 @@ def _joined(faults: Iterable[Fault]) -> Iterator[Fault]:
     yield from last.values()
 
 
-def _row(known: Knowledge, record: Record, suspect: Suspect) -> dict[str, Any]:
+def _row(baseline: Baseline, record: Record, suspect: Suspect) -> dict[str, Any]:
     node, first, stop, kind = suspect.node, suspect.first, suspect.stop, suspect.kind
-    habit, readings = record.habits[node], record.readings[node][first:stop]
+    profile, readings = record.profiles[node], record.readings[node][first:stop]
     if suspect.partner is not None:
         true = record.readings[suspect.partner][first:stop]
     elif suspect.true is None or kind == "clock":
-        true = habit.reading(estimate(record, known.relations[node], first, stop)[0])
+        true = profile.readings(estimate(record, baseline.regressions[node], first, stop)[0])
     else:
-        true = habit.reading(suspect.true[: stop - first])
+        true = profile.readings(suspect.true[: stop - first])
     if kind in ("spike", "offset") and stop - first >= SHORTEST_STEADY:
         kind, true = _steady_kind(kind, readings, true)
     errors = np.abs(readings - true)
@@ -107,13 +109,15 @@ def _steady_kind(kind: str, readings: Array, true: Array) -> tuple[str, Array]:
     ratio = float(np.exp(median(logs)))
     if not median(np.abs(logs - median(logs))) < abs(median(logs)) / 5:
         return kind, true
-    if 1 / SCALED < ratio < SCALED:
+    if 1 / FAULTS.scaled < ratio < FAULTS.scaled:
         return (
             ("offset", readings / ratio)
-            if kind == "spike" and len(logs) >= LASTING
+            if kind == "spike" and len(logs) >= FAULTS.lasting
             else (kind, true)
         )
-    factor = round_factor(ratio)
+    factor = unit_factor(ratio)
     return (
-        ("scale", readings / (factor or ratio)) if factor or len(logs) >= LASTING else (kind, true)
+        ("scale", readings / (factor or ratio))
+        if factor or len(logs) >= FAULTS.lasting
+        else (kind, true)
     )

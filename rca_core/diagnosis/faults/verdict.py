@@ -6,13 +6,16 @@ import numpy as np
 import pandas as pd
 
 from rca_core.arrays import Array
+from rca_core.baseline.baseline import Baseline
+from rca_core.baseline.record import Record
+from rca_core.baseline.robust import median
 from rca_core.diagnosis.faults.estimate import estimate
 from rca_core.diagnosis.faults.find import find_faults
-from rca_core.diagnosis.faults.learning import Knowledge, knowledge_of
-from rca_core.diagnosis.faults.record import LASTING, Record, median
-from rca_core.diagnosis.faults.sheet import Sheet, check_spans, sheet_around, sheet_of
-from rca_core.diagnosis.faults.testimony import CONVINCING, Claim, from_above, from_below
+from rca_core.diagnosis.faults.sheet import around, laid_out, placed
+from rca_core.diagnosis.faults.thresholds import FAULTS
+from rca_core.diagnosis.faults.witnesses import Repair, from_above, from_below
 from rca_core.equations.network import Network
+from rca_core.graph import parents_of
 from rca_core.threads import on_one_thread
 
 SURPRISING = 2.5
@@ -46,9 +49,10 @@ def judge(
     faults: pd.DataFrame | None = None,
 ) -> Verdict:
     """Whether what a node read from `start` to `end` really happened, given the frame's faults."""
-    sheet = sheet_around(network, frame, node, start, end)
+    near = around(network.baseline, frame, node, start, end)
+    span = pd.DataFrame([{"node": node, "start": start, "end": end}])
     faults = find_faults(network, frame) if faults is None else faults
-    return _Bench(network, sheet, faults).verdict(node, *sheet.span(start, end))
+    return verdicts(network, near, span, faults)[0]
 
 
 @on_one_thread
@@ -56,89 +60,81 @@ def verdicts(
     network: Network, frame: pd.DataFrame, spans: pd.DataFrame, faults: pd.DataFrame | None = None
 ) -> list[Verdict]:
     """`judge` for each row of a table with a node, a start and an end."""
-    check_spans(network, spans)
-    sheet = sheet_of(network, frame)
-    bench = _Bench(network, sheet, find_faults(network, frame) if faults is None else faults)
-    return [bench.verdict(*span) for span in sheet.spans(spans)]
+    baseline, faults = network.baseline, find_faults(network, frame) if faults is None else faults
+    axis, record = laid_out(baseline, frame)
+    listed: dict[str, list[tuple[int, int, int]]] = {node: [] for node in baseline.graph}
+    for row, (node, first, stop) in enumerate(placed(baseline, axis, faults)):
+        listed[node] += [(row, first, stop)] * (first < stop)
+        record.blank(node, first, stop)
 
-
-class _Bench:
-    """A record without its faults, and where those lie."""
-
-    def __init__(self, network: Network, sheet: Sheet, faults: pd.DataFrame) -> None:
-        check_spans(network, faults)
-        self.known, self.record = knowledge_of(network), sheet.record
-        self.faults = sheet.touching(faults)
-        self.spans: dict[str, list[tuple[int, int, int]]] = {}
-        for row, (node, first, stop) in enumerate(sheet.spans(self.faults)):
-            self.spans.setdefault(node, []).append((row, first, stop))
-            self.record.take_out(node, first, stop)
-
-    def verdict(self, node: str, first: int, stop: int) -> Verdict:
-        readings = self.record.readings[node]
+    def verdict(node: str, first: int, stop: int) -> Verdict:
+        readings = record.readings[node]
         if np.isnan(readings[first:stop]).all():
             return Verdict("unclear", "no reading")
-        low, high = self.record.around(first, stop, AROUND + stop - first)
+        low, high = record.around(first, stop, AROUND + stop - first)
         peak = first + int(np.nanargmax(np.abs(readings[first:stop] - median(readings[low:high]))))
-        for row, start, end in self.spans.get(node, ()):
+        for row, start, end in listed[node]:
             if start <= peak < end or min(end, stop) - max(start, first) >= (stop - first) / 2:
-                fault = self.faults.iloc[row]
-                if not fault.get("sure", True):
-                    return Verdict("unclear", "unconfirmed", fault=fault)
-                witnesses = fault.get("witnesses")
-                return Verdict(
-                    "fault", "fault", witnesses if isinstance(witnesses, tuple) else (), fault
-                )
-        found = Verdict("unclear", "weak" if self.known.graph.out_degree(node) else "nothing below")
-        if node in self.known.relations:
-            found = _by_testimony(self.known, self.record, node, first, stop, peak)
+                return _of_fault(faults.iloc[row])
+        found = Verdict("unclear", "weak" if baseline.graph.out_degree(node) else "nothing below")
+        if node in baseline.regressions:
+            found = _by_witnesses(baseline, record, node, first, stop, peak)
         faulty = tuple(
             parent
-            for parent in sorted(self.known.graph.predecessors(node), key=str)
-            if any(
-                start <= peak <= end + self.known.lags.get((parent, node), 0)
-                for _, start, end in self.spans.get(parent, ())
-            )
+            for parent in parents_of(baseline.graph, node)
+            if any(a <= peak <= b + baseline.lags[parent, node] for _, a, b in listed[parent])
         )
         return (
             Verdict("unclear", "fault above", faulty) if faulty and found.kind != "real" else found
         )
 
+    return [verdict(*span) for span in placed(baseline, axis, spans)]
 
-def _by_testimony(
-    known: Knowledge, record: Record, node: str, first: int, stop: int, peak: int
+
+def _of_fault(fault: pd.Series) -> Verdict:
+    if not fault.get("sure", True):
+        return Verdict("unclear", "unconfirmed", fault=fault)
+    witnesses = fault.get("witnesses")
+    return Verdict("fault", "fault", witnesses if isinstance(witnesses, tuple) else (), fault)
+
+
+def _by_witnesses(
+    baseline: Baseline, record: Record, node: str, first: int, stop: int, peak: int
 ) -> Verdict:
     """First ask about what the gauges above do not explain, then about the whole rise or fall."""
-    relation, levels = known.relations[node], record.levels[node]
+    regression, values = baseline.regressions[node], record.values[node]
     start, end, foot = _excursion(record, node, first, stop, peak)
-    height = abs(levels[peak] - foot[peak - start])
-    true, error = estimate(record, relation, first, stop, relation.below)
-    surprise = levels[first:stop] - true
-    if stop - first >= LASTING:  # ripples that pass downstream say nothing of an error that lasts
+    height = abs(values[peak] - foot[peak - start])
+    true, error = estimate(record, regression, first, stop, regression.below)
+    surprise = values[first:stop] - true
+    if (
+        stop - first >= FAULTS.lasting
+    ):  # ripples that pass downstream say nothing of an error that lasts
         surprise = np.full(stop - first, median(surprise))
     explained = np.nanmax(np.abs(surprise)) < EXPLAINED * height
-    claim = whole = Claim(node, start, end, foot)
+    repair = whole = Repair(node, start, end, foot)
     if np.nanmax(np.abs(surprise) / error) > SURPRISING:
-        own = Claim(node, first, stop, levels[first:stop] - surprise)
+        own = Repair(node, first, stop, values[first:stop] - surprise)
         # A flood that every gauge shows cannot vouch for weeks of readings that are too low.
         lasting = (
-            stop - first >= LASTING and sum(from_below(known, record, own).values()) >= CONVINCING
+            stop - first >= FAULTS.lasting
+            and sum(from_below(baseline, record, own).values()) >= FAULTS.witness
         )
         if lasting or not explained:
-            claim, explained = own, False
-    heard = from_below(known, record, claim)
-    followed = tuple(child for child in heard if heard[child] <= -CONVINCING)
-    ignored = tuple(child for child in heard if heard[child] >= CONVINCING)
+            repair, explained = own, False
+    heard = from_below(baseline, record, repair)
+    followed = tuple(child for child in heard if heard[child] <= -FAULTS.witness)
+    ignored = tuple(child for child in heard if heard[child] >= FAULTS.witness)
     if followed and len(followed) >= len(ignored):
         return Verdict("real", "followed", followed)
-    if explained and from_above(known, record, whole) <= -CONVINCING:
+    if explained and from_above(baseline, record, whole) <= -FAULTS.witness:
         moved = [
             n
-            for n in relation.neighbours
-            if n not in relation.below
-            and _moved(record, n, start, end, levels[peak] - foot[peak - start])
+            for n in regression.neighbours
+            if n not in regression.below
+            and _moved(record, n, start, end, values[peak] - foot[peak - start])
         ]
-        parents = tuple(n for n in moved if known.graph.has_edge(n, node))
+        parents = tuple(n for n in moved if baseline.graph.has_edge(n, node))
         if moved:
             return Verdict("real", "upstream" if parents else "beside", parents or tuple(moved))
     if ignored:
@@ -149,17 +145,17 @@ def _by_testimony(
 def _excursion(
     record: Record, node: str, first: int, stop: int, peak: int
 ) -> tuple[int, int, Array]:
-    """The whole rise or fall that a span is part of, and the levels had it not happened."""
-    around = SMOOTH_AROUND if record.habits[node].smooth else AROUND
+    """The whole rise or fall that a span is part of, and the values had it not happened."""
+    around = SMOOTH_AROUND if record.profiles[node].smooth else AROUND
     low, high = record.around(first, stop, around + stop - first)
-    levels = record.levels[node]
-    base = median(levels[low:high])
-    side = np.sign(levels[peak] - base)
-    outside = low + np.flatnonzero((levels[low:high] - base) * side < abs(levels[peak] - base) / 4)
+    values = record.values[node]
+    base = median(values[low:high])
+    side = np.sign(values[peak] - base)
+    outside = low + np.flatnonzero((values[low:high] - base) * side < abs(values[peak] - base) / 4)
     start = outside[outside < first].max(initial=low - 1) + 1
     end = outside[outside >= stop].min(initial=high)
     ends = record.window(node, start - 1, end + 1)[[0, -1]]
-    ends = np.where((ends - base) * side < abs(levels[peak] - base) / 4, ends, base)
+    ends = np.where((ends - base) * side < abs(values[peak] - base) / 4, ends, base)
     return start, end, np.linspace(ends[0], ends[1], end - start + 2)[1:-1]
 
 

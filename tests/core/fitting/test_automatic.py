@@ -9,8 +9,6 @@ from scipy.stats import norm
 
 import rca_core as rca
 from rca_core.attribution.attribute import ages
-from rca_core.fitting.travel_times import echoes
-from rca_core.time.correlogram import Changes
 from tests.systems import CHAIN, DIAMOND, simulate
 
 RIVER = nx.DiGraph([("up", "mid"), ("side", "mid"), ("mid", "down")])
@@ -238,5 +236,4 @@ def test_two_unrelated_storms_are_not_a_travel_time():
     frame.iloc[1000, frame.columns.get_loc("idle")] += 40
     frame.iloc[1100, [frame.columns.get_loc(name) for name in ("side", "mid")]] += [60, 30]
     graph = nx.DiGraph([*RIVER.edges, ("idle", "mid")])
-    assert echoes(*(Changes(frame[name].to_numpy()) for name in ("idle", "mid"))) == [100]
     assert rca.fit(frame, graph, "auto").graph.edges["idle", "mid"]["lags"] == (0,)

@@ -6,7 +6,9 @@ import pandas as pd
 import pytest
 
 import rca_core as rca
-from rca_core.diagnosis.faults import COLUMNS, gross_faults
+from rca_core.baseline.baseline import Baseline
+from rca_core.diagnosis.faults import COLUMNS
+from rca_core.time.grid import step_of
 from tests.core.diagnosis.faults.river import FIRST, GRAPH, TRAINING, flows, model, really, spoilt
 from tests.systems import CHAIN, shock, simulate
 
@@ -19,6 +21,12 @@ REAL = {
     "a regulated flow": ("Moor", lambda flow: 6.0, 30),
     "a flow held where it was": ("Moor", lambda flow: flow[0], 30),
 }
+
+
+def gross_faults(frame, graph):
+    """Time × node: whether screening would leave a reading out of training."""
+    baseline = Baseline(frame[list(graph)], graph, step_of(frame.index), {}, {})
+    return baseline.without_gross_faults()[0].isna() & baseline.training.notna()
 
 
 @pytest.mark.parametrize("step", ["D", "15min"])

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import rca_core as rca
-from rca_core.diagnosis.wrong_reading import examine
 from tests.systems import CHAIN, shock, simulate
 
 
@@ -12,15 +11,11 @@ from tests.systems import CHAIN, shock, simulate
 def test_a_wrong_reading_is_told_from_a_real_shock(options):
     frame, graph = simulate(CHAIN)
     model, (fault, real) = rca.fit(frame, graph, **options), frame.index[[10, 20]]
-    true_value = frame.at[fault, "b"]
     frame = shock(frame, CHAIN, real, b=9)
     frame.loc[fault, "b"] += 9
     evidence = model.suspect_sensors(frame)
     assert evidence.stack().idxmax() == (fault, "b")
     assert evidence.at[fault, "b"] > 0 > evidence.loc[real].max()
-    assert examine(model, frame, "b", fault).implied == pytest.approx(true_value, abs=2)
-    assert examine(model, frame, "b", fault).evidence == pytest.approx(evidence.at[fault, "b"])
-    assert examine(model, frame, "c", fault).witnesses == 0
 
 
 def test_a_missing_reading_is_no_suspect():

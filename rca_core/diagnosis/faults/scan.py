@@ -1,28 +1,29 @@
-"""The spans over which taking off a known error makes a relation fit better."""
+"""The spans over which taking off a known error makes a regression fit better."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from rca_core.arrays import Array
-from rca_core.diagnosis.faults.relation import FREEDOM, Misfit
+from rca_core.baseline.neighbours import Residuals
+from rca_core.baseline.robust import DEGREES_OF_FREEDOM
 
 
-def gains(misfit: Misfit, error: Array, carried: Array | None = None) -> Array:
+def gains(residuals: Residuals, error: Array, carried: Array | None = None) -> Array:
     """Three rows: the nats gained at each place if a span opens there, runs on, or has just closed.
 
-    `error` is what the fault adds to the misfit at once, and `carried` what its past takes off.
+    `error` is what the fault adds to the residuals at once, and `carried` what its past takes off.
     """
-    left, spread, memory = misfit
+    residual, scale, phi = residuals
     if carried is None:
-        carried = memory * np.concatenate([error[:1], error[:-1]])
-    gained = np.array([left - error, left - error + carried, left + carried])
+        carried = phi * np.concatenate([error[:1], error[:-1]])
+    gained = np.array([residual - error, residual - error + carried, residual + carried])
     # The surprise as read less that once mended, in place and with one logarithm.
-    room = FREEDOM * spread * spread
+    room = DEGREES_OF_FREEDOM * scale * scale
     gained *= gained
     gained += room
-    np.log(np.divide(room + left * left, gained, out=gained), out=gained)
-    gained *= (FREEDOM + 1) / 2
+    np.log(np.divide(room + residual * residual, gained, out=gained), out=gained)
+    gained *= (DEGREES_OF_FREEDOM + 1) / 2
     gained[np.isnan(gained)] = 0
     return gained
 

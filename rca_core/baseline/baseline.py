@@ -1,0 +1,149 @@
+"""All that is known of a training period apart from its equations, worked out on first use."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from rca_core.arrays import Array
+from rca_core.baseline import selection
+from rca_core.baseline.balance import Balance, fit_balance
+from rca_core.baseline.lags import Edge, TravelTimes
+from rca_core.baseline.neighbours import Regression
+from rca_core.baseline.profile import Profile
+from rca_core.baseline.record import Record
+from rca_core.baseline.screening import Span, blanked, screen
+from rca_core.lazy import cached_property
+from rca_core.threads import for_each
+from rca_core.time.axis import TimeAxis
+from rca_core.time.frames import readings
+
+BLOCKS, BLOCK = 6, 1200
+"""Neighbours are learnt from so many blocks of so many steps of a longer period, evenly spaced."""
+
+
+@dataclass(frozen=True, eq=False)
+class Baseline:
+    """It rests on the readings and the graph, so it is the same under each method.
+
+    `stated` has the lags that the user gave, and `zeros` the series known to have a true zero or
+    none. Gross faults are left out of everything but `training` and `lags_as_read`.
+    """
+
+    training: pd.DataFrame
+    graph: nx.DiGraph
+    step: Any
+    stated: Mapping[Edge, tuple[int, ...]]
+    zeros: Mapping[str, bool]
+
+    @cached_property
+    def order(self) -> list[str]:
+        """The nodes with every parent before its children, and ties broken by their readings.
+
+        So nothing that goes through the nodes in this order depends on their names.
+        """
+        spreads = {n: np.nansum(np.abs(np.diff(self._as_read(n)))) for n in self.graph}
+        return list(nx.lexicographical_topological_sort(self.graph, lambda n: (spreads[n], str(n))))
+
+    @property
+    def profiles(self) -> Mapping[str, Profile]:
+        """The nature of each series that has enough readings, of enough different values."""
+        return self._screened[0]
+
+    def has_true_zero(self, node: str) -> bool:
+        """Whether a series is an amount, such as a flow, and not a level or a temperature."""
+        return (
+            self.profiles[node].true_zero if node in self.profiles else self.zeros.get(node, False)
+        )
+
+    @cached_property
+    def lags(self) -> TravelTimes:
+        """The travel times."""
+        return TravelTimes(self._sound, self.stated) if self._screened[1] else self.lags_as_read
+
+    @cached_property
+    def lags_as_read(self) -> TravelTimes:
+        """The travel times, without the cost of screening."""
+        return TravelTimes(self._as_read, self.stated)
+
+    @cached_property
+    def longest_lag(self) -> int:
+        """The longest travel time of any edge, in steps."""
+        return max((self.lags[edge] for edge in self.graph.edges), default=0)
+
+    @property
+    def regressions(self) -> Mapping[str, Regression]:
+        """Each profiled series in terms of its neighbours, in `order`."""
+        return self._learnt[0]
+
+    @property
+    def balances(self) -> Mapping[str, Balance]:
+        """Each series that has a true zero, as a sum of those above it."""
+        return self._learnt[1]
+
+    def children(self, node: str) -> list[str]:
+        """The nodes just below one whose regressions use it."""
+        below = (self.regressions.get(child) for child in sorted(self.graph.succ[node], key=str))
+        return [each.node for each in below if each and node in each.neighbours]
+
+    def without_gross_faults(self) -> tuple[pd.DataFrame, dict[str, int]]:
+        """The training rows with NaN for each reading that screening left out, and their counts."""
+        frame, counts = self.training.copy(deep=False), {}
+        for node in self._screened[1]:
+            frame[node] = self._sound(node)[self._axis.places]
+            counts[node] = int(np.isfinite(self._as_read(node)).sum() - frame[node].count())
+        return frame, counts
+
+    @cached_property
+    def _axis(self) -> TimeAxis:
+        return TimeAxis.of(self.training.index, self.step)
+
+    def _as_read(self, node: str) -> Array:
+        return self._axis.spread(readings(self.training, [node])[node])
+
+    def _sound(self, node: str) -> Array:
+        spans = self._screened[1].get(node)
+        return blanked(self._as_read(node), spans) if spans else self._as_read(node)
+
+    @cached_property
+    def _screened(self) -> tuple[dict[str, Profile], dict[str, list[Span]]]:
+        columns = {node: self._as_read(node) for node in self.graph}
+        return screen(columns, self.graph, self.lags_as_read, self.zeros)
+
+    @cached_property
+    def _learnt(self) -> tuple[dict[str, Regression], dict[str, Balance]]:
+        graph, rank = self.graph, {node: k for k, node in enumerate(self.order)}
+        near = {
+            n: selection.nearby(graph, n, self.lags, rank) for n in self.order if n in self.profiles
+        }
+        record = Record.of(
+            {n: _blocks(self._sound(n), 2 * self.longest_lag + 3) for n in graph}, self.profiles
+        )
+        changes = {node: selection.damped_changes(values) for node, values in record.values.items()}
+
+        def learn(node: str) -> tuple[Regression, Balance | None]:
+            chosen = selection.choose(record, node, graph, near[node], changes)
+            below = frozenset(n for n in chosen if nx.has_path(graph, node, n))
+            parents = {
+                n: tuple(k for k in selection.taps_around(lag) if k >= 0)
+                for n, lag in chosen.items()
+                if graph.has_edge(n, node)
+            }
+            regression = selection.fit_regression(record, node, list(chosen.items()), below)
+            return regression, fit_balance(record, node, parents)
+
+        learnt = for_each(learn, near, self._axis.size)
+        balances = {node: balance for node, (_, balance) in learnt.items() if balance}
+        return {node: regression for node, (regression, _) in learnt.items()}, balances
+
+
+def _blocks(column: Array, reach: int) -> Array:
+    """Evenly spaced blocks of a long column, with gaps between them that no lag spans."""
+    length = BLOCK + 2 * reach
+    if len(column) <= BLOCKS * length:
+        return column
+    starts, gap = np.linspace(0, len(column) - length, BLOCKS).astype(int), np.full(reach, np.nan)
+    return np.concatenate([part for s in starts for part in (column[s : s + length], gap)])

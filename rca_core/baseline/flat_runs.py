@@ -1,0 +1,47 @@
+"""The flat-line test of quality control: a run of one reading, against a geometric run length."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from rca_core.baseline.record import Record
+from rca_core.baseline.thresholds import SCREENING
+from rca_core.time.spans import runs
+
+
+def flat_runs(record: Record, node: str) -> Iterator[tuple[int, int, float]]:
+    """The first place, stop and nats of each run too long for how often the series repeats nearby.
+
+    A dry bed, or ice at freezing point, is a floor on which a series may really lie, so runs at
+    its lowest reading are left out.
+    """
+    profile, places = record.profiles[node], np.flatnonzero(~np.isnan(record.values[node]))
+    readings = record.readings[node][places]
+    same = readings[1:] == readings[:-1]
+    firsts, stops = runs(same)
+    floor = max(profile.lowest, 0 if profile.true_zero else -np.inf)
+    floor += SCREENING.instrument_steps * profile.resolution
+    long = (stops - firsts >= SCREENING.nearby - 1) & (readings[firsts] > floor)
+    if not long.any():
+        return
+    first, stop = firsts[long], stops[long]
+    length = stop - first
+    low = np.maximum(first - np.maximum(length, SCREENING.context), 0)
+    high = np.minimum(stop + np.maximum(length, SCREENING.context), len(same))
+    so_far = np.append(0, np.cumsum(same))
+    repeats = so_far[high] - so_far[low] - length
+    other_runs = np.searchsorted(firsts, high) - np.searchsorted(stops, low, "right") - 1
+    # The chance of a repeat nearby: at any step, or after another, whichever is greater.
+    at_all, again = (
+        (repeats + 1) / (high - low - length + 2),
+        (repeats - other_runs + 0.5) / (repeats + 3),
+    )
+    nats = -length * np.log(np.maximum(at_all, again))
+    for run in np.flatnonzero(nats >= SCREENING.flat):
+        yield places[first[run] + 1], places[stop[run]] + 1, float(nats[run])
+
+
+def holds_last(record: Record, node: str, first: int) -> bool:
+    """Whether a flat run holds an ordinary reading, rather than one that a step has just set."""
+    before, held = record.window(node, first - 2, first)
+    return not abs(held - before) > 1.0 * record.profiles[node].large_change

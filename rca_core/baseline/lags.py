@@ -1,0 +1,92 @@
+"""Travel times, from the cross-correlation of two series' winsorised first differences.
+
+Differences are used because slow swings correlate at every lag, and they are winsorised so that no
+one flood or wrong reading decides.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from rca_core.arrays import Array, thinned
+
+Edge = tuple[str, str]
+LONGEST = 300
+"""Steps. The longest travel time that is looked for; a longer one must be stated."""
+MOST_STEPS = 50_000
+"""The latest so many steps that two series share are plenty to show a travel time."""
+CLEARLY = 1.15
+"""A lag is clearly better than another if it correlates this many times as well."""
+LESSER_PEAK, MOST_PEAKS = 0.4, 3
+"""Water may take several routes. So many peaks count, down to this share of the highest."""
+STANDARD_ERRORS = 5
+"""A correlation within so many could be chance, among hundreds of lags."""
+
+
+class Correlogram(NamedTuple):
+    """The correlation at each of the `lags`, which run both ways, and the most that chance gives."""
+
+    lags: Array
+    correlations: Array
+    chance: float
+
+    def peaks(self) -> list[int]:
+        """The lags from zero up at which the correlation peaks, clearest first; else [0].
+
+        A daily cycle peaks again after each whole day, so a later peak must be clearly the higher.
+        """
+        strength = np.abs(self.correlations[self.lags >= 0])
+        beside = np.pad(strength, 1)
+        peaks = (strength >= beside[:-2]) & (strength >= beside[2:])
+        found = np.flatnonzero(peaks & (strength > max(self.chance, LESSER_PEAK * strength.max())))
+        merit = np.minimum(strength[found], strength.max() / CLEARLY)
+        return found[np.argsort(-merit, kind="stable")][:MOST_PEAKS].tolist() or [0]
+
+
+def correlogram(earlier: Array, later: Array) -> Correlogram:
+    """How closely the changes of `later` follow those of `earlier`. Both are on one grid."""
+    from scipy.fft import irfft, next_fast_len, rfft
+
+    shared = np.flatnonzero(~np.isnan(earlier + later))
+    stop = shared[-1] + 1 if len(shared) else len(later)
+    part = slice(max(stop - MOST_STEPS, 0), stop)
+    (first, count), (second, other_count) = _changes(earlier[part]), _changes(later[part])
+    pairs = min(count, other_count)
+    longest = min(pairs // 10, LONGEST)
+    lags = np.arange(-longest, longest + 1)
+    if not longest:
+        return Correlogram(lags, np.zeros(1), np.inf)
+    size = next_fast_len(len(first) + longest, real=True)
+    sums = irfft(rfft(second, size) * rfft(first, size).conj(), size)
+    return Correlogram(lags, sums[lags] / pairs, STANDARD_ERRORS / np.sqrt(pairs))
+
+
+def _changes(values: Array) -> tuple[Array, int]:
+    """The changes, winsorised at 1% and standardised, with 0 for a gap; and how many are known."""
+    changes = np.diff(values)
+    known = np.isfinite(changes)
+    if not len(moves := changes[known & (changes != 0)]):
+        return changes, 0
+    limit = np.quantile(np.abs(thinned(moves, 4000)), 0.99)
+    changes = np.clip(changes / limit, -1, 1).astype(np.float32)
+    centre, sd = changes[known].mean(), changes[known].std()
+    return np.where(known, (changes - centre) / (sd or 1), 0), int(known.sum()) if sd else 0
+
+
+class TravelTimes:
+    """The travel time between any two series, worked out when first asked for."""
+
+    def __init__(self, column: Callable[[str], Array], stated: Mapping[Edge, tuple[int, ...]]):
+        self._column, self.stated = column, stated
+        self._found: dict[Edge, Correlogram] = {}
+
+    def correlogram(self, above: str, below: str) -> Correlogram:
+        """What the readings show, whatever was stated."""
+        if (above, below) not in self._found:
+            self._found[above, below] = correlogram(self._column(above), self._column(below))
+        return self._found[above, below]
+
+    def __getitem__(self, edge: Edge) -> int:
+        """The travel time in steps. A stated lag always wins; of several, the shortest."""
+        return min(self.stated.get(edge) or self.correlogram(*edge).peaks()[:1])

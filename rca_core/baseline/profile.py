@@ -1,0 +1,128 @@
+"""A series' nature: its scale, its resolution and its ordinary changes, from robust quantiles."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rca_core.arrays import Array, thinned
+from rca_core.baseline.scale import Scale
+from rca_core.baseline.thresholds import SCREENING
+
+FEWEST_READINGS = 20
+"""Fewer say too little about a series."""
+MOST_STATES = 5
+"""A series with no more values than this is a switch or a count, whose jumps mean nothing."""
+SAMPLE = 4000
+"""A longer series' quantiles are taken from about so many of its steps."""
+FURTHEST = 1e6
+"""Values are cut off here, so that no reading can overflow a sum of squares."""
+
+
+@dataclass(frozen=True)
+class Profile:
+    """A *value* is a reading on the series' `scale`, less `centre`, over `width`.
+
+    So the median value is 0, and the middle 90% of the values span 1: a *range*.
+    """
+
+    true_zero: bool
+    scale: Scale
+    """Logarithmic, but straight near zero, if the series has a true zero."""
+    centre: float
+    width: float
+    resolution: float
+    """The instrument's smallest step, in the series' units."""
+    lowest: float
+    """The lowest reading, but for one in 500."""
+    intermittent: bool
+    """Whether it often lies at its lowest, as a dry stream, a rain gauge or an idle pump does."""
+    typical_change: float
+    """The median change of value in one step, where there is one."""
+    large_change: float
+    """The rise or the fall, whichever is less, that one step in a hundred exceeds."""
+    smooth: bool
+    """Whether it is sampled far more often than it changes, as most rivers are at 15 minutes."""
+    sharpest: tuple[float, float] = (0.0, 0.0)
+    """The `sharpness` that its falls and its rises reach as a matter of course."""
+
+    def values(self, readings: Array | float) -> Array:
+        """Readings as values."""
+        values = (self.scale.apply(np.asarray(readings)) - self.centre) / self.width
+        return np.minimum(np.maximum(values, -FURTHEST), FURTHEST)
+
+    def readings(self, values: Array | float) -> Array:
+        """Values as readings."""
+        return self.scale.undo(np.asarray(values, dtype=float) * self.width + self.centre)
+
+    def resolution_at(self, values: Array) -> Array | float:
+        """The instrument's smallest step at some values, as a change of value."""
+        if self.scale.floor is None:
+            return self.resolution / self.width
+        logs = np.maximum(values * self.width + self.centre, float(np.log(self.scale.floor)))
+        return self.resolution / self.width * np.exp(-logs)
+
+    def sharpness(self, values: Array, places: Array) -> Array:
+        """Each change between some values, at these places, over the median change around it.
+
+        This is Hampel's identifier on first differences. It is signed, and zero where too small
+        to matter. Across a gap, a change is spread over the steps that it may have taken.
+        """
+        changes = np.diff(values) / np.maximum(np.diff(places) - SCREENING.service_gap, 1)
+        sizes, least = np.abs(changes), SCREENING.calmest * self.large_change
+        which = np.flatnonzero(sizes > SCREENING.jump / 2 * least)
+        found, reach = np.zeros(len(changes)), 6
+        if len(which):
+            around = np.pad(sizes, reach, mode="reflect")[which[:, None] + np.arange(2 * reach + 1)]
+            grain = self.resolution_at(np.maximum(values[which], values[which + 1]))
+            local = np.sort(around)[:, int(2 * reach * 0.5)]
+            if 1:
+                local = np.minimum(
+                    np.median(around[:, :reach], axis=1), np.median(around[:, -reach:], axis=1)
+                )
+            local = np.minimum(local, 1e9 * self.large_change)
+            found[which] = changes[which] / (local + np.maximum(least, grain / 2))
+        return found
+
+
+def sample_of(readings: Array) -> tuple[Array, Array] | None:
+    """Some readings and the ones after them. None if too few, or of too few values, to judge."""
+    places = thinned(np.flatnonzero(~np.isnan(np.diff(readings))), SAMPLE)
+    before, after = readings[places], readings[places + 1]
+    varied = len(np.unique(before)) > MOST_STATES and (before != after).sum() >= MOST_STATES
+    return (before, after) if varied and len(places) >= FEWEST_READINGS else None
+
+
+def profile_of(before: Array, after: Array, true_zero: bool) -> Profile:
+    """The profile of a series, from its `sample_of`. Its `sharpest` is still to be measured."""
+    lowest, lower, low, tenth, middle, high = np.quantile(
+        before, [0.002, 0.02, 0.05, 0.1, 0.5, 0.95]
+    )
+    if low == high:  # it hardly ever moves, so its range is that of the values it takes
+        low, high = np.quantile(np.unique(before), [0.05, 0.95])
+    resolution = float(np.quantile(np.abs(after - before)[after != before], 0.01, method="lower"))
+    # Straight below a trickle, where a logarithm would magnify the instrument's steps.
+    scale = Scale(float(max((middle or high) / 20, 10 * resolution))) if true_zero else Scale()
+    low, centre, high = scale.apply(np.array([low, middle, high])).tolist()
+    changes = (scale.apply(after) - scale.apply(before)) / (high - low)
+    typical, brisk = np.quantile(np.abs(changes[after != before]), [0.5, 0.9]).tolist()
+    fall, rise = np.quantile(changes, [0.01, 0.99]).tolist()
+    return Profile(
+        true_zero=true_zero,
+        scale=scale,
+        centre=centre,
+        width=high - low,
+        resolution=resolution,
+        lowest=float(lowest),
+        intermittent=bool(lower == tenth),
+        typical_change=typical,
+        large_change=max(min(-fall, rise), typical),
+        smooth=brisk < SCREENING.smooth,
+    )
+
+
+def with_sharpest(profile: Profile, values: Array) -> Profile:
+    """The profile, with the sharpness that these values often reach each way."""
+    places = np.flatnonzero(~np.isnan(values))
+    sharpness = np.sort(profile.sharpness(values[places], places))
+    often = max(round(SCREENING.often * len(places)), SCREENING.fewest_often)
+    return replace(profile, sharpest=(-sharpness[often - 1], sharpness[-often]))

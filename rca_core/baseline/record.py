@@ -1,0 +1,61 @@
+"""Readings on an even grid, beside their values on each series' own scale."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+
+from rca_core.arrays import Array
+from rca_core.baseline.profile import Profile
+from rca_core.baseline.thresholds import SCREENING
+from rca_core.time.grid import window
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """`readings` stay as they were given. `values` lose each fault as it is found."""
+
+    readings: Mapping[str, Array]
+    values: Mapping[str, Array]
+    profiles: Mapping[str, Profile]
+    size: int
+
+    @classmethod
+    def of(cls, readings: Mapping[str, Array], profiles: Mapping[str, Profile]) -> "Record":
+        """The record of some readings. Only series with a profile have values."""
+        values = {
+            node: profiles[node].values(column).astype(np.float32)
+            for node, column in readings.items()
+            if node in profiles
+        }
+        return cls(readings, values, profiles, len(next(iter(readings.values()))))
+
+    def window(self, node: str, first: int, stop: int) -> Array:
+        """A node's values at the places from `first` up to `stop`, which may lie off the grid."""
+        return window(self.values[node], first, stop)
+
+    def around(self, first: int, stop: int, margin: int) -> tuple[int, int]:
+        """A span with some places on each side, as far as the grid goes."""
+        return max(first - margin, 0), min(stop + margin, self.size)
+
+    def resolution_near(self, node: str, first: int, stop: int) -> float:
+        """The instrument's step around a span. It may change with the years, or with the level."""
+        near = self.readings[node][slice(*self.around(first, stop, SCREENING.context))]
+        gaps = np.diff(np.unique(near[~np.isnan(near)]))
+        return float(np.sort(gaps)[len(gaps) // 4]) if len(gaps) else 0.0
+
+    def blank(self, node: str, first: int, stop: int) -> None:
+        """Take some values out."""
+        if node in self.values:
+            self.values[node][first:stop] = np.nan
+
+    @contextmanager
+    def supposing(self, node: str, first: int, values: Array) -> Iterator[None]:
+        """For a while, other values in place of a node's own."""
+        part = self.values[node][first : first + len(values)]
+        kept, part[:] = part.copy(), values
+        try:
+            yield
+        finally:
+            part[:] = kept
