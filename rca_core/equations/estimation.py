@@ -30,7 +30,7 @@ class MechanismFit(NamedTuple):
     line: LeastSquares
     mechanism: Mechanism
     spread: Spread | None
-    left: Array
+    residuals: Array
     sizes: Any
     perfect: bool
 

@@ -74,6 +74,6 @@ def likelihood(structure: Structure, grid: Grid, choices: Choices) -> float:
         trial = try_mechanism(structure, inputs, y, replace(choices, mechanism="ols"))
     except RcaError:
         return np.nan
-    size = 1e-300 if trial.perfect else np.mean(np.abs(trial.left / trial.sizes))
+    size = 1e-300 if trial.perfect else np.mean(np.abs(trial.residuals / trial.sizes))
     stretch = y.mean() if structure.scale.is_log else 0.0
     return float(-np.log(size) - np.mean(np.log(trial.sizes)) - stretch)

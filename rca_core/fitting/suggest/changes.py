@@ -1,9 +1,13 @@
 """Prewhitening: each series' changes, less what it would share with any other series."""
 
+import networkx as nx
 import numpy as np
 
 from rca_core.arrays import Array
+from rca_core.baseline.profile import profile_of, sample_of
+from rca_core.baseline.scale import Scale
 from rca_core.baseline.serial import bridged
+from rca_core.baseline.zero import by_readings
 
 FEWEST = 30
 """Fewer changes than this cannot show a link."""
@@ -28,20 +32,16 @@ def block_means(values: Array, size: int) -> Array:
     return np.where(np.isfinite(blocks).reshape(shape).any(axis=2), means, np.nan)
 
 
-def is_positive(column: Array) -> bool:
-    """Whether hardly any reading is below zero."""
-    return bool((column < 0).sum() <= 0.01 * np.isfinite(column).sum())
+def scales_of(values: Array) -> list[Scale]:
+    """Each series' scale, from its profile. With no graph yet, all are taken to be linked."""
+    samples = {str(k): sample for k, row in enumerate(values) if (sample := sample_of(row))}
+    linked = nx.path_graph(samples, nx.DiGraph)
+    true_zero = by_readings({k: sample[0] for k, sample in samples.items()}, linked)
+    scales = {k: profile_of(*sample, true_zero[k]).scale for k, sample in samples.items()}
+    return [scales.get(str(k), Scale()) for k in range(len(values))]
 
 
-def compressed(column: Array) -> Array:
-    """About the logarithm of what is positive, so that small rises count as well as floods."""
-    if not is_positive(column):
-        return column
-    middle, high = np.nanquantile(column, [0.5, 0.99])
-    return np.arcsinh(column / (0.05 * max(middle, high / 20) or 1))  # a stream may often be dry
-
-
-def prewhitened(column: Array) -> Array:
+def prewhitened(column: Array, scale: Scale) -> Array:
     """A series' changes at unit variance, without cycles, and with its slow part turned down.
 
     A trend or a season lies in a few frequencies, and a river's floods in all of them. Without
@@ -53,7 +53,7 @@ def prewhitened(column: Array) -> Array:
     known = np.isfinite(np.diff(column))
     if known.sum() < FEWEST or not np.ptp(np.diff(column)[known]) > 1e-9 * np.nanstd(column):
         return np.full(len(known), np.nan)  # too short, constant or a straight line
-    changes = np.diff(compressed(column))
+    changes = np.diff(scale.apply(np.maximum(column, 0)) if scale.is_log else column)
     # Tapered, or the record's two ends would leak a cycle into other frequencies as a gap does.
     from_end = np.minimum(np.arange(len(changes)), np.arange(len(changes))[::-1])
     taper = np.sin(np.minimum(from_end / (TAPER * len(changes)), 1) * np.pi / 2) ** 2

@@ -1,12 +1,14 @@
 """Which series change together, how directly and which first: lagged partial correlations."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from rca_core.arrays import Array
-from rca_core.fitting.suggest.changes import FEWEST, block_means, prewhitened
+from rca_core.baseline.scale import Scale
+from rca_core.fitting.suggest.changes import FEWEST, block_means, prewhitened, scales_of
 
 NEIGHBOURS = 8
 """A series is compared with this many of those most like it, and as many of the larger ones."""
@@ -50,9 +52,9 @@ class _Blocked(NamedTuple):
     lags: Array
 
     @classmethod
-    def of(cls, values: Array, size: int) -> "_Blocked":
-        rows = block_means(values, size)
-        changes = np.array([prewhitened(row) for row in rows], dtype="f4")
+    def of(cls, values: Array, scales: Sequence[Scale], size: int) -> "_Blocked":
+        rows = zip(scales, block_means(values, size), strict=True)
+        changes = np.array([prewhitened(row, scale) for scale, row in rows], dtype="f4")
         return cls(size, changes, *_peaks(changes))
 
     @property
@@ -77,7 +79,8 @@ def find_links(values: Array, step: Any) -> tuple[dict[Pair, Link], int]:
     sizes = [-(-steps // MOST_BLOCKS)]
     while 2 * sizes[-1] <= min(a_day, steps // FEWEST_BLOCKS):
         sizes.append(2 * sizes[-1])
-    trials = [_Blocked.of(values, size) for size in sizes]
+    scales = scales_of(values)
+    trials = [_Blocked.of(values, scales, size) for size in sizes]
     clear = [t for t in trials if t.mean_peak >= 0.8 * max(other.mean_peak for other in trials)]
     size, changes, peaks, lags = next(
         (t for t in clear if t.autocorrelation < SMOOTHEST), clear[-1]
@@ -163,14 +166,3 @@ def _links(changes: Array, first: int, others: list[int], peaks: Array) -> list[
             )
         )
     return links
-
-
-def travel_time(source: Array, target: Array, link: Link, block: int) -> int:
-    """A link's lag in single steps, and never negative."""
-    if block == 1:
-        return max(link.lag, 0)
-    lags = range(max(link.lag - 1, 0) * block, (max(link.lag, 0) + 1) * block + 1)
-    first, second = (np.nan_to_num(row[block:] - row[:-block]) for row in (source, target))
-    # Floods should weigh most, as they do in a model, but not a wrong reading.
-    first, second = (np.clip(row, *np.quantile(row, [0.001, 0.999])) for row in (first, second))
-    return max(lags, key=lambda lag: first[: len(first) - lag] @ second[lag:])

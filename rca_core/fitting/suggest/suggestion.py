@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from rca_core.arrays import Array
+from rca_core.baseline.lags import correlogram
 from rca_core.errors import RcaError, listed
 from rca_core.fitting.suggest.changes import FEWEST
 from rca_core.fitting.suggest.evidence import Evidence
 from rca_core.fitting.suggest.flows import MeanFlows
-from rca_core.fitting.suggest.links import Link, Pair, find_links, travel_time
+from rca_core.fitting.suggest.links import Link, Pair, find_links
 from rca_core.fitting.suggest.trees import edge_probabilities, likeliest
 from rca_core.threads import on_one_thread
 from rca_core.time.frames import check_frame
@@ -53,7 +54,7 @@ def suggest_graph(frame: pd.DataFrame) -> nx.DiGraph:
         notes.append(NOT_FLOWS)
     for source, target in likeliest(found).items():
         link = links[source, target]
-        lag = travel_time(values[source], values[target], link, block)
+        lag = correlogram(values[source], values[target]).peaks()[0]
         share = balance.share(source, target) if flows else None
         reason = _reason(link, describe_duration(step, lag) if lag else "", share, names[target])
         most = BROOK_CONFIDENCE if share and share < BROOK else MOST_CONFIDENCE

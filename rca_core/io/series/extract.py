@@ -162,7 +162,7 @@ def _key_name(key: Column, label: str, table: Table) -> str:
 
 
 @dataclass
-class _Findings:
+class _Remarks:
     """What was done to the cells of a table's series, to be said once for all of them."""
 
     sentinels: Counter[float] = field(default_factory=Counter)
@@ -212,7 +212,7 @@ def _fill(
     options: Options,
     log: Log,
 ) -> None:
-    findings, names = _Findings(), iter(_series_names(groups, list(numbers), log))
+    findings, names = _Remarks(), iter(_series_names(groups, list(numbers), log))
     for group, rows, index in groups:
         for column, found in numbers.items():
             name = next(names)
@@ -248,7 +248,7 @@ def _fill(
 
 
 def _without_sentinels(
-    values: Array, name: str, table: Table, options: Options, findings: _Findings
+    values: Array, name: str, table: Table, options: Options, findings: _Remarks
 ) -> tuple[Array, bool]:
     """The values, and whether any was a code: one that the file declares, or else a usual one."""
     coded = False
