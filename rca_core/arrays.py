@@ -10,6 +10,8 @@ Progress: TypeAlias = Callable[[float], object]
 """Called now and then with the share of the work that is done, from 0 to 1."""
 TINY = 1e-300
 """Keeps a divisor, or the argument of a logarithm, off zero."""
+ROUNDING = 1e-9
+"""Numbers that differ by less than this share of their size are equal, but for rounding error."""
 
 
 def share_of(progress: Progress | None, start: float, end: float) -> Progress | None:

@@ -11,9 +11,8 @@ from rca_app.charts.network import NodeStyle
 from rca_app.charts.palette import CALM, GREY, colours_of, shade
 from rca_app.results.analysis import Analysis, Period
 from rca_app.text import number, plain
-from rca_core.diagnosis.events.cells import SEASONAL
-from rca_core.diagnosis.events.normal import Normal, normal_of
-from rca_core.diagnosis.events.seasons import Calendar
+from rca_core.baseline.seasons import Calendar
+from rca_core.diagnosis.events.reference import SEASONAL, Reference, reference_of
 
 MOST_SHARES = 5
 SHARES_OF = {"surprises": "the surprise given upstream", "ranking": "the evidence, by what changed"}
@@ -21,21 +20,21 @@ STIRRED = 0.25
 """A node is coloured from this share of the way to its own extreme."""
 
 
-def _normal(analysis: Analysis) -> Normal:
-    return analysis.remember("normal", lambda: normal_of(analysis.model, analysis.frame))
+def _reference(analysis: Analysis) -> Reference:
+    return analysis.remember("reference", lambda: reference_of(analysis.model, analysis.frame))
 
 
 def _usual(analysis: Analysis, index: pd.Index, node: str) -> pd.Series:
     """What a node usually reads at these times of the year, the week and the day."""
-    usual = _normal(analysis).usual.get(node)
-    return pd.Series(usual.seasons.readings(Calendar(index)) if usual else np.nan, index)
+    own = _reference(analysis).nodes.get(node)
+    return pd.Series(own.climatology.usual(Calendar(index)) if own else np.nan, index)
 
 
 def surroundings(analysis: Analysis, event: Any) -> Period:
     """An event with enough on each side to show what it stood out from."""
     rows = len(analysis.within((event.start, event.end)))
     blocks = 12 if event.side > 0 and event.basis == "record" else 6
-    steps = max(12, rows // 3, min(blocks * _normal(analysis).pace.rows, 4 * rows))
+    steps = max(12, rows // 3, min(blocks * _reference(analysis).time.length, 4 * rows))
     return analysis.around(event.start, event.end, steps)
 
 

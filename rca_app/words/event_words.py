@@ -13,7 +13,7 @@ from rca_app.results.analysis import Analysis, Period
 from rca_app.results.event_list import GONE
 from rca_app.text import Clock, number
 from rca_app.words.fault_words import fault_sentence, verdict_sentence
-from rca_core.diagnosis.events.normal import is_river
+from rca_core.diagnosis.events.flows import is_river
 from rca_core.diagnosis.events.records import YEAR
 from rca_core.diagnosis.faults import Verdict
 from rca_core.diagnosis.incidents.thresholds import THRESHOLDS

@@ -6,10 +6,8 @@ import numpy as np
 
 from rca_core.arrays import Array
 from rca_core.baseline.scale import Scale
+from rca_core.baseline.seasons import HARMONICS, harmonics
 from rca_core.time.grid import Grid, shifted
-
-CYCLES = {"year": 365.2422, "week": 7.0, "day": 1.0}
-HARMONICS = 2
 
 
 @dataclass(frozen=True)
@@ -78,10 +76,5 @@ class Structure:
 
 
 def waves(grid: Grid, cycle: str) -> list[Array]:
-    """The smooth curves that make up a season."""
-
-    def curves() -> list[Array]:
-        angle = 2 * np.pi * np.asarray(grid.days) / CYCLES[cycle]
-        return [wave(k * angle) for k in range(1, HARMONICS + 1) for wave in (np.sin, np.cos)]
-
-    return grid.keep(cycle, curves)
+    """A cycle's harmonics at each place."""
+    return grid.keep(cycle, lambda: harmonics(np.asarray(grid.days), cycle))

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rca_core.arrays import Array, thinned
 from rca_core.baseline.scale import Scale
+from rca_core.baseline.seasons import CYCLES, covered_cycles
 from rca_core.equations.choices import Choices
 from rca_core.equations.memory import decay
-from rca_core.equations.terms import CYCLES, Structure, Term
+from rca_core.equations.terms import Structure, Term
 from rca_core.errors import RcaError
 from rca_core.fitting.correlations import Input, correlations
 from rca_core.time.grid import Grid
@@ -59,7 +59,8 @@ def select(
     ]
     (optional if choices.memory is None else required).extend(own)
     if choices.seasons is not False:
-        cycles = _cycles(grid, grid.values[node])
+        read = ~np.isnan(grid.values[node])
+        cycles = [] if grid.days is None else covered_cycles(grid.days[read])
         if choices.seasons and not cycles:
             raise RcaError(
                 f"Seasons at '{node}' need dated rows that span two years, or several days at a "
@@ -86,20 +87,6 @@ def select(
     )
     structure = Structure(node, scales[node], tuple(terms), tuple(c for c in CYCLES if c in chosen))
     return Selection(structure, travel)
-
-
-def _cycles(grid: Grid, y: Array) -> list[Input]:
-    """The seasons that the data covers often enough, and finely enough, to learn."""
-    days = np.zeros(0) if grid.days is None else grid.days[~np.isnan(y)]
-    if len(days) < 30:
-        return []
-    step = np.median(thinned(np.diff(days), 5000))
-    repeats = {"year": 1.9, "week": 8, "day": 3}
-    return [
-        c
-        for c, length in CYCLES.items()
-        if step <= length / 5 and len(days) * step >= repeats[c] * length
-    ]
 
 
 def _search(

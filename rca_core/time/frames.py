@@ -9,7 +9,7 @@ import pandas as pd
 from rca_core.arrays import Array
 from rca_core.errors import RcaError
 from rca_core.graph import check_columns
-from rca_core.time.index import as_times, check_times
+from rca_core.time.index import as_times, check_times, time_order
 
 
 def check_frame(frame: pd.DataFrame, nodes: Sequence[str]) -> None:
@@ -30,6 +30,12 @@ def in_time(frame: pd.DataFrame, nodes: Collection[str], step: Any) -> pd.DataFr
     check_times(frame, nodes, step)
     times = as_times(frame.index)
     return frame if times is frame.index else frame.set_axis(times)
+
+
+def in_order(frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame with real times for an index, earliest first."""
+    frame, order = frame.set_axis(as_times(frame.index)), time_order(frame.index)
+    return frame if (np.diff(order) == 1).all() else frame.iloc[order]
 
 
 def each_once(frame: pd.DataFrame) -> pd.DataFrame:
@@ -128,7 +134,8 @@ def rows_at(frame: pd.DataFrame, at: Any) -> Array:
     times = as_times(frame.index)
     tries = [(frame.index, at), (times, at)]
     if isinstance(at, slice):  # text sorts by the alphabet, so a slice of it is taken in time
-        tries.insert(0, (times, slice(*_own_times(frame.index, [at.start, at.stop]), at.step)))
+        start, stop = _own_times(frame.index, [at.start, at.stop])
+        tries.insert(0, (times, slice(start, stop, at.step)))
     for index, labels in tries:
         if len(rows := _rows_at(index, labels)):
             return rows

@@ -1,7 +1,8 @@
-"""Events worth a person's time: what was unusual, how rare it was, and where it began.
+"""Events, by peaks over threshold: what was unusual, how rare it was, and where it began.
 
-`cells` finds the unusual readings, `grouping` joins them into events, `origins` traces each one,
-`records` says how rare it was, and `find` puts the list together.
+`reference` sets each node's thresholds, `exceedances` finds the readings past them, `declustering`
+joins those into events, and `severity` ranks them. `outline`, `origins` and `records` describe
+each event, and `find` puts the list together.
 """
 
 from rca_core.diagnosis.events.find import COLUMNS, KINDS, find_events

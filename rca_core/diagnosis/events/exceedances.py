@@ -1,72 +1,81 @@
-"""The least of the events: readings past a threshold that no greater event holds."""
+"""Peaks over threshold. An exceedance is one node in one block, past one of its thresholds."""
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from rca_core.arrays import Array
-from rca_core.diagnosis.events.cells import Record
-from rca_core.diagnosis.events.grouping import components
-from rca_core.diagnosis.events.outline import ECHO
-from rca_core.scores import Scores
+from rca_core.diagnosis.events.reference import (
+    RECORD,
+    SEASON,
+    SUSTAINED,
+    UPSTREAM,
+    DroughtThreshold,
+    moving_mean,
+)
+from rca_core.diagnosis.events.search import Search
+from rca_core.diagnosis.events.thresholds import THRESHOLDS
+from rca_core.threads import for_each
 
-FIELDS = ["first", "last", "top", "side", "node", "nodes", "seen", "z"]
-"""`seen` counts the nodes that were past the threshold in themselves."""
+FIELDS = ("node", "basis", "side", "block", "first", "top", "last", "excess", "fault")
+"""`first` and `last` are the rows that were past it and `top` the furthest; `excess` is in nats.
+`fault` is the row of the faults' table that accounts for the exceedance, or −1."""
 
 
-def exceedances(
-    record: Record, scores: Scores, threshold: float, held: pd.DataFrame
-) -> pd.DataFrame:
-    """Runs of readings past the threshold, in either score, outside the events `held`.
+def find_exceedances(search: Search) -> pd.DataFrame:
+    """The `FIELDS` of every exceedance among the wanted rows."""
+    equations, grid = search.network.equations, search.network.grid(search.frame)
 
-    Each is led by its largest surprise given upstream that is no echo of a parent's.
+    def at_node(node: str) -> list[Array]:
+        reference, values, own = (
+            search.reference.nodes[node],
+            search.values[node],
+            search.faulty(node),
+        )
+        anomalies, found = reference.climatology.anomalies(values, search.calendar), list[tuple]()
+        signals = {RECORD: (values, own), SEASON: (anomalies, own)}
+        if node in equations:
+            residuals = equations[node].noises(grid)[grid.places]
+            signals[UPSTREAM] = residuals, search.faulty(node, residuals=True)
+        for (basis, side), threshold in reference.peaks.items():
+            size, faulty = side * signals[basis][0], signals[basis][1]
+            block, first, top, last = _by_block(search, size > threshold.level, size, faulty)
+            found.append(
+                (basis, side, block, first, top, last, threshold.excess(size[top]), faulty[top])
+            )
+        if reference.drought:
+            found.append((SUSTAINED, -1, *_droughts(search, anomalies, own, reference.drought), -1))
+        return [np.array(np.broadcast_arrays(search.numbers[node], *each)) for each in found]
+
+    nodes = [node for node in search.values if node in search.reference.nodes]
+    parts = [part for its in for_each(at_node, nodes, grid.size).values() for part in its]
+    columns = zip(FIELDS, np.hstack([np.zeros((len(FIELDS), 0)), *parts]), strict=True)
+    return pd.DataFrame({k: v if k == "excess" else v.astype(int) for k, v in columns})
+
+
+def _droughts(
+    search: Search, anomalies: Array, faulty: Array, threshold: DroughtThreshold
+) -> tuple[Array, ...]:
+    """The low blocks of each window whose mean is past the threshold, and their excess."""
+    sound, window = np.where(faulty < 0, anomalies, np.nan), THRESHOLDS.window
+    means = search.blocks.mean(sound)
+    ending = threshold.excess(moving_mean(means))
+    excess = sliding_window_view(np.pad(ending, (0, window - 1)), window).max(axis=1)
+    low = ((excess > 0) & (means < threshold.level))[search.blocks.of_row] & ~np.isnan(sound)
+    block, *rows = _by_block(search, low, -sound, faulty)
+    return block, *rows, excess[block]
+
+
+def _by_block(search: Search, past: Array, size: Array, faulty: Array) -> tuple[Array, ...]:
+    """Each block that has wanted rows `past`, with the first, largest and last of them.
+
+    The rows of a fault count apart from the block's others.
     """
-    names, graph = record.normal.names, record.network.graph
-    spans: dict[str, list[slice]] = {node: [] for node in names}
-    for event in held.itertuples():
-        if event.basis != "sustained":  # a blip in a drought is not the drought
-            for node in {*event.nodes, *(child for n in event.nodes for child in graph.succ[n])}:
-                spans[node].append(slice(event.first, event.last + 1))
-    parts = []
-    for j, node in enumerate(names):
-        given, alone = (z[node].to_numpy() for z in (scores.conditional_z, scores.unconditional_z))
-        past = record.wanted & ((np.abs(given) >= threshold) | (np.abs(alone) >= threshold))
-        for span in spans[node]:
-            past[span] = False
-        rows = np.flatnonzero(past)
-        z = np.where(np.abs(given[rows]) >= threshold, given[rows], alone[rows])
-        echo = np.zeros(len(rows), dtype=bool)
-        for parent in graph.pred[node]:
-            above = scores.conditional_z[parent].to_numpy()[rows]
-            echo |= -np.sign(z) * above >= np.maximum(threshold, ECHO * np.abs(z))
-        lead = np.where(echo, 0, np.where(np.abs(given[rows]) >= threshold, 1e3, 1)) * np.abs(z)
-        columns = {
-            "row": rows,
-            "j": j,
-            "z": z,
-            "lead": lead,
-            "felt": np.abs(alone[rows]) >= threshold,
-        }
-        parts.append(pd.DataFrame(columns))
-    cells = pd.concat(parts, ignore_index=True)
-    if cells.empty:
-        return pd.DataFrame(columns=FIELDS)
-    places: tuple[Array, Array] = cells["j"].to_numpy(), record.steps[cells["row"]]
-    cells["event"] = components(places, record.normal.related, 1)
-    rows = cells.groupby("event")["row"]
-    top = cells.loc[cells.groupby("event")["lead"].idxmax()].set_index("event")
-    members = cells.drop_duplicates(["event", "j"]).sort_values("event", kind="stable")
-    labels = np.array(names, dtype=object)
-    each = np.split(labels[members["j"]], np.flatnonzero(np.diff(members["event"])) + 1)
-    seen = cells[cells["felt"]].groupby("event")["j"].nunique().reindex(top.index, fill_value=0)
-    found = (
-        rows.min(),
-        rows.max(),
-        top["row"],
-        np.sign(top["z"]).astype(int),
-        labels[top["j"]],
-        list(map(tuple, each)),
-        seen,
-        top["z"],
-    )
-    table = pd.DataFrame(dict(zip(FIELDS, found, strict=True)))
-    return table.sort_values("z", key=np.abs, ascending=False, kind="stable")
+    rows = np.flatnonzero(past & search.wanted)
+    rows = rows[np.argsort(faulty[rows], kind="stable")]
+    block = search.blocks.of_row[rows]
+    new = (np.diff(block, prepend=-1) != 0) | (np.diff(faulty[rows], prepend=-2) != 0)
+    starts = np.flatnonzero(new)
+    ends = np.append(starts[1:], len(rows))[: len(starts)] - 1
+    top = np.lexsort((-size[rows], np.cumsum(new)))[starts]
+    return block[starts], rows[starts], rows[top], rows[ends]

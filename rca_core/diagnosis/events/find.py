@@ -6,28 +6,37 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rca_core.arrays import Array
-from rca_core.diagnosis.events.cells import SEASONAL, Record, find_cells
-from rca_core.diagnosis.events.exceedances import exceedances
-from rca_core.diagnosis.events.fault_events import fault_events, placed, without_fringes
-from rca_core.diagnosis.events.grouping import group, weigh
+from rca_core.diagnosis.events.declustering import decluster
+from rca_core.diagnosis.events.exceedances import find_exceedances
+from rca_core.diagnosis.events.fault_events import fault_events, without_fringes
 from rca_core.diagnosis.events.incident_events import incident_events, incident_files
-from rca_core.diagnosis.events.normal import normal_of
+from rca_core.diagnosis.events.lesser import least_events
 from rca_core.diagnosis.events.origins import trace
-from rca_core.diagnosis.events.outline import clear, importance, outline
-from rca_core.diagnosis.events.pace import order_of
+from rca_core.diagnosis.events.outline import outline
 from rca_core.diagnosis.events.records import records
+from rca_core.diagnosis.events.reference import SEASONAL
+from rca_core.diagnosis.events.search import Search
+from rca_core.diagnosis.events.severity import critical_importance, severity, weigh
 from rca_core.diagnosis.faults import Verdict, find_faults, verdicts
 from rca_core.diagnosis.incidents import Ownership
 from rca_core.equations.network import Network
 from rca_core.errors import RcaError
 from rca_core.scores import Scores, score
 from rca_core.threads import on_one_thread
-from rca_core.time.frames import check_frame, each_once, in_time, rows_at, spans_in_time, times_at
+from rca_core.time.frames import (
+    check_frame,
+    each_once,
+    in_order,
+    in_time,
+    rows_at,
+    spans_in_time,
+    times_at,
+)
 
 KINDS = ("high", "low", "fault", "unclear")
 DEFAULTS = {
     "alone": True,
+    "lesser": False,
     "shares": (),
     "traced": "",
     "record_basis": "",
@@ -42,10 +51,9 @@ COLUMNS = [
     *("importance", "lesser", "shares", "traced", "reading", "usual", "cycle"),
     *("record_basis", "record", "record_nodes", "fault", "reason", "witnesses"),
 ]
-MOST_A_YEAR = 14
-"""As many events as a person will go through. The rest are lesser events."""
-SEASON = 80
-"""Days. A shorter period has no yearly rate, and its list is as long as it needs to be."""
+"""Those that docs/library.md does not list are for the pages. `side` is 1 or −1. `basis` is one of
+`BASES`, "fault", "change" (an incident's file) or "threshold" (the least events). `reading` and
+`usual` are the target's at the peak. `origins`, `records` and `Verdict` describe the rest."""
 
 
 @on_one_thread
@@ -60,7 +68,7 @@ def find_events(
     scores: Scores | None = None,
     series: Ownership = None,
 ) -> pd.DataFrame:
-    """The events in the rows `at`, most important first. docs/events.md describes the columns.
+    """The events in the rows `at`, most important first.
 
     `faults` is a table from `find_faults`, to spare finding them again. With `lesser`, the lesser
     events follow, down to every reading whose z in `scores` is past `threshold`. `series` gives
@@ -71,54 +79,38 @@ def find_events(
     timed = each_once(in_time(frame, network.graph, network.step))
     frame, at, faults = timed, times_at(frame, at), spans_in_time(frame, faults)
     check_frame(frame, list(network.equations))
+    frame = in_order(frame)
     wanted = np.zeros(len(frame), dtype=bool)
     wanted[rows_at(frame, at)] = True
-    order = order_of(frame.index)
-    frame, wanted = frame.iloc[order], wanted[order]
     faults = find_faults(network, frame) if faults is None else faults
-    record = Record(
-        network, normal_of(network, frame), frame, wanted, placed(network, frame, faults), series
-    )
+    search = Search(network, frame, wanted, faults)
 
-    cells, files = find_cells(record), incident_files(record)
-    incidents = incident_events(record, files, cells).assign(lesser=False)
-    wrong = fault_events(record, cells[cells["fault"] >= 0])
+    found, files = find_exceedances(search), incident_files(search)
+    incidents = _unexamined(incident_events(search, files, found, series))
+    wrong = fault_events(search, found[found["fault"] >= 0])
     for file in files:
-        cells, wrong = cells[~cells["top"].between(*file)], wrong[~wrong["top"].between(*file)]
-    parts = without_fringes(record, weigh(group(cells[cells["fault"] < 0], record.normal)))
-    sizes = importance(record, parts)
-    main = _main(record, np.concatenate([sizes["importance"], wrong["importance"]]))
-    sizes["lesser"], wrong["lesser"] = ~main[: len(sizes)], ~main[len(sizes) :]
+        found, wrong = found[~found["top"].between(*file)], wrong[~wrong["top"].between(*file)]
+    parts = without_fringes(search, weigh(decluster(search, found[found["fault"] < 0])))
+    sizes, least = severity(search, parts), critical_importance(search)
+    sizes["lesser"], wrong["lesser"] = sizes["importance"] < least, wrong["importance"] < least
     if not lesser:
         sizes, wrong = sizes[~sizes["lesser"]], wrong[~wrong["lesser"]]
-    real = _described(record, outline(record, parts, sizes).assign(lesser=sizes["lesser"]), faults)
-    events = _joined([real, wrong, incidents])
-    events = [events.sort_values(["importance", "first"], ascending=[False, True], kind="stable")]
+    real = outline(search, parts, sizes)
+    real = real.join(trace(search, real, faults, series)).join(records(search, real))
+    events = _joined([_judged(search, real, faults), wrong, incidents])
+    events = events.sort_values(["importance", "first"], ascending=[False, True], kind="stable")
     if lesser:
         scores = score(network, frame) if scores is None else scores
-        events.append(_least(record, exceedances(record, scores, threshold, events[0])))
-    return _table(frame.index, [_with_readings(record, part) for part in events])
+        events = _joined([events, _unexamined(least_events(search, scores, threshold, events))])
+    return _table(search, events.reset_index(drop=True))
 
 
-def _main(record: Record, importance: Array) -> Array:
-    """Which events are worth a person's time. More nodes and shorter blocks give more by chance."""
-    blocks, pace = record.blocks.of_row[record.wanted], record.normal.pace
-    chances = len(record.normal.names) * np.sqrt(max(pace.blocks_in(1), 1) if pace.dated else 1)
-    main = importance >= 0.4 + 0.7 * np.log(chances)
-    if np.ptp(blocks) >= pace.blocks_in(SEASON):
-        most = int(MOST_A_YEAR * (np.ptp(blocks) + 1) / pace.blocks_in(365.25))
-        main[np.argsort(-importance, kind="stable")[most:]] = False
-    return main
-
-
-def _described(record: Record, events: pd.DataFrame, faults: pd.DataFrame) -> pd.DataFrame:
-    """Outlined events with their origins, their rarity, and a verdict on whether they happened."""
-    events = events.join(trace(record, events, faults))
-    events = events.join(records(record, events))
-    lone = events[np.array([len(clear(weights)) < 2 for weights in events["weights"]], dtype=bool)]
-    start, end = (record.frame.index[lone[row].to_numpy(int)] for row in ("first", "last"))
+def _judged(search: Search, events: pd.DataFrame, faults: pd.DataFrame) -> pd.DataFrame:
+    """The events with their `nodes` and `kind`. One that a single node saw needs a verdict."""
+    lone = events[events["weights"].map(len) < 2]
+    start, end = (search.frame.index[lone[row].to_numpy(int)] for row in ("first", "last"))
     spans = pd.DataFrame({"node": lone["target"].to_numpy(), "start": start, "end": end})
-    heard = verdicts(record.network, record.frame, spans, faults) if len(lone) else []
+    heard = verdicts(search.network, search.frame, spans, faults) if len(lone) else []
     judged, rows = dict(zip(lone.index, heard, strict=True)), []
     for event in events.itertuples():
         touched = {event.node, event.target, *event.weights}
@@ -126,42 +118,35 @@ def _described(record: Record, events: pd.DataFrame, faults: pd.DataFrame) -> pd
             touched |= {name for name, _ in event.shares}
         elif not event.alone and len(event.weights) > 1:
             touched |= set(event.record_nodes)
-        nodes = tuple(sorted(touched, key=record.numbers.__getitem__))
+        nodes = tuple(sorted(touched, key=search.numbers.__getitem__))
         kind, reason, witnesses, _ = judged.get(event.Index, Verdict("real", "together"))
         side = "high" if event.side > 0 else "low"
         rows.append((nodes, side if kind == "real" else "unclear", reason, witnesses))
     return events.join(pd.DataFrame(rows, events.index, ["nodes", "kind", "reason", "witnesses"]))
 
 
-def _least(record: Record, events: pd.DataFrame) -> pd.DataFrame:
-    """These are too many and too slight to look into: only several nodes together make one real."""
-    real = events["seen"] > 1
-    return events.assign(
-        kind=np.where(real, np.where(events["side"] > 0, "high", "low"), "unclear"),
-        reason=np.where(real, "together", "slight"),
-        alone=[len(nodes) == 1 for nodes in events["nodes"]],
-        target=events["node"],
-        basis="threshold",
-        importance=0.0,
-        lesser=True,
-    )
+def _unexamined(events: pd.DataFrame) -> pd.DataFrame:
+    """The events with a `kind`, where only being `seen` at several nodes makes one real."""
+    real, side = events["seen"] > 1, np.where(events["side"] > 0, "high", "low")
+    reason = np.where(real, "together", "slight")
+    return events.assign(kind=np.where(real, side, "unclear"), reason=reason)
 
 
-def _with_readings(record: Record, events: pd.DataFrame) -> pd.DataFrame:
-    """What the target read at the peak, and what is usual then, or was expected from upstream."""
+def _with_readings(search: Search, events: pd.DataFrame) -> pd.DataFrame:
+    """The events with the target's reading at the peak, and what was usual or expected then."""
     (reading, usual), cycle = np.full((2, len(events)), np.nan), np.full(len(events), "", object)
     for target, which in events.groupby("target").indices.items():
         rows, bases = (events[key].to_numpy()[which] for key in ("top", "basis"))
         rows = rows.astype(int)
-        reading[which] = record.values[target][rows]
+        reading[which] = search.values[target][rows]
         seasonal = np.isin(bases, SEASONAL)
         if seasonal.any():
-            seasons = record.normal.usual[target].seasons
-            usual[which[seasonal]] = seasons.readings(record.calendar, rows[seasonal])
-            cycle[which[seasonal]] = seasons.cycle
+            climatology = search.reference.nodes[target].climatology
+            usual[which[seasonal]] = climatology.usual(search.calendar, rows[seasonal])
+            cycle[which[seasonal]] = climatology.longest_cycle
         given = np.isin(bases, ["upstream", "threshold"])
-        if given.any() and (equation := record.network.equations.get(target)):
-            grid = record.network.grid(record.frame, [target, *equation.parents])
+        if given.any() and (equation := search.network.equations.get(target)):
+            grid = search.network.grid(search.frame, [target, *equation.parents])
             inputs = equation.structure.inputs(grid)[grid.place_of(rows[given])]
             usual[which[given]] = equation.structure.scale.undo(equation.expected(inputs))
     return events.assign(reading=reading, usual=usual, cycle=cycle)
@@ -170,20 +155,14 @@ def _with_readings(record: Record, events: pd.DataFrame) -> pd.DataFrame:
 def _joined(parts: list[pd.DataFrame]) -> pd.DataFrame:
     """One table, in which a column that some part lacks has its default."""
     filled = [
-        part.assign(
-            **{
-                k: pd.Series([v] * len(part), part.index, object if k == "record" else None)
-                for k, v in DEFAULTS.items()
-                if k not in part
-            }
-        )
+        part.assign(**{k: [v] * len(part) for k, v in DEFAULTS.items() if k not in part})
         for part in parts
     ]
     return pd.concat([part for part in filled if len(part)] or filled[:1], ignore_index=True)
 
 
-def _table(index: pd.Index, parts: list[pd.DataFrame]) -> pd.DataFrame:
-    events = _joined(parts).reindex(columns=[*COLUMNS, "first", "last", "top"])
+def _table(search: Search, events: pd.DataFrame) -> pd.DataFrame:
+    events, index = _with_readings(search, events), search.frame.index
     rows = {"start": "first", "end": "last", "peak": "top"}
     times = {name: index[events[row].to_numpy(dtype=int)] for name, row in rows.items()}
     types = {"alone": bool, "lesser": bool, "side": int, "importance": float}

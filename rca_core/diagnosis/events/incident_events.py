@@ -7,82 +7,79 @@ import numpy as np
 import pandas as pd
 
 from rca_core.diagnosis.events import origins
-from rca_core.diagnosis.events.cells import Record
-from rca_core.diagnosis.events.grouping import over_nodes, weigh
-from rca_core.diagnosis.incidents import Incident, examine, record_around
+from rca_core.diagnosis.events.search import Search
+from rca_core.diagnosis.events.severity import over_nodes, weigh
+from rca_core.diagnosis.incidents import Incident, Ownership, examine, record_around
+from rca_core.diagnosis.incidents.thresholds import THRESHOLDS
 from rca_core.graph import lineage
 from rca_core.time.index import as_times
 
-APART = 10
-"""Steps. No shorter gap parts an incident's file from other rows."""
-LONGEST = 1000
-"""Rows. No longer run is an incident's file."""
 FIELDS = ["first", "last", "top", "side", "target", *origins.FIELDS, "nodes", "importance"]
 
 
-def incident_files(record: Record) -> list[tuple[int, int]]:
+def incident_files(search: Search) -> list[tuple[int, int]]:
     """The first and last row of each short record, apart from the rest, that has wanted rows."""
-    index, trained = record.frame.index, as_times(record.network.training.index)
-    starts = np.append(0, np.flatnonzero(np.diff(record.steps) > APART) + 1)
+    index, trained = search.frame.index, as_times(search.network.training.index)
+    starts = np.append(0, np.flatnonzero(np.diff(search.steps) > THRESHOLDS.look_back) + 1)
     lengths, files = np.diff(starts, append=len(index)), []
-    every = record.frame
+    every = search.frame
     if len(index) < len(trained) and index.dtype.kind == trained.dtype.kind and index.is_unique:
         with suppress(TypeError):  # time zones that do not mix
             every = pd.DataFrame(index=index.union(trained.unique()))  # it may be the file alone
     for start, length in zip(starts, lengths, strict=True):
-        short = length <= min(len(every) / 3, LONGEST) and index[start] not in trained
-        asked = short and record.wanted[start : start + length].any()
-        if asked and (span := record_around(record.network, every, [index[start]])):
+        short = length <= THRESHOLDS.file_rows_in_a_day and index[start] not in trained
+        asked = short and search.wanted[start : start + length].any()
+        if asked and (span := record_around(search.network, every, [index[start]])):
             files.append((index.get_loc(span[0]), index.get_loc(span[1])))
     return list(dict.fromkeys(files))
 
 
 def incident_events(
-    record: Record, files: list[tuple[int, int]], cells: pd.DataFrame
+    search: Search, files: list[tuple[int, int]], exceedances: pd.DataFrame, series: Ownership
 ) -> pd.DataFrame:
     """A row for each file in which something changed."""
-    found = (_event(record, *file, cells[cells["top"].between(*file)]) for file in files)
+    found = (_event(search, *file, exceedances, series) for file in files)
     events = pd.DataFrame([event for event in found if event], columns=FIELDS)
-    real = np.array([len(nodes) > 1 for nodes in events["nodes"]], dtype=bool)
     return events.astype({"importance": float}).assign(
-        kind=np.where(real, np.where(events["side"] > 0, "high", "low"), "unclear"),
-        reason=np.where(real, "together", "slight"),
-        basis="change",
+        basis="change", seen=events["nodes"].map(len)
     )
 
 
-def _event(record: Record, first: int, last: int, cells: pd.DataFrame) -> tuple[Any, ...] | None:
-    index, parts = record.frame.index, weigh(cells.assign(event=0))
-    incident = _examined(record, slice(index[first], index[last]), parts)
+def _event(
+    search: Search, first: int, last: int, exceedances: pd.DataFrame, series: Ownership
+) -> tuple[Any, ...] | None:
+    own = exceedances[exceedances["top"].between(first, last)]
+    index, parts = search.frame.index, weigh(own.assign(event=0))
+    incident = _examined(search, slice(index[first], index[last]), parts, series)
     rows = np.arange(index.get_loc(incident.start), last + 1)
-    if not incident.leaders or not len(rows := rows[record.wanted[rows]]):
+    if not incident.leaders or not len(rows := rows[search.wanted[rows]]):
         return None
     target = incident.target
     moves = [*incident[target].moves, *incident[incident.leaders[0]].moves]
     move = next((m for m in moves if m.series == target), moves[0])
     span = rows[0], rows[-1], np.clip(index.get_loc(move.time), rows[0], rows[-1])
     changed = {target, *(c.node for c in incident.candidates if c.moves)}
-    nodes = tuple(sorted(changed, key=record.numbers.__getitem__))
+    nodes = tuple(sorted(changed, key=search.numbers.__getitem__))
     size = max(over_nodes(parts).sum(), incident.candidates[0].evidence)
     side = 1 if move.reading >= move.level else -1
     return *span, side, target, *origins.ranked(incident), nodes, size
 
 
-def _examined(record: Record, span: slice, parts: pd.DataFrame) -> Incident:
+def _examined(search: Search, span: slice, parts: pd.DataFrame, series: Ownership) -> Incident:
     """The ranking at the changed node furthest downstream, below most of the unusual readings."""
-    network, above = record.network, dict.fromkeys(record.values, 0.0)
+    network, above = search.network, dict.fromkeys(search.values, 0.0)
     for j, weight in parts.groupby("node")["weight"].max().items():
-        node = record.normal.names[j]
-        for reached in {node, *record.below(node)} & above.keys():
+        node = search.names[j]
+        for reached in {node, *search.below(node)} & above.keys():
             above[reached] += weight
-    ends = [node for node in above if record.below(node).isdisjoint(above)]
+    ends = [node for node in above if search.below(node).isdisjoint(above)]
     end = max(ends, key=lambda node: (above[node], len(lineage(network.graph, node))))
-    incident = examine(network, record.frame, end, span, series=record.series)
+    incident = examine(network, search.frame, end, span, series=series)
     if not incident.leaders:
         return incident
-    reach = {incident.leaders[0], *record.below(incident.leaders[0])} & above.keys()
+    reach = {incident.leaders[0], *search.below(incident.leaders[0])} & above.keys()
     changed = [c.node for c in incident.candidates if c.moves and c.node in reach]
-    target = max(changed, key=record.numbers.__getitem__, default=end)
+    target = max(changed, key=search.numbers.__getitem__, default=end)
     if target == end:
         return incident
-    return examine(network, record.frame, target, span, series=record.series)
+    return examine(network, search.frame, target, span, series=series)

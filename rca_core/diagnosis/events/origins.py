@@ -1,17 +1,21 @@
-"""Where each event began: the contributions over the event, at the node where it was felt."""
+"""Where each event began: the nodes' effects, summed over it at the node where it was felt.
+
+A node is the only origin if it has most of the effects and twice the next node's, leads at the
+peak, has most of the event below it and, in a river, saw a fair part of the water.
+"""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from rca_core.arrays import Array
+from rca_core.arrays import ROUNDING, Array
 from rca_core.attribution.attribute import effects, players_of, unclear
-from rca_core.diagnosis.events.cells import Record
-from rca_core.diagnosis.events.normal import is_river
-from rca_core.diagnosis.events.outline import LEADS, clear
+from rca_core.diagnosis.events.flows import is_river
+from rca_core.diagnosis.events.search import Search
+from rca_core.diagnosis.events.thresholds import THRESHOLDS
 from rca_core.diagnosis.faults import correct
-from rca_core.diagnosis.incidents import Incident, examine, needs_ranking
+from rca_core.diagnosis.incidents import Incident, Ownership, examine, needs_ranking
 from rca_core.equations.equation import longest_lag
 from rca_core.equations.network import Network
 
@@ -19,8 +23,6 @@ MOST_ROWS = 60
 """A long event is traced at this many of its rows."""
 STRETCH = 40_000
 """A long frame is traced in stretches of about this many rows, to spare memory."""
-CARRIED = 0.4
-"""The share of the water in excess, or lacking, that an only origin must have seen itself."""
 SMALLEST_SHARE = 0.005
 
 FIELDS = ["node", "alone", "shares", "traced"]
@@ -30,25 +32,27 @@ Origin = tuple[str, bool, Shares, str]
 """The leading node, whether it leads alone, everyone's shares, and what they are shares of."""
 
 
-def trace(record: Record, events: pd.DataFrame, faults: pd.DataFrame) -> pd.DataFrame:
+def trace(
+    search: Search, events: pd.DataFrame, faults: pd.DataFrame, series: Ownership
+) -> pd.DataFrame:
     """The `FIELDS` of outlined events, in one pass for each target."""
-    network, frame = record.network, record.frame
-    found = {e.Index: _by_weight(record, e) for e in events.itertuples()}
+    network, frame = search.network, search.frame
+    found = {e.Index: _by_weight(search, e) for e in events.itertuples()}
     felt = events[(events["basis"] != "upstream") & events["target"].isin(network.equations)]
     if len(felt) and len(faults):  # a faulty gauge upstream must not take the blame for a flood
         frame = correct(network, frame, faults)
     for (target, _), its in felt.groupby(["target", felt["first"] // STRETCH]):
-        rows = {e.Index: _rows(record, e) for e in its.itertuples()}
+        rows = {e.Index: _rows(search, e) for e in its.itertuples()}
         every = np.unique(np.concatenate(list(rows.values())))
         table = _effects(network, frame, target, every)
         for event in its.itertuples():
             pushes = event.side * table.to_numpy()[np.searchsorted(every, rows[event.Index])]
-            if origin := _by_effect(record, event, pushes, table.columns):
+            if origin := _by_effect(search, event, pushes, table.columns):
                 found[event.Index] = origin
     if len(network.equations) < len(network.graph):  # a node with no equation may have moved
         for event in events[~events["lesser"]].itertuples():
             about = network, frame, event.target, slice(*frame.index[[event.first, event.last]])
-            if needs_ranking(*about) and (ranking := examine(*about, series=record.series)).leaders:
+            if needs_ranking(*about) and (ranking := examine(*about, series=series)).leaders:
                 found[event.Index] = ranked(ranking)
     return pd.DataFrame(list(found.values()), events.index, FIELDS)
 
@@ -65,101 +69,100 @@ def _effects(network: Network, frame: pd.DataFrame, target: str, rows: Array) ->
 
 def ranked(incident: Incident) -> Origin:
     """The origin that the ranking of an incident's causes gives."""
-    evidence = {c.node: max(c.evidence, 1e-9) for c in incident.candidates if c.moves}
+    evidence = {c.node: max(c.evidence, ROUNDING) for c in incident.candidates if c.moves}
     return incident.leaders[0], len(incident.leaders) == 1, _shares(evidence), "ranking"
 
 
-def _rows(record: Record, event: Any) -> Array:
-    """The peak, then rows spread over the time that the target was at least half-way to it."""
-    size = _departures(record, event.target, event)
-    high = record.wanted[event.first : event.last + 1] & (size >= size[event.top - event.first] / 2)
+def _rows(search: Search, event: Any) -> Array:
+    """The peak's row, then rows spread over the event's full width at half maximum."""
+    size = _departures(search, event.target, event)
+    high = search.wanted[event.first : event.last + 1] & (size >= size[event.top - event.first] / 2)
     rows = event.first + np.flatnonzero(high)
     return np.append(event.top, rows[:: len(rows) // MOST_ROWS + 1])
 
 
-def _by_effect(record: Record, event: Any, pushes: Array, players: pd.Index) -> Origin | None:
-    """None where the model cannot account for the event: for gaps, or for knowing no seasons."""
+def _by_effect(search: Search, event: Any, pushes: Array, players: pd.Index) -> Origin | None:
+    """The origin by the effects; None if gaps, or a model without seasons, leave none."""
     known = pushes[~np.isnan(pushes).any(axis=1)]
     if not len(known) or known.sum() <= 0:
         return None
     total = np.maximum(known.sum(axis=0), 0)
     shares = _shares(dict(zip(players, total, strict=True)))
-    graph = record.network.graph
+    graph = search.network.graph
     node = next((name for name, _ in shares if name in graph), None)
-    if node is None or (event.basis != "record" and not _set_in(record, node, event)):
+    if node is None or (event.basis != "record" and not _set_in(search, node, event)):
         return None
     (leader, share), rival = shares[0], shares[1][1] if shares[1:] else 0.0
-    least = 0.5 if event.basis == "record" else 0.75  # over weeks, small errors of the model add up
-    ahead = leader == node == players[known[0].argmax()] and share >= max(least, 2 * rival)
-    if ahead and _was_off(record, node, event):
+    least = THRESHOLDS.of_effects[event.basis != "record"]
+    ahead = leader == node == players[known[0].argmax()] and share >= max(
+        least, THRESHOLDS.prevails * rival
+    )
+    if ahead and _was_off(search, node, event):
         return node, False, shares, "gap"
-    return node, ahead and _accounts_for(record, node, event), shares, "effects"
+    return node, ahead and _accounts_for(search, node, event), shares, "effects"
 
 
-def _was_off(record: Record, node: str, event: Any) -> bool:
+def _was_off(search: Search, node: str, event: Any) -> bool:
     """Whether a gap at a node makes its share stand for the nodes just below it too."""
     lately = slice(max(2 * event.first - event.last - MOST_ROWS, 0), event.top + 1)
-    if not np.isnan(record.values[node][lately]).any():
+    if not np.isnan(search.values[node][lately]).any():
         return False
-    doubts = unclear(record.network, record.frame, event.target, [record.frame.index[event.top]])
+    doubts = unclear(search.network, search.frame, event.target, [search.frame.index[event.top]])
     return bool((doubts["bar"] == node).sum() > 1)
 
 
-def _set_in(record: Record, node: str, event: Any) -> bool:
+def _set_in(search: Search, node: str, event: Any) -> bool:
     """Whether a node was out of season, and more so than its parents.
 
     Effects are measured from the model's normal, which need not know the season.
     """
-    own, parents = event.weights.get(node, 0), record.network.graph.pred[node]
+    own, parents = event.weights.get(node, 0), search.network.graph.pred[node]
     return bool(own > max((event.weights.get(parent, 0) for parent in parents), default=0))
 
 
-def _by_weight(record: Record, event: Any) -> Origin:
-    """From the surprises given upstream, or else from how far up the event was seen."""
+def _by_weight(search: Search, event: Any) -> Origin:
+    """The origin by the residuals, or else from how far up the event was seen."""
     if event.basis == "upstream":
         shares = _shares(event.causes)
-        return shares[0][0], shares[0][1] >= LEADS, shares, "surprises"
-    heads = [n for n in event.weights if n == event.target or event.target in record.below(n)]
-    most = max(event.weights[n] for n in heads)
-    reach = {n: _reach(record, n, event.weights) for n in heads if event.weights[n] >= most / 3}
+        return shares[0][0], shares[0][1] >= THRESHOLDS.majority, shares, "surprises"
+    heads = [n for n in event.weights if n == event.target or event.target in search.below(n)]
+    least = THRESHOLDS.follows * max(event.weights[n] for n in heads)
+    reach = {n: _reach(search, n, event.weights) for n in heads if event.weights[n] >= least}
     node = max(reach, key=reach.__getitem__)
-    elsewhere = clear(event.weights).keys() - {node, *record.below(node)}
-    return node, not elsewhere and _accounts_for(record, node, event), (), "readings"
+    elsewhere = event.weights.keys() - {node, *search.below(node)}
+    return node, not elsewhere and _accounts_for(search, node, event), (), "readings"
 
 
-def _accounts_for(record: Record, node: str, event: Any) -> bool:
+def _accounts_for(search: Search, node: str, event: Any) -> bool:
     """Whether most of an event lies below a node and, in a river, came through it.
 
     A small headwater's equation also stands for rain on the ungauged land beside it.
     """
-    if _reach(record, node, event.weights) < LEADS:
+    if _reach(search, node, event.weights) < THRESHOLDS.majority:
         return False
-    if not is_river(record.network) or node not in record.normal.usual:
+    if not is_river(search.network) or node not in search.reference.nodes:
         return True
-    own, felt = (np.fmax.reduce(_departures(record, n, event)) for n in (node, event.target))
-    return not own < CARRIED * felt
+    own, felt = (np.fmax.reduce(_departures(search, n, event)) for n in (node, event.target))
+    return not own < THRESHOLDS.of_water * felt
 
 
-def _departures(record: Record, node: str, event: Any) -> Array:
+def _departures(search: Search, node: str, event: Any) -> Array:
     """How far a node was from usual in each row of an event, on its side and in units."""
     span = slice(event.first, event.last + 1)
-    usual = record.normal.usual[node].seasons.readings(record.calendar, span)
-    return np.asarray(event.side * (record.sound(node, span) - usual))
+    usual = search.reference.nodes[node].climatology.usual(search.calendar, span)
+    return np.asarray(event.side * (search.sound(node, span) - usual))
 
 
-def _reach(record: Record, node: str, weights: dict[str, float]) -> float:
+def _reach(search: Search, node: str, weights: dict[str, float]) -> float:
     """The share of an event that was felt at a node or below it."""
     reached = sum(
-        weights[other] for other in weights if other == node or other in record.below(node)
+        weights[other] for other in weights if other == node or other in search.below(node)
     )
     return reached / sum(weights.values())
 
 
 def _shares(sizes: dict[str, float]) -> Shares:
     total = sum(sizes.values())
-    shares = sorted(
-        ((name, float(size / total)) for name, size in sizes.items()), key=lambda s: -s[1]
-    )
-    return tuple((name, round(share, 4)) for name, share in shares if share >= SMALLEST_SHARE) or (
-        shares[0],
-    )
+    ordered = sorted(sizes, key=lambda name: -sizes[name])
+    shown = [name for name in ordered if sizes[name] >= SMALLEST_SHARE * total] or ordered[:1]
+    return tuple((name, round(float(sizes[name] / total), 4)) for name in shown)

@@ -1,55 +1,57 @@
-"""How rare an event was, as a fact about the readings at hand: "the highest in 19 years"."""
+"""Record values: how rare an event was among the readings at hand, as "the highest in 19 years"."""
 
 from itertools import compress
 from typing import Any
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 
-from rca_core.arrays import Array
-from rca_core.diagnosis.events.cells import SEASONAL, Record
+from rca_core.arrays import ROUNDING, Array
+from rca_core.diagnosis.events.reference import SEASONAL
+from rca_core.diagnosis.events.search import Search
+from rca_core.diagnosis.events.thresholds import THRESHOLDS
 from rca_core.time.index import times_of
 
 YEAR = pd.Timedelta(days=365.25)
-COVERED = 0.8
-"""The share of an event's dates that another year must have readings for, to be compared."""
-FEWEST_YEARS, FEWEST_STEPS = 3, 100
-FEW = 0.01
-EVER = 1.5
-"""A claim about the whole frame is worth this many times one that only looks back."""
+PARTS = 5
+"""A short frame's records are told in a unit that it holds so often, and span such a part of it."""
 FIELDS = ["record_basis", "record", "record_nodes"]
 
-Claim = tuple[str, Any, tuple[str, ...]]
+Rarity = tuple[str, Any, tuple[str, ...]]
 
 
-def records(record: Record, events: pd.DataFrame) -> pd.DataFrame:
+def records(search: Search, events: pd.DataFrame) -> pd.DataFrame:
     """The `FIELDS` of outlined events: the strongest claim that is true of each.
 
     "ever": no other reading in the frame is as extreme. "since": none in the `record` before it.
     "dates ever" and "dates since": the same of the mean over its dates, against other years'.
     "count": only `record` other readings at its target are as extreme.
+    A node must have readings for half of the frame to claim "ever".
     """
-    claims: dict[int, Claim] = dict.fromkeys(events.index, ("", None, ()))
+    claims: dict[int, Rarity] = dict.fromkeys(events.index, ("", None, ()))
+    parts = nx.weakly_connected_components(search.network.graph)
+    basins = {node: k for k, part in enumerate(parts) for node in part}
     felt = events[~events["lesser"] & events["basis"].isin(SEASONAL)]
     for side, its in felt.sort_values("first").groupby("side"):
         first, last = (its[key].to_numpy(dtype=int) for key in ("first", "last"))
         seasonal = (its["basis"] != "record").to_numpy()
-        dates = _same_dates(record.frame.index, first, last, seasonal)
-        found = np.zeros((4, len(its), len(record.values)))
-        for j, (node, readings) in enumerate(record.values.items()):
-            near = np.array([record.basins[t] == record.basins[node] for t in its["target"]])
-            faulty, values = record.faulty(node) >= 0, side * readings
+        dates = _same_dates(search.frame.index, first, last, seasonal)
+        found = np.zeros((4, len(its), len(search.values)))
+        for j, (node, readings) in enumerate(search.values.items()):
+            near = np.array([basins[t] == basins[node] for t in its["target"]])
+            faulty, values = search.faulty(node) >= 0, side * readings
             peak = _highest(np.where(faulty, np.nan, values), first, last + 1)
             sound = near & (peak == _highest(values, first, last + 1))
-            found[:2, sound, j] = _against_readings(record, values, first[sound], last[sound])
+            found[:2, sound, j] = _against_readings(search, values, first[sound], last[sound])
             if dates:
                 wrong = np.append(0, np.cumsum(faulty))
                 sound = near & (
-                    wrong[last + 1] - wrong[first] <= (1 - COVERED) * (last + 1 - first)
+                    wrong[last + 1] - wrong[first] <= (1 - THRESHOLDS.covered) * (last + 1 - first)
                 )
                 found[2:, seasonal, j] = np.array(_against_dates(values, *dates)) * sound[seasonal]
         for event, own in zip(its.itertuples(), found.swapaxes(0, 1), strict=True):
-            claim = _claim(record, event.target, *own) or _matches(record, event)
+            claim = _claim(search, event.target, *own) or _matches(search, event)
             claims[event.Index] = claim or claims[event.Index]
     return pd.DataFrame(list(claims.values()), events.index, FIELDS, dtype=object)
 
@@ -61,18 +63,18 @@ def _highest(values: Array, starts: Array, stops: Array) -> Array:
 
 
 def _against_readings(
-    record: Record, values: Array, first: Array, last: Array
+    search: Search, values: Array, first: Array, last: Array
 ) -> tuple[Array, Array]:
     """For how many steps with readings each event's peak had not been matched, and if never."""
-    blocks, pace, times = record.blocks, record.normal.pace, times_of(record.frame.index)
+    blocks, time, times = search.blocks, search.time, times_of(search.frame.index)
     opens, closes, highest = blocks.of_row[first], blocks.of_row[last], blocks.highest(values)
     peak = _highest(values, first, last + 1)
     stands = ~np.isnan(peak) & ~(_highest(values, blocks.bounds[opens], first) >= peak)
     matches, places = highest >= peak[:, None], np.arange(blocks.count, dtype=np.int32)
     since = np.where(matches & (places < opens[:, None]), places + 1, 0).max(axis=1)
     seen = np.append(0, np.cumsum(~np.isnan(highest)))
-    elapsed = (times[first] - times[blocks.bounds[since]]) / pace.step
-    back = np.minimum((seen[opens] - seen[since]) * pace.rows, elapsed)
+    elapsed = (times[first] - times[blocks.bounds[since]]) / time.step
+    back = np.minimum((seen[opens] - seen[since]) * time.length, elapsed)
     later = (matches & (places > closes[:, None])).any(axis=1)
     later |= _highest(values, last + 1, blocks.bounds[closes + 1]) >= peak
     covered = seen[-1] >= np.count_nonzero(np.diff(blocks.bounds)) / 2
@@ -86,12 +88,8 @@ def _same_dates(
     if not isinstance(index, pd.DatetimeIndex) or not which.any():
         return None
     index = index.tz_localize(None)
-    starts, ends, years = (
-        index[first[which]],
-        index[last[which]],
-        index[-1].year - index[0].year + 1,
-    )
-    own = np.asarray(starts.year) - index[0].year
+    starts, ends = index[first[which]], index[last[which]]
+    own, years = np.asarray(starts.year) - index[0].year, index[-1].year - index[0].year + 1
 
     def rows(times: pd.DatetimeIndex, side: str) -> Array:
         shifts = range(-own.max(), years - own.min())
@@ -107,46 +105,43 @@ def _against_dates(values: Array, starts: Array, stops: Array, own: Array) -> tu
     count, year = counts[stops] - counts[starts], np.arange(starts.shape[1]) - own[:, None]
     means = (sums[stops] - sums[starts]) / np.maximum(count, 1)
     mine = means[year == 0][:, None]
-    known = count >= np.maximum(COVERED * (stops - starts)[year == 0], 1)[:, None]
-    stands = known & (means < mine - 1e-9 * np.abs(mine)) & known[year == 0][:, None]
+    known = count >= np.maximum(THRESHOLDS.covered * (stops - starts)[year == 0], 1)[:, None]
+    stands = known & (means < mine - ROUNDING * np.abs(mine)) & known[year == 0][:, None]
     run = -np.where(~stands & (year < 0), year, -own[:, None] - 1).max(axis=1)
-    enough = known.sum(axis=1) >= max(FEWEST_YEARS, year.shape[1] / 2)
-    return run * (run >= FEWEST_YEARS), enough & (stands.sum(axis=1) == known.sum(axis=1) - 1)
+    enough = known.sum(axis=1) >= max(THRESHOLDS.fewest, year.shape[1] / 2)
+    return run * (run >= THRESHOLDS.fewest), enough & (stands.sum(axis=1) == known.sum(axis=1) - 1)
 
 
 def _claim(
-    record: Record, target: str, steps: Array, ever: Array, years: Array, every_year: Array
-) -> Claim | None:
-    """By the time of year if there is such a claim, and else by the readings as they are."""
-    times, pace = times_of(record.frame.index), record.normal.pace
-    felt = list(record.values).index(target)
-    whole, step = (
-        (times[-1] - times[0]) / pace.step + 1,
-        pd.Timedelta(pace.step) if pace.dated else pace.step,
-    )
+    search: Search, target: str, steps: Array, ever: Array, years: Array, every_year: Array
+) -> Rarity | None:
+    """The claim by the time of year if there is one, and else by the readings as they are."""
+    times, time = times_of(search.frame.index), search.time
+    felt = list(search.values).index(target)
+    whole, dated = (times[-1] - times[0]) / time.step + 1, np.isfinite(time.per_day)
+    step = pd.Timedelta(time.step) if dated else time.step
     prefix, unit, best = "dates ", YEAR, _strongest(years, every_year > 0, felt)
-    if best is None and len(times) >= FEWEST_STEPS:
-        units = [YEAR, pd.Timedelta(days=1), pd.Timedelta(hours=1)] * pace.dated
-        prefix, unit = "", next((u for u in units if whole * step >= 5 * u), step)
-        worth_saying = steps >= min(whole / 5, pace.blocks_in(2 * 365.25) * pace.rows)
+    if best is None and len(times) * THRESHOLDS.notable >= 1:
+        units = [YEAR, pd.Timedelta(days=1), pd.Timedelta(hours=1)] * bool(dated)
+        prefix, unit = "", next((u for u in units if whole * step >= PARTS * u), step)
+        worth_saying = steps >= min(
+            whole / PARTS, THRESHOLDS.fewest * YEAR / step if dated else np.inf
+        )
         best = _strongest(worth_saying * steps // (unit / step), ever > 0, felt)
     if best is None:
         return None
     count, which = best
-    nodes = tuple(compress(record.values, which))
-    return (
-        (prefix + "since", count * unit, nodes)
-        if count
-        else (prefix + "ever", round(whole) * step, nodes)
-    )
+    nodes = tuple(compress(search.values, which))
+    basis, length = ("since", count * unit) if count else ("ever", round(whole) * step)
+    return prefix + basis, length, nodes
 
 
-def _matches(record: Record, event: Any) -> Claim | None:
+def _matches(search: Search, event: Any) -> Rarity | None:
     """How many other readings at the target are as extreme, if that is very few."""
-    values = event.side * record.values[event.target]
+    values = event.side * search.values[event.target]
     others = np.count_nonzero(values >= values[event.top]) - 1
-    few = event.basis == "record" and 0 < others <= FEW * np.count_nonzero(~np.isnan(values))
-    return ("count", others, (event.target,)) if few else None
+    few = 0 < others <= THRESHOLDS.notable * np.count_nonzero(~np.isnan(values))
+    return ("count", others, (event.target,)) if few and event.basis == "record" else None
 
 
 def _strongest(back: Array, ever: Array, felt: int) -> tuple[int, Array] | None:
@@ -157,8 +152,6 @@ def _strongest(back: Array, ever: Array, felt: int) -> tuple[int, Array] | None:
     lengths = np.unique(back[back > 0])[::-1]
     holds = back >= lengths[:, None]
     merit = holds.sum(axis=1) * lengths
-    if ever.any() and (
-        ever[felt] or not len(lengths) or EVER * ever.sum() * lengths[0] >= merit.max()
-    ):
+    if ever[felt] or (ever.any() and ever.sum() * lengths.max(initial=0) >= merit.max(initial=0)):
         return 0, ever
     return (int(lengths[merit.argmax()]), holds[merit.argmax()]) if len(lengths) else None

@@ -9,13 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rca_core.arrays import Array
+from rca_core.arrays import ROUNDING, Array
 
 FEWEST_ROWS = 10
 HORIZONS = 2 ** np.arange(11)
 MOST_PAIRS = 5000
-ROUNDING = 1e-9
-"""A series that varies by less than this share of its level is constant."""
 
 
 @dataclass(frozen=True)

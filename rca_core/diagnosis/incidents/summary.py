@@ -1,6 +1,7 @@
 """Each series' surprise: its negative log likelihood under Student's t, averaged over the incident.
 
-Under heavy tails z = 300 counts for more than 100, but not nine times more.
+Under heavy tails z = 300 counts for more than 100, but not nine times more. Rows count by
+how far the target is off in them, since a fault may start or end mid-window.
 """
 
 from dataclasses import dataclass
@@ -42,7 +43,6 @@ def surprises_by_node(
     """Each node's series, most changed first: in the window, or a travel time earlier."""
     steps, owners = scene.line.steps, np.array(scene.owners, dtype=object)
     now = change(scene, rows_before(scene, window), window, thresholds)
-    # The rows count by how far the target is off, since a fault may start or end mid-window.
     felt = np.nan_to_num(t_loss(now.alone[:, owners == scene.nodes[-1]])).max(axis=1)
     weights = np.zeros(len(steps))
     weights[window] = 1 + felt

@@ -1,0 +1,67 @@
+"""What one search for events works on: a sorted frame, its faults and its reference."""
+
+from collections.abc import Callable
+from functools import cache, partial
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from rca_core.arrays import Array
+from rca_core.baseline.seasons import Calendar
+from rca_core.diagnosis.events.reference import reference_of
+from rca_core.equations.network import Network
+from rca_core.time.blocks import Blocks
+from rca_core.time.frames import readings
+from rca_core.time.spans import check_spans, rows_between
+
+
+class Search:
+    """`wanted` marks the rows asked about, and `below` gives the nodes downstream of one.
+
+    `faults` has those that hold rows of the frame, with the `first` and `last` of those rows.
+    """
+
+    def __init__(
+        self, network: Network, frame: pd.DataFrame, wanted: Array, faults: pd.DataFrame
+    ) -> None:
+        self.network, self.frame, self.wanted = network, frame, wanted
+        self.reference = reference_of(network, frame)
+        self.names, self.time = self.reference.names, self.reference.time
+        self.numbers = {name: j for j, name in enumerate(self.names)}
+        self.values = readings(frame, [node for node in self.names if node in frame])
+        self.blocks = Blocks(frame.index, self.time.step, self.time.length)
+        self.steps = Blocks(frame.index, self.time.step).of_row
+        self.calendar = Calendar(frame.index)
+        self.below: Callable[[str], set[str]] = cache(partial(nx.descendants, network.graph))
+        check_spans(faults)
+        faults = faults[faults["node"].isin(list(self.values))]
+        spans = map(partial(rows_between, frame.index), faults["start"], faults["end"])
+        first, stop = np.array(list(spans), dtype=int).reshape(-1, 2).T
+        self.faults = faults.assign(first=first, last=stop - 1)[stop > first].reset_index(drop=True)
+        self._spans: dict[str, list[tuple[int, int, int]]] = {node: [] for node in self.names}
+        for row, node, *span in self.faults[["node", "first", "last"]].itertuples():
+            self._spans[node].append((row, *span))
+
+    def faulty(self, node: str, *, residuals: bool = False) -> Array:
+        """The fault that each row of a node lies in, or −1.
+
+        With `residuals`, also those that spoil its prediction: at its parents, or just before.
+        """
+        reaches = {node: 0}
+        if residuals:
+            structure = self.network.equations[node].structure
+            sources = (*sorted(structure.parents, key=self.numbers.__getitem__), node)
+            reaches = {source: max(structure.lags(source), default=0) for source in sources}
+        which = np.full(len(self.frame), -1, dtype=np.int32)
+        for source, reach in reaches.items():
+            for row, first, last in self._spans[source]:
+                which[first : last + reach + 1] = row
+        return which
+
+    def sound(self, node: str, rows: slice) -> Array:
+        """A node's readings in some rows, without those of its faults."""
+        values = self.values[node][rows].copy()
+        for _, first, last in self._spans[node]:
+            values[max(first - rows.start, 0) : max(last + 1 - rows.start, 0)] = np.nan
+        return values
