@@ -6,6 +6,7 @@ import pandas as pd
 from rca_core.diagnosis.events.reference import UPSTREAM
 from rca_core.diagnosis.events.search import Search
 from rca_core.diagnosis.events.severity import critical_importance, severity, weigh
+from rca_core.diagnosis.events.thresholds import THRESHOLDS
 
 FIELDS = ["first", "last", "top", "side", "node", "nodes", "kind", "fault", "importance"]
 
@@ -17,12 +18,12 @@ def fault_events(search: Search, exceedances: pd.DataFrame) -> pd.DataFrame:
     One that someone has marked has none, and is always in the main list.
     """
     parts = weigh(exceedances.assign(event=exceedances["fault"]))
-    sizes = severity(search, parts)["importance"]
+    sizes, least = severity(search, parts)["importance"].to_dict(), critical_importance(search)
     names = np.array(search.names, dtype=object)
     own = parts[names[parts["node"]] == search.faults["node"].to_numpy()[parts["event"]]]
-    tops = own.sort_values("weight", kind="stable").groupby("event")["top"].last()
+    tops = own.sort_values("weight", kind="stable").groupby("event")["top"].last().to_dict()
     rows, swaps = [], set()
-    for k, fault in search.faults.iterrows():
+    for k, fault in enumerate(search.faults.to_dict("records")):
         wanted = fault["first"] + np.flatnonzero(search.wanted[fault["first"] : fault["last"] + 1])
         node, partner = fault["node"], fault.get("partner")
         nodes = (node, partner) if partner in search.numbers else (node,)
@@ -33,7 +34,7 @@ def fault_events(search: Search, exceedances: pd.DataFrame) -> pd.DataFrame:
         sure = fault.get("sure", True)
         kind = "fault" if pd.isna(sure) or sure else "unclear"
         evidence = np.log1p(np.maximum(float(fault.get("evidence", np.nan)), 0))
-        size = max(sizes.get(k, 0.0), np.nan_to_num(evidence, nan=critical_importance(search)))
+        size = max(sizes.get(k, 0.0), np.nan_to_num(evidence, nan=least))
         side = -1 if fault.get("size", 0) < 0 else 1
         rows.append(
             (wanted[0], wanted[-1], top, side, node, nodes, kind, fault.get("kind", "other"), size)
@@ -51,7 +52,7 @@ def without_fringes(search: Search, parts: pd.DataFrame) -> pd.DataFrame:
     for node, faults in search.faults.groupby("node"):
         below = np.isin(nodes, [search.numbers[child] for child in graph.succ[node]]) & local
         near = np.flatnonzero((nodes == search.numbers[node]) | below)
-        for start, end in zip(block[faults["first"]], block[faults["last"]], strict=True):
-            touches = (first[near] <= end + reach) & (last[near] >= start - reach)
-            fringe[near] |= touches & (last[near] - first[near] <= 2 * (end - start + 2 * reach))
+        start, end = block[faults["first"], None] - reach, block[faults["last"], None] + reach
+        brief = last[near] - first[near] <= THRESHOLDS.prevails * (end - start)
+        fringe[near] |= (brief & (first[near] <= end) & (last[near] >= start)).any(axis=0)
     return parts[~pd.Series(fringe, parts.index).groupby(parts["event"]).transform("all")]

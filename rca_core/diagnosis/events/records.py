@@ -1,7 +1,7 @@
 """Record values: how rare an event was among the readings at hand, as "the highest in 19 years"."""
 
 from itertools import compress
-from typing import Any
+from typing import Any, Literal
 
 import networkx as nx
 import numpy as np
@@ -88,15 +88,16 @@ def _same_dates(
     if not isinstance(index, pd.DatetimeIndex) or not which.any():
         return None
     index = index.tz_localize(None)
-    starts, ends = index[first[which]], index[last[which]]
-    own, years = np.asarray(starts.year) - index[0].year, index[-1].year - index[0].year + 1
+    times, own = index.to_numpy(), index.year.to_numpy()[first[which]] - index[0].year
+    months = 12 * (np.arange(index[-1].year - index[0].year + 1) - own[:, None])
 
-    def rows(times: pd.DatetimeIndex, side: str) -> Array:
-        shifts = range(-own.max(), years - own.min())
-        every = np.array([index.searchsorted(times + pd.DateOffset(years=k), side) for k in shifts])
-        return np.take_along_axis(every.T, np.arange(years) - own[:, None] + own.max(), axis=1)
+    def rows(ends: Array, side: Literal["left", "right"]) -> Array:
+        month = times[ends, None].astype("datetime64[M]")
+        moved = month + months + (times[ends, None] - month)
+        leap = moved >= month + months + 1  # 29 February stands for the 28th
+        return np.searchsorted(times, moved - leap * np.timedelta64(1, "D"), side)
 
-    return rows(starts, "left"), rows(ends, "right"), own
+    return rows(first[which], "left"), rows(last[which], "right"), own
 
 
 def _against_dates(values: Array, starts: Array, stops: Array, own: Array) -> tuple[Array, Array]:

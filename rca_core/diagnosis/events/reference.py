@@ -53,7 +53,9 @@ class DroughtThreshold:
 
     def __init__(self, means: Array, windows: Array, freedom: float) -> None:
         (lower, self._centre), self._freedom = np.quantile(windows, ndtr([-1, 0])), freedom
-        self.spread, self.level = self._centre - lower, np.nanquantile(means, THRESHOLDS.low_flow)
+        # A prediction interval: the median has π/2 times the variance that a mean would have.
+        self.spread = (self._centre - lower) * np.sqrt(1 + np.pi / 2 / freedom)
+        self.level = np.nanquantile(means, THRESHOLDS.low_flow)
 
     def excess(self, windows: Array) -> Array:
         """The nats by which each moving mean is rarer than the threshold; zero if it is not."""
