@@ -12,6 +12,7 @@ from typing import BinaryIO
 
 from rca_app.commands import stopping
 from rca_app.commands.destinations import blamed_on, descriptor, file_to_replace
+from rca_app.work.folders import flush
 from rca_core import RcaError
 
 
@@ -95,12 +96,7 @@ def _replace_all(files: Sequence[_Replacement]) -> None:
             stuck = "".join(earlier.undo() for earlier in files[:done])
             raise RcaError(f"{error}{stuck}") from error
     for folder in {file.target.parent for file in files}:
-        with suppress(OSError):  # not every system can flush a folder
-            opened = os.open(folder, os.O_RDONLY)
-            try:
-                os.fsync(opened)
-            finally:
-                os.close(opened)
+        flush(folder)
 
 
 def _copy_permissions(old: Path, new: Path) -> None:

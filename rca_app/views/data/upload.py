@@ -44,7 +44,7 @@ TYPED = {
     "header_rows": ("Header rows", "Numbers, such as 1 2, or the word none."),
     "sentinels": ("Codes for missing", "Numbers, such as -999 -1, or the word none."),
 }
-ASK = {"join": "Are they different stations, or one?", "repeats": "Which readings should be kept?"}
+ASK = {"join": "Are they different stations, or one?"}
 HOLD = "Hold each value until the next"
 LISTS = {
     "value_columns": ("Columns of readings", "columns"),
