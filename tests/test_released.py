@@ -66,9 +66,14 @@ def what_if(frame, target, normal, at=None, *, during=None): ...
 def check(frame=None): ...
 
 
+def fit_with_units(frame, graph, *, units=None, true_zero=None): ...
+
+
+fit_with_units.__name__ = "fit"
+
 FUNCTIONS = [fit, read_graph, write_graph, read_series, simulate_system, simulation_study]
 METHODS = [score, attribute, rank_causes, suspect_sensors]
-FUNCTIONS += [suggest_graph]
+FUNCTIONS += [suggest_graph, fit_with_units]
 METHODS += [find_events, find_faults, correct, expected, what_if, check]
 CORRECTED = {"repeats": None}
 """Defaults that gave a wrong result. Unasked, "mean" averaged files that disagreed."""
@@ -93,6 +98,8 @@ FLAGS = {
     f"--scheduler --yearfirst --yearlast --timezone --hold --directed {READING}",
     "report": "--output",
 }
+FLAGS["analyze"] += " --true-zero --no-true-zero"
+FLAGS["events"] += " --true-zero --no-true-zero"
 URLS = "overview data graph model scores root_causes review simulation"
 QUERY = {
     "example": "catchment",

@@ -28,6 +28,8 @@ def run(options: Namespace) -> None:
         mechanism=options.mechanism,
         noise=options.noise,
         shared_drivers=options.shared_drivers,
+        units=data.units,
+        true_zero=options.true_zero,
     )
     for note in (*data.notes, *graph.graph.get("notes", ()), *model.notes):
         say(note)

@@ -14,7 +14,7 @@ from rca_app.results.cleaned import cleaned_record
 from rca_app.results.event_list import with_findings
 from rca_app.text import Clock
 from rca_app.words.event_words import Subject, explain, title
-from rca_app.words.fault_words import fault_sentence
+from rca_app.words.fault_words import Measure, fault_sentence
 from rca_app.work.decisions import UNREVIEWED
 from rca_core.arrays import Progress, share_of
 from rca_core.checks.method import shortcomings
@@ -71,7 +71,12 @@ def scan(basin: Basin, progress: Progress | None = None) -> BasinResult:
     until = time_bound(frame.index, options.train_until, "--train-until")
     shown = slice(options.start and time_bound(frame.index, options.start, "--start"), None)
     model = rca.fit(
-        frame.loc[:until], basin.graph, options.method, progress=share_of(progress, 0, 0.4)
+        frame.loc[:until],
+        basin.graph,
+        options.method,
+        units=data.units,
+        true_zero=options.true_zero,
+        progress=share_of(progress, 0, 0.4),
     )
     faults = model.find_faults(frame, shown, progress=share_of(progress, 0.4, 0.9))
     events = model.find_events(frame, shown, faults=faults)
@@ -113,7 +118,7 @@ def _events(about: Subject, events: pd.DataFrame, faults: pd.DataFrame) -> pd.Da
 
 def _faults(about: Subject, faults: pd.DataFrame) -> pd.DataFrame:
     sentences = [
-        fault_sentence(fault, about.clock, about.units.get(fault["node"], ""), about.model.step)
+        fault_sentence(fault, about.clock, Measure.of(about.model, about.units, fault["node"]))
         for fault in faults.to_dict("records")
     ]
     return faults[FAULTS].assign(

@@ -90,8 +90,18 @@ def _add_inputs(command: argparse.ArgumentParser) -> None:
         help="the end of the training period, inclusive: 2018, 2018-12-31, or a row number",
     )
     command.add_argument("--method", default="paper", choices=["paper", "auto"])
+    _add_true_zero(command)
     command.add_argument("--start", metavar="DATE", help="the first row to write (default: all)")
     command.add_argument("--output", type=Path, help="default: standard output")
+
+
+def _add_true_zero(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--true-zero",
+        action=argparse.BooleanOptionalAction,
+        help="every series has a true zero, as flows do, or none has, as with levels and "
+        "temperatures (default: judged from units and readings)",
+    )
 
 
 def _count(text: str) -> int:

@@ -49,6 +49,7 @@ class Analysis:
             self.settings.method,
             **self.settings.node_options(graph),
             shared_drivers=self.settings.shared_drivers,
+            units=self.units,
             progress=progress,
             reuse=earlier,
         )

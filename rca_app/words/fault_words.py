@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from rca_app.text import Clock, number
 from rca_core.diagnosis.faults import Verdict
+from rca_core.equations.network import Network
 from rca_core.errors import listed
 from rca_core.time.steps import describe_duration
 
@@ -29,20 +31,35 @@ _UNMEASURED = {
 }
 
 
-def fault_sentence(fault: Mapping[str, Any], clock: Clock, unit: str = "", step: Any = None) -> str:
+@dataclass(frozen=True)
+class Measure:
+    """How a series is measured: its unit, its time step, and whether it has a true zero."""
+
+    unit: str = ""
+    step: Any = None
+    true_zero: bool = False
+
+    @classmethod
+    def of(cls, model: Network, units: Mapping[str, str], node: str) -> "Measure":
+        """That of one node."""
+        return cls(units.get(node, ""), model.step, model.baseline.has_true_zero(node))
+
+
+UNKNOWN = Measure()
+
+
+def fault_sentence(fault: Mapping[str, Any], clock: Clock, measure: Measure = UNKNOWN) -> str:
     """One row of a table of faults, which need have no more than a node, a start and an end."""
-    what = _what(fault, _when(fault["start"], fault["end"], clock), unit, step)
+    what = _what(fault, _when(fault["start"], fault["end"], clock), measure)
     return f"{fault['node']} {what}{_support(fault)}."
 
 
-def verdict_sentence(
-    verdict: Verdict, node: str, clock: Clock, unit: str = "", step: Any = None
-) -> str:
+def verdict_sentence(verdict: Verdict, node: str, clock: Clock, measure: Measure = UNKNOWN) -> str:
     """Fault, real or can't tell, with the reason."""
     others = listed(verdict.witnesses, 3)
     if verdict.fault is not None:
         opening = "This looks like a faulty reading" if verdict.kind == "fault" else CANNOT_TELL
-        return f"{opening}: {fault_sentence(verdict.fault, clock, unit, step)}"
+        return f"{opening}: {fault_sentence(verdict.fault, clock, measure)}"
     if verdict.kind == "real":
         return "This looks like a real event: " + {
             "followed": f"{others}, downstream, followed {node}.",
@@ -75,7 +92,8 @@ def _figure(fault: Mapping[str, Any], column: str) -> float:
     return float(value) if isinstance(value, int | float) else math.nan
 
 
-def _what(fault: Mapping[str, Any], when: str, unit: str, step: Any) -> str:
+def _what(fault: Mapping[str, Any], when: str, measure: Measure) -> str:
+    unit, step = measure.unit, measure.step
     kind, partner = fault.get("kind", ""), fault.get("partner")
     reading, implied, shift = (_figure(fault, name) for name in ("reading", "implied", "shift"))
     if kind == "swap" and isinstance(partner, str):
@@ -95,15 +113,15 @@ def _what(fault: Mapping[str, Any], when: str, unit: str, step: Any) -> str:
     if kind == "offset" and fault["start"] == fault["end"]:
         way = "up" if reading > implied else "down"
         return f"stepped {way} by {number(abs(reading - implied), unit)} {when}, and stayed there"
-    if kind == "drift":
-        return f"drifted {when}, until it read {_how_far(reading, implied, unit)}"
-    return f"read {_how_far(reading, implied, unit)} {when}"
+    # A wrong scale is a factor, whatever is measured.
+    far = _how_far(reading, implied, unit, as_ratio=measure.true_zero or kind == "scale")
+    return f"drifted {when}, until it read {far}" if kind == "drift" else f"read {far} {when}"
 
 
-def _how_far(reading: float, implied: float, unit: str) -> str:
+def _how_far(reading: float, implied: float, unit: str, *, as_ratio: bool) -> str:
     """As a share or a factor, such as "about 30% low"; in units where a share means nothing."""
     side = "high" if reading > implied else "low"
-    if min(reading, implied) <= 0 or "°" in unit or abs(reading / implied - 1) < 0.05:
+    if not as_ratio or min(reading, implied) <= 0 or abs(reading / implied - 1) < 0.05:
         return f"about {number(abs(reading - implied), unit)} {side}"
     times = max(reading / implied, implied / reading)
     if times >= 2.5:

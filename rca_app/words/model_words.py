@@ -3,6 +3,7 @@
 import pandas as pd
 
 from rca_app.results.analysis import Analysis
+from rca_app.words import zero_words
 from rca_core.equations.equation import Equation
 from rca_core.errors import counted, listed
 from rca_core.time.steps import describe_duration
@@ -44,6 +45,7 @@ def choices(analysis: Analysis) -> pd.DataFrame:
             "Mechanism": MECHANISMS[kind if isinstance(kind, str) else "fixed"]
             if structure.terms
             else "Mean",
+            "True zero": zero_words.brief(analysis, equation.node),
             "Scale": "Logarithmic" if structure.scale.is_log else "As measured",
             "Own past (steps)": max(structure.lags(equation.node), default=0),
             "Seasons": ", ".join(structure.seasons) or "None",

@@ -11,7 +11,7 @@ from rca_app.text import md, number
 from rca_app.ui import controls, navigation
 from rca_app.ui.widgets import answer, chart, decimals, lazy_tabs, table
 from rca_app.views.model import checks, node_choices
-from rca_app.words import model_words
+from rca_app.words import model_words, zero_words
 from rca_core import RcaError
 from rca_core.checks.held_out import held_out_errors
 from rca_core.equations.equation import Equation
@@ -57,6 +57,7 @@ def _one_node(analysis: Analysis) -> None:
     st.container(key="formula", border=True).text(model_words.formula(equation))
     if equation.perfect:
         st.caption("The fit is perfect, so any departure from it gets a very high score.")
+    st.caption(md(zero_words.sentence(analysis, node)))
     with st.expander("Change this node's model", key="node_choices", on_change="rerun"):
         node_choices.render(node, list(analysis.graph.pred[node]))
         if equation.parents and st.toggle("Compare the mechanisms on held-out rows"):
@@ -98,6 +99,7 @@ def _all_nodes(analysis: Analysis) -> None:
     for note in analysis.model.notes:
         st.caption(md(note))
     table(model_words.choices(analysis), "equations", column_config=decimals(["R²", "σ"], 4))
+    st.caption(zero_words.MEANING)
     controls.driver_switch()
     st.subheader("Travel times", anchor=False)
     table(model_words.travel_times(analysis), "travel_times")
