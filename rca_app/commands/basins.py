@@ -1,4 +1,8 @@
-"""One connected part of a graph as a job: it reads its own series, and needs nothing else."""
+"""One connected part of a graph as a job: it reads its own series, and needs nothing else.
+
+A held series is filled in at the times of its own basin. Whether two wide files ran side by side is
+judged on three of the series that they share; if another shows it, that basin asks for `--join`.
+"""
 
 from argparse import Namespace
 from collections.abc import Mapping

@@ -1,4 +1,8 @@
-"""An example's guided story: a banner that leads from page to page."""
+"""An example's guided story: a banner that leads from page to page.
+
+Each step chooses the gauge and the day, and puts the threshold back to its default. If the method,
+the graph or the training period was changed, the banner warns that the page may tell it otherwise.
+"""
 
 from functools import cache
 from typing import Any

@@ -1,4 +1,29 @@
-"""The paper's simulation study: which score finds causes that are known?"""
+"""The paper's simulation study: which score finds causes that are known?
+
+The paper fixes this:
+
+- 18 nodes, 3 of them roots. The chance of k parents falls as 1/k.
+- 20% of mechanisms are linear, with coefficients from U(−1, 1) and no intercept. The rest have one
+  hidden layer of 2 to 100 sigmoid neurons, with weights from U(−5, 5).
+- Noise is additive, Gaussian or uniform, of random width. Each node has a 15% chance of being
+  raised by λ deviations of it.
+- 2,000 rows, fitted by linear regression or by a random forest of 100 trees and depth 7.
+
+It leaves this open:
+
+- Nodes are made in order. k runs from 1 to the number of earlier nodes, from which the parents are
+  drawn evenly. A graph with an unconnected root is drawn again.
+- The networks have no biases, a linear output and no rescaling, since the paper mentions none.
+- Noise is Gaussian or uniform with equal chance, with mean 0 and a deviation from U(0.5, 1.5). A
+  root is its noise. A forest's noise deviation comes from its out-of-bag residuals.
+- Each graph is fitted once on 2,000 normal rows, and scored on 2,000 fresh ones, with the same
+  noise draws for each λ.
+- Perturbed nodes are drawn once a graph, roots included, and raised in every test row; their
+  descendants follow. A set of none or all has no ROC curve, and is drawn again. That happens to
+  5.4% of draws, and lifts the perturbed share to 15.9%.
+- A ROC curve pools the absolute z of all test readings of one graph and λ under one threshold.
+  Those of perturbed nodes are the positives.
+"""
 
 import pandas as pd
 import streamlit as st

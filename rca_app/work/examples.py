@@ -1,4 +1,10 @@
-"""The simulated examples that come with the dashboard."""
+"""The simulated examples that come with the dashboard.
+
+In the rivers, regional wet and dry spells fall on a soil store that dries in summer. Runoff drains
+through a quick and a slow linear store, and a reservoir smooths it further. Of each day's flow, 4%
+reaches the next gauge a day later. A service's own work follows a daily and weekly load, with
+jitter that lingers. The tours are written in `data/stories.py`.
+"""
 
 import json
 from dataclasses import dataclass

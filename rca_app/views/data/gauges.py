@@ -1,4 +1,11 @@
-"""Finding Environment Agency gauges and loading their daily flows."""
+"""Finding Environment Agency gauges and loading their daily flows.
+
+The client sends one request at a time. It waits 10 seconds to connect, 60 seconds of silence, and
+about 5 minutes or 50 MB for one answer. The service cuts long lists off silently, so they are
+fetched in pages until one comes back short. Stations that had loaded before a failure are kept for
+the next try. Days before the first flow and after the last are left out, and stations that share a
+name get their id after it.
+"""
 
 import os
 from collections import Counter

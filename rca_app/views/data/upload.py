@@ -1,4 +1,25 @@
-"""Uploading series: what the reader understood, its questions, and the user's corrections."""
+"""Uploading series: what the reader understood, its questions, and the user's corrections.
+
+The reader's finer rules, beyond those in docs/series.md:
+
+- Stations are told apart by number, or else by name. Files ran side by side if over one period they
+  have other readings, other loggers or, with no station, other moments; then file names tell the
+  stations apart. The user is asked only when a file could continue either of two such. Where
+  readings or file names decided for some files, `join` applies to those only; otherwise to all.
+- Of several time columns the finest readable one is used, unless it is named for an edit or a peak.
+  A period is dated by its start. Hydrological years from November are recognised where another
+  column gives the calendar month.
+- −999, −9999 and their kin are gaps unless the series' values come near them. So are −99, 9999,
+  −11111 or a recurring 7999 or 65535 when five times beyond every other value, and any other
+  recurring value hugely below zero.
+- Milliseconds, status codes, times of minima and maxima, a column's copy under its own name, and a
+  number that is fixed for each station of a long table are not series. Other columns of one name
+  are all kept, and numbered; HOBO's like channels take their labels.
+- Aligned columns may have blank cells, and a station, date or year may be written once for a run
+  of rows. Several header rows are joined as `service | metric`.
+- In a comma-separated file, padded cells like `+0123,1` whose last character hardly varies are a
+  value and its quality code, unless a decimal comma is stated.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace

@@ -1,4 +1,11 @@
-"""The Graph page's other files: station coordinates in, and the graph out."""
+"""The Graph page's other files: station coordinates in, and the graph out.
+
+A table of stations may have any usual separator, decimal mark and encoding, and a title. Its names
+are the column that matches most series. North is up, with one scale for both axes; degrees go
+through an azimuthal equidistant projection about the stations' middle. Gauges with no coordinates
+are drawn beside a neighbour. In networks of up to 120 gauges, labels that would overlap are nudged
+apart on screen, and dragging one stores all of them as drawn.
+"""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,14 @@
-"""Whether the model can be trusted, check by check."""
+"""Whether the model can be trusted, check by check.
+
+Noise is the residual on the node's scale, over its level-dependent spread if it has one. Its size
+is the mean absolute deviation from the median. Its outer 1% is pulled in, so that one flood decides
+no check, and stretches of a long period stand for all of it. A node with no equation is to watch.
+
+Correlated residuals are judged with the model's shared drivers taken out. The independence test is
+linear, and skips pairs that share a driver. A link from a parent is reported as a missing lag, and
+one that could be an edge or a driver as either. Each node gets its strongest link only, and the
+proposed edges make no cycle even when all are added.
+"""
 
 import streamlit as st
 

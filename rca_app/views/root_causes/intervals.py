@@ -1,4 +1,8 @@
-"""How far one time step's contributions depend on the luck of the training period."""
+"""How far one time step's contributions depend on the luck of the training period.
+
+The bootstrap resamples √n blocks of the n training rows, each with its own history, and refits 20
+to 200 times, fewer for slower models. If over a quarter of the refits fail, there is no interval.
+"""
 
 import pandas as pd
 import streamlit as st
