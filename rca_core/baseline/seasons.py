@@ -15,10 +15,14 @@ HARMONICS = 2
 """Enough for a cycle with two peaks, or a lopsided one."""
 REPEATS = {"year": 1.9, "week": 8, "day": 3}
 """How often an equation must have seen a cycle, to tell it from what its other terms explain."""
+FEWEST_READINGS, FEWEST_A_CYCLE = 30, 2 * HARMONICS + 1
+"""For harmonics in an equation: in all, and within one cycle, as the sampling theorem asks."""
 PHASES = {"year": 366, "day": 48, "week": 168}
 """A climatology's cycles in the order they are fitted, and how many parts each is cut into."""
 WORTHWHILE = 0.05
 """The share of the variance that a short cycle must explain on days it was not fitted on."""
+WINSORISED = 0.005
+"""This share of the readings at each end is cut off, so that a wild one makes no season."""
 MOST_ROWS = 50_000
 
 
@@ -30,13 +34,13 @@ def harmonics(days: Array, cycle: str) -> list[Array]:
 
 def covered_cycles(days: Array) -> list[str]:
     """The cycles that some sorted times cover often enough, and finely enough, for an equation."""
-    if len(days) < 30:
+    if len(days) < FEWEST_READINGS:
         return []
-    step = np.median(thinned(np.diff(days), 5000))
+    step = np.median(thinned(np.diff(days), MOST_ROWS))
     return [
         cycle
         for cycle, length in CYCLES.items()
-        if step <= length / 5 and len(days) * step >= REPEATS[cycle] * length
+        if step <= length / FEWEST_A_CYCLE and len(days) * step >= REPEATS[cycle] * length
     ]
 
 
@@ -92,7 +96,7 @@ def fit_climatology(readings: Array, calendar: Calendar, scale: Scale) -> Climat
     if len(rows) > MOST_ROWS:  # at random, as an even stride could keep to one hour
         rows = rows[np.random.default_rng(0).integers(len(rows), size=MOST_ROWS)]
     sample = scale.apply(readings[rows])
-    sample = np.clip(sample, *np.quantile(sample, [0.005, 0.995]))  # a wild reading is no season
+    sample = np.clip(sample, *np.quantile(sample, [WINSORISED, 1 - WINSORISED]))
     mean = float(sample[0] + np.mean(sample - sample[0]))  # exact, for a constant
     residuals, cycles = sample - mean, {}
     for cycle, every in calendar.phases.items():

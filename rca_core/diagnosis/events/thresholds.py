@@ -31,6 +31,8 @@ class EventThresholds:
     # What is one event
     run_days: float = 4
     """Days. Two peaks up to this far apart are one flood."""
+    run_share: float = 0.5
+    """Of the time for which a series stays above its median: that limit in a quicker system."""
     longest_high: float = 100
     """Days. A longer rise is a season that training did not see: its highest part is the event."""
 

@@ -33,14 +33,14 @@ class TimeScale:
 def time_scale(network: Network, frame: pd.DataFrame) -> TimeScale:
     """The time scale for some sorted rows: days, unless they are too few or the series too quick.
 
-    A block is then at most a quarter of the series' persistence, and a run at most half of it.
+    A run holds at least two blocks, where the step allows.
     """
     step = 1 if network.step is None else network.step
     day = np.timedelta64(1, "D") / step if isinstance(step, np.timedelta64) else np.inf
     columns = readings(frame, list(network.equations)).values()
     persistence = np.median([_persistence(column[~np.isnan(column)]) for column in columns])
-    length = min(day, len(frame) / THRESHOLDS.fewest_blocks, persistence / 4)
-    length, run = max(round(length), 1), min(THRESHOLDS.run_days * day, persistence / 2)
+    run = min(THRESHOLDS.run_days * day, THRESHOLDS.run_share * persistence)
+    length = max(round(min(day, len(frame) / THRESHOLDS.fewest_blocks, run / 2)), 1)
     return TimeScale(step, length, max(round(run / length), 1), day / length)
 
 
