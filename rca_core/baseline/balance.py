@@ -30,11 +30,6 @@ class Balance:
     phi: float
     scale: float
 
-    def gain(self, parent: str) -> float:
-        """How much the node rises for each unit at a parent. Ungauged streams make it over 1."""
-        names = [name for name, lags in self.lags.items() for _ in lags]
-        return float(self.weights[1:] @ [name == parent for name in names])
-
     def residuals(self, record: Record, first: int, stop: int) -> Residuals:
         """What the sum, and the last step's imbalance, leave unexplained of some values."""
         summed = self.weights @ _inputs(record, self.lags, first - 1, stop)

@@ -15,7 +15,7 @@ from rca_core.baseline.lags import Edge, TravelTimes
 from rca_core.baseline.neighbours import Regression
 from rca_core.baseline.profile import Profile
 from rca_core.baseline.record import Record
-from rca_core.baseline.screening import Span, blanked, screen
+from rca_core.baseline.screening import Spans, blanked, screen
 from rca_core.lazy import cached_property
 from rca_core.threads import for_each
 from rca_core.time.axis import TimeAxis
@@ -109,7 +109,7 @@ class Baseline:
         return blanked(self._as_read(node), spans) if spans else self._as_read(node)
 
     @cached_property
-    def _screened(self) -> tuple[dict[str, Profile], dict[str, list[Span]]]:
+    def _screened(self) -> tuple[dict[str, Profile], dict[str, Spans]]:
         columns = {node: self._as_read(node) for node in self.graph}
         return screen(columns, self.graph, self.lags_as_read, self.zeros)
 

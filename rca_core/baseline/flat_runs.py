@@ -15,7 +15,7 @@ def flat_runs(record: Record, node: str) -> Iterator[tuple[int, int, float]]:
     A dry bed, or ice at freezing point, is a floor on which a series may really lie, so runs at
     its lowest reading are left out.
     """
-    profile, places = record.profiles[node], np.flatnonzero(~np.isnan(record.values[node]))
+    profile, places = record.profiles[node], record.present(node)[0]
     readings = record.readings[node][places]
     same = readings[1:] == readings[:-1]
     firsts, stops = runs(same)
@@ -37,11 +37,11 @@ def flat_runs(record: Record, node: str) -> Iterator[tuple[int, int, float]]:
         (repeats - other_runs + 0.5) / (repeats + 3),
     )
     nats = -length * np.log(np.maximum(at_all, again))
-    for run in np.flatnonzero(nats >= SCREENING.flat):
+    for run in np.flatnonzero(nats >= SCREENING.flat[0]):
         yield places[first[run] + 1], places[stop[run]] + 1, float(nats[run])
 
 
 def holds_last(record: Record, node: str, first: int) -> bool:
     """Whether a flat run holds an ordinary reading, rather than one that a step has just set."""
     before, held = record.window(node, first - 2, first)
-    return not abs(held - before) > 1.0 * record.profiles[node].large_change
+    return not abs(held - before) > 2 * record.profiles[node].large_change

@@ -6,6 +6,7 @@ but they die away slowly and pass the next gauge.
 """
 
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -27,140 +28,125 @@ class Excursion(NamedTuple):
     sharpness: float
 
 
+class Jump(NamedTuple):
+    """A lasting change from one reading to another. Its `sharpness` is 0 if it may be natural."""
+
+    before: int
+    after: int
+    size: float
+    sharpness: float
+
+
 def out_of_range(record: Record, node: str) -> Iterator[tuple[int, int, bool]]:
-    """Each run of values far beyond training's that starts and ends in one step, and whether it
-    is impossible: absurdly large, or not above zero in a series that always is."""
+    """Each run of values far beyond training's, and whether it is impossible.
+
+    It must start and end in one step: what is reached by degrees may be a flood, or a queue, that
+    training never saw. Impossible is absurdly large, or not above zero in a series that always is.
+    """
     profile, values = record.profiles[node], record.values[node]
     far = (values < -SCREENING.far) | ((values > SCREENING.far) & (not profile.intermittent))
     if not far.any():
         return
-    places = np.flatnonzero(~np.isnan(values))
-    values, high = np.abs(values[places]), abs(float(profile.readings(0.5)))
+    places, values = record.present(node)
+    distances, high = np.abs(values), abs(float(profile.readings(0.5)))
     for first, stop in zip(*runs(far[places]), strict=True):
-        ends = window(values, first - 1, stop + 1)
-        # What is reached or left by degrees may be a flood, or a queue, that training never saw.
-        outer = ends[[0, -1]] / ends[[1, -2]]
-        if (not (outer > SCREENING.mismatch).any() and not np.isnan(outer).all()) or values[
-            first:stop
-        ].min() > 100:
-            reading = median(record.readings[node][places[first:stop]])
-            impossible = abs(reading) > SCREENING.absurd * high or reading <= 0 <= profile.lowest
-            if impossible or not np.isnan(outer).any():
-                yield places[first], places[stop - 1] + 1, impossible
+        run = window(distances, first - 1, stop + 1)
+        abrupt = (run[[0, -1]] < SCREENING.mismatch * run[[1, -2]]).sum()
+        reading = median(record.readings[node][places[first:stop]])
+        impossible = abs(reading) > SCREENING.absurd * high or reading <= 0 <= profile.lowest
+        if abrupt >= (1 if impossible else 2):
+            yield places[first], places[stop - 1] + 1, impossible
 
 
 def step_places(record: Record, node: str) -> Array:
-    """The places that a series reaches by one clean step, of half a jump or more."""
-    places = np.flatnonzero(~np.isnan(record.values[node]))
-    values = record.values[node][places]
-    sharp = np.flatnonzero(
-        np.abs(record.profiles[node].sharpness(values, places)) > SCREENING.jump / 2
-    )
-    return places[1:][sharp[_alone(values, sharp, sharp + 1) > 7]]
+    """The places that a series reaches by half a jump or more, with no lead or tail."""
+    places, values = record.present(node)
+    sharpness = record.profiles[node].sharpness(values, places)
+    sharp = np.flatnonzero(np.abs(sharpness) > SCREENING.jump / 2)
+    least = SCREENING.clean / 2 * _beside(values, sharp, sharp + 1)
+    return places[sharp[np.abs(values[sharp + 1] - values[sharp]) > least] + 1]
 
 
-def _alone(values: Array, before: Array, after: Array) -> Array:
-    """The change from `before` to `after`, over the mean change on its livelier side."""
-    reach = 3
-    offsets = np.arange(reach + 1)
+def _beside(values: Array, before: Array, after: Array) -> Array:
+    """The mean size of the changes just outside each stretch from `before` to `after`."""
+    offsets = np.arange(SCREENING.nearby // 2 + 1)
     sides = np.clip([before[:, None] - offsets, after[:, None] + offsets], 0, len(values) - 1)
-    beside = np.abs(np.diff(values[sides])).mean(axis=2)
-    beside = beside.max(axis=0) if 0 else beside.mean(axis=0)
-    return np.abs(values[after] - values[before]) / (beside + 1e-9)
+    return np.asarray(np.abs(np.diff(values[sides])).mean(axis=(0, 2)))
 
 
 def excursions(record: Record, node: str) -> Iterator[Excursion]:
-    """A series' spikes and dropouts, its steps out and back, and its lone steps."""
-    profile, places = record.profiles[node], np.flatnonzero(~np.isnan(record.values[node]))
-    values = record.values[node][places]
+    """A series' spikes and dropouts, its steps out and back, and its lone steps.
+
+    Sharp changes close together make a burst: a step if it hardly overshoots where it ends, and
+    else a spike. An upward spike must come down in one clean jump, as a storm's pulse does not.
+    """
+    profile, (places, values) = record.profiles[node], record.present(node)
     sharpness = profile.sharpness(values, places)
     fall, rise = np.maximum(SCREENING.unheard_of * np.array(profile.sharpest), SCREENING.jump)
-    jumps = np.where((sharpness > rise) | (sharpness < -fall), np.abs(sharpness), 0)
-    sharp, steps = np.flatnonzero((sharpness > rise / 2) | (sharpness < -fall / 2)), []
-    if not jumps.any():
+    if not ((sharpness > rise) | (sharpness < -fall)).any():
         return
-    for burst in np.split(sharp, np.flatnonzero(np.diff(sharp) > SCREENING.nearby) + 1):
-        sizes = np.abs(values[burst + 1] - values[burst])
-        burst = burst[sizes >= 0 * sizes.max()]
-        before, after = burst[0], burst[-1] + 1
-        course = np.linspace(values[before], values[after], after - before + 1)
-        off, net = values[before : after + 1] - course, values[after] - values[before]
-        size, strength = off[np.abs(off).argmax()], jumps[burst].max()
-        ends, inside = values[[before, after]], values[before : after + 1]
-        if abs(net) > max(inside.max() - ends.max(), ends.min() - inside.min()) * 2.0:
-            at = burst[np.abs(sharpness[burst]).argmax()] + 1
-            clean = _alone(values, np.array([before]), np.array([after]))[0] > 15 and (
-                after - before <= 99
-            )
-            steps.append((before, at, after, net, strength * clean))
-        elif strength:
-            drops = np.diff(values[before : after + 1]).min()
-            if size > 0 and not (
-                -drops > 0.7 * size and (not 1 or jumps[burst][sharpness[burst] < 0].any())
-            ):
-                continue
-            lead = np.abs(
-                np.diff(
-                    values[np.clip([[before - 1, before], [after, after + 1]], 0, len(values) - 1)]
-                )
-            ).max()
-            if size > 0 and lead > 0.25 * size:
-                continue
-            for first, stop in zip(*runs(np.abs(off) > abs(size) * 0.2), strict=True):
-                span = places[before + first], places[before + stop - 1] + 1
-                yield Excursion(*span, float(size), strength)
+    sharp = np.flatnonzero((sharpness > rise / 2) | (sharpness < -fall / 2))
+    starts = np.flatnonzero(np.diff(sharp, prepend=-np.inf) > SCREENING.nearby)
+    befores, afters = sharp[starts], np.maximum.reduceat(sharp, starts) + 1
+    rises, falls = (np.maximum.reduceat(side * sharpness[sharp], starts) for side in (1, -1))
+    rises, falls, steps = rises * (rises > rise), falls * (falls > fall), []
+    leasts = SCREENING.clean * _beside(values, befores, afters)
+    for before, after, rose, fell, least in zip(befores, afters, rises, falls, leasts, strict=True):
+        burst, ends, jumped = values[before : after + 1], values[[before, after]], max(rose, fell)
+        net, up, down = ends[1] - ends[0], burst.max() - ends.max(), ends.min() - burst.min()
+        sudden = fell and up > least / 2 and -np.diff(burst).min() > (1 - SCREENING.mismatch) * up
+        if max(up, down) < SCREENING.mismatch * abs(net):
+            steps.append(Jump(before, after, net, jumped * (abs(net) > least)))
+        elif jumped and (down > up or sudden):
+            size = up if up > down else -down
+            off = np.abs(burst - np.linspace(ends[0], ends[1], len(burst)))
+            for first, stop in zip(*runs(off > SCREENING.mismatch / 2 * abs(size)), strict=True):
+                yield Excursion(places[before + first], places[before + stop - 1] + 1, size, jumped)
     yield from _paired(steps, values, places)
 
 
-def _paired(steps: list, values: Array, places: Array) -> Iterator[Excursion]:
-    """Successive steps that undo each other, with all values between standing off; then the rest."""
-    pairs = [pair for k in range(1, 8) for pair in zip(steps, steps[k:], strict=False)]
-    pairs.sort(key=lambda pair: pair[1][0] - pair[0][2])
+def _paired(steps: list[Jump], values: Array, places: Array) -> Iterator[Excursion]:
+    """Each step with the next if that undoes it and all between stand off; then the lone ones."""
     lone = set(steps)
-    for out, back in pairs:
-        size = (out[3] - back[3]) / 2
-        if not (out[4] or back[4]) or not {out, back} <= lone:
+    for out, back in sorted(pairwise(steps), key=lambda pair: pair[1].before - pair[0].after):
+        size, sharpness = (out.size - back.size) / 2, max(out.sharpness, back.sharpness)
+        undone = abs(out.size + back.size) < SCREENING.mismatch * abs(size)
+        if not (sharpness and undone and {out, back} <= lone):
             continue
-        if abs(out[3] + back[3]) > SCREENING.mismatch * abs(size) * 1.0:
-            continue
-        inside = values[out[2] : back[0] + 1]
-        course = np.linspace(values[out[0]], values[back[2]], len(inside))
-        stands = np.mean((inside - course) / size < SCREENING.mismatch) < 0.1
-        further = abs(median(inside)) > abs(median(course)) or len(inside) < SCREENING.context
-        if stands and further and (len(inside) < 60 or abs(size) > SCREENING.gross):
+        inside = values[out.after : back.before + 1]
+        course = np.linspace(values[out.before], values[back.after], len(inside))
+        # Over a long time the river moves, and the sound stretch between two faults stands off too.
+        gross = abs(size) > SCREENING.gross and abs(median(inside)) > abs(median(course))
+        stands = np.quantile((inside - course) / size, 0.1) > SCREENING.mismatch
+        if stands and (gross or len(inside) < SCREENING.context):
             lone -= {out, back}
-            span = places[out[0] + 1], places[back[2] - 1] + 1
-            yield Excursion(*span, float(size), max(out[4], back[4]))
-    for _, at, _, net, strength in sorted(lone):
-        if strength:
-            yield Excursion(places[at], None, float(net), strength)
+            yield Excursion(places[out.before + 1], places[back.after - 1] + 1, size, sharpness)
+    for before, after, size, sharpness in sorted(lone):
+        if sharpness:
+            at = before + 1 + np.abs(np.diff(values[before : after + 1])).argmax()
+            yield Excursion(places[at], None, size, sharpness)
 
 
-def shared(record: Record, node: str, linked: Mapping[str, int], found: Excursion) -> bool:
-    """Whether a linked series made each of an excursion's jumps too, as the same water passed it.
+def shared(record: Record, node: str, linked: Mapping[str, int], ends: list[int]) -> bool:
+    """Whether a linked series jumped as a node did at the `ends` of an excursion or at a step.
 
-    `linked` gives the steps that water takes to each, negative for those above. A sudden release
-    need not travel at the pace of floods, so anything up to twice that time counts.
+    Its jumps must be as large in units, or large for that series too. `linked` has the travel time
+    to each, negative for those above. A sudden release may take from half that time to twice.
     """
-    ends = np.array([found.first] if found.stop is None else [found.first, found.stop])
 
     def moves(column: Array, places: Array) -> Array:
-        inside = (places > 0) & (places < record.size)
-        return np.where(
-            inside, column.take(places, mode="clip") - column.take(places - 1, mode="clip"), np.nan
-        )
+        change = column.take(places, mode="clip") - column.take(places - 1, mode="clip")
+        return np.where((places > 0) & (places < record.size), change, np.nan)
 
-    own = moves(record.readings[node], ends), moves(record.values[node], ends)
-    if not own[1].all() or (len(ends) == 2 and not own[1].prod() < 0):
+    amounts, own = (moves(its[node], np.array(ends)) for its in (record.readings, record.values))
+    if not (own.prod() < 0 if len(ends) == 2 else own.all()):
         return False
     for other, lag in linked.items():
         delays = np.arange(max(abs(lag) // 2 - 1, 0), 2 * abs(lag) + 2) * (1 if lag >= 0 else -1)
         places = ends + delays[:, None]
-        alike = np.abs(moves(record.readings[other], places) / own[0] - 1) < 0.2
-        theirs = moves(record.values[other], places) * np.sign(own[1])
-        large = theirs > np.maximum(
-            1.5 * record.profiles[other].large_change, 0.25 * np.abs(own[1])
-        )
+        alike = np.abs(moves(record.readings[other], places) / amounts - 1) < SCREENING.mismatch / 2
+        least = np.maximum(1.5 * record.profiles[other].large_change, np.abs(own) / 4)
+        large = moves(record.values[other], places) * np.sign(own) > least
         if alike.all(axis=1).any() or large.all(axis=1).any():
             return True
     return False

@@ -25,7 +25,7 @@ STANDARD_ERRORS = 5
 
 
 class Correlogram(NamedTuple):
-    """The correlation at each of the `lags`, which run both ways, and the most that chance gives."""
+    """The correlation at each of the `lags`, either way, and the most that chance gives."""
 
     lags: Array
     correlations: Array

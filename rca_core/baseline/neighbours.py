@@ -72,7 +72,6 @@ class Regression:
     """The intercept and slope of the log scale on the neighbours' `activity`."""
     inflations: tuple[float, ...] = (1.0,) * len(WINDOWS)
     """The standard error of the residuals' mean over `WINDOWS`, over that of independent ones."""
-    autocorrelation: float = 0.0
     _solved: dict[int, tuple[Array, float]] = field(default_factory=dict, init=False, repr=False)
 
     def solve(self, present: int = -1) -> tuple[Array, float]:
@@ -87,9 +86,9 @@ class Regression:
             self._solved[present] = coefficients.astype(np.float32), max(variance, 1e-10) ** 0.5
         return self._solved[present]
 
-    def slopes(self, neighbour: str) -> list[tuple[int, float]]:
-        """A neighbour's lags and coefficients, in the regression without those `below`."""
-        present = sum(2 << k for k, name in enumerate(self.neighbours) if name not in self.below)
+    def slopes(self, neighbour: str, without: Collection[str] = ()) -> list[tuple[int, float]]:
+        """A neighbour's lags and coefficients, in the regression `without` some others."""
+        present = sum(2 << k for k, name in enumerate(self.neighbours) if name not in without)
         k = self.neighbours.index(neighbour)
         slopes = self.solve(present + 1)[0][2:].reshape(-1, TAPS)[k]
         return list(zip(self.lags[k], slopes.tolist(), strict=True))
@@ -151,6 +150,11 @@ class Regression:
         changes[absent] = 0
         present = len(absent) - absent.sum(axis=0, dtype=np.float32)
         return np.log(((1 / typical) @ changes / (TAPS - 1) + 1) / (present + 1)), absent
+
+    @property
+    def dependence(self) -> float:
+        """How many residuals are worth one independent one, over a span of middling length."""
+        return self.inflations[1] ** 2
 
     def inflation(self, lengths: Array | int) -> Array:
         """`inflations` for any lengths. Past the last one measured, a longer mean is no surer."""

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from rca_core.arrays import Array, thinned
 from rca_core.baseline.scale import Scale
@@ -62,25 +63,21 @@ class Profile:
         return self.resolution / self.width * np.exp(-logs)
 
     def sharpness(self, values: Array, places: Array) -> Array:
-        """Each change between some values, at these places, over the median change around it.
+        """Each change between values at some places, over the median one on its calmer side.
 
         This is Hampel's identifier on first differences. It is signed, and zero where too small
         to matter. Across a gap, a change is spread over the steps that it may have taken.
         """
-        changes = np.diff(values) / np.maximum(np.diff(places) - SCREENING.service_gap, 1)
+        changes, reach = np.diff(values), SCREENING.nearby
         sizes, least = np.abs(changes), SCREENING.calmest * self.large_change
-        which = np.flatnonzero(sizes > SCREENING.jump / 2 * least)
-        found, reach = np.zeros(len(changes)), 6
+        which, found = np.flatnonzero(sizes > SCREENING.jump / 2 * least), np.zeros_like(changes)
         if len(which):
-            around = np.pad(sizes, reach, mode="reflect")[which[:, None] + np.arange(2 * reach + 1)]
-            grain = self.resolution_at(np.maximum(values[which], values[which + 1]))
-            local = np.sort(around)[:, int(2 * reach * 0.5)]
-            if 1:
-                local = np.minimum(
-                    np.median(around[:, :reach], axis=1), np.median(around[:, -reach:], axis=1)
-                )
-            local = np.minimum(local, 1e9 * self.large_change)
-            found[which] = changes[which] / (local + np.maximum(least, grain / 2))
+            sides = sliding_window_view(np.pad(sizes, reach, mode="reflect"), reach)
+            ordered = np.sort([sides[which], sides[which + reach + 1]])
+            local = (ordered[..., (reach - 1) // 2] + ordered[..., reach // 2]).min(axis=0) / 2
+            rounding = self.resolution_at(np.maximum(values[which], values[which + 1])) / 2
+            steps = np.maximum(places[which + 1] - places[which] - SCREENING.service_gap, 1)
+            found[which] = changes[which] / steps / (local + np.maximum(least, rounding))
         return found
 
 
@@ -120,9 +117,9 @@ def profile_of(before: Array, after: Array, true_zero: bool) -> Profile:
     )
 
 
-def with_sharpest(profile: Profile, values: Array) -> Profile:
+def with_sharpest(profile: Profile, places: Array, values: Array) -> Profile:
     """The profile, with the sharpness that these values often reach each way."""
-    places = np.flatnonzero(~np.isnan(values))
-    sharpness = np.sort(profile.sharpness(values[places], places))
-    often = max(round(SCREENING.often * len(places)), SCREENING.fewest_often)
-    return replace(profile, sharpest=(-sharpness[often - 1], sharpness[-often]))
+    sharpness, (share, fewest) = profile.sharpness(values, places), SCREENING.often
+    often = max(round(share * len(places)), fewest)
+    ordered = np.sort(np.pad(sharpness[sharpness != 0], often))
+    return replace(profile, sharpest=(-float(ordered[often - 1]), float(ordered[-often])))

@@ -39,11 +39,16 @@ class Record:
         """A span with some places on each side, as far as the grid goes."""
         return max(first - margin, 0), min(stop + margin, self.size)
 
-    def resolution_near(self, node: str, first: int, stop: int) -> float:
-        """The instrument's step around a span. It may change with the years, or with the level."""
+    def present(self, node: str) -> tuple[Array, Array]:
+        """The places at which a node has a value, and those values."""
+        places = np.flatnonzero(~np.isnan(self.values[node]))
+        return places, self.values[node] if len(places) == self.size else self.values[node][places]
+
+    def least_error(self, node: str, first: int, stop: int) -> float:
+        """The least error that shows in a span, from the instrument's step around it."""
         near = self.readings[node][slice(*self.around(first, stop, SCREENING.context))]
-        gaps = np.diff(np.unique(near[~np.isnan(near)]))
-        return float(np.sort(gaps)[len(gaps) // 4]) if len(gaps) else 0.0
+        gaps = np.sort(np.diff(np.unique(near[~np.isnan(near)])))
+        return SCREENING.instrument_steps * float(gaps[len(gaps) // 4]) if len(gaps) else 0.0
 
     def blank(self, node: str, first: int, stop: int) -> None:
         """Take some values out."""

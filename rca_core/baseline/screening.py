@@ -15,52 +15,48 @@ from rca_core.baseline.thresholds import SCREENING
 from rca_core.baseline.zero import by_readings
 from rca_core.threads import for_each
 
-Span = tuple[int, int]
+Spans = list[tuple[int, int]]
 
 
 def screen(
-    readings: Mapping[str, Array], graph: nx.DiGraph, lags: TravelTimes, zeros: Mapping[str, bool]
-) -> tuple[dict[str, Profile], dict[str, list[Span]]]:
+    columns: Mapping[str, Array], graph: nx.DiGraph, lags: TravelTimes, zeros: Mapping[str, bool]
+) -> tuple[dict[str, Profile], dict[str, Spans]]:
     """Each series' profile without its gross faults, and their spans. In doubt a reading is kept.
 
     `zeros` says which series are known to have a true zero or none.
     """
-    readings, size = dict(readings), len(next(iter(readings.values())))
-    samples = for_each(lambda node: sample_of(readings[node]), readings, size)
-    record = Record(readings, {}, {}, size)
-    spans: dict[str, list[Span]] = {}
+    readings, size, spans = dict(columns), len(next(iter(columns.values()))), dict[str, Spans]()
+    samples = {node: sample for node in readings if (sample := sample_of(readings[node]))}
+    values, profiles = dict[str, Array](), dict[str, Profile]()
+    record = Record(readings, values, profiles, size)
 
-    def measure(changed: set[str]) -> None:
-        usable = {node: sample for node, sample in samples.items() if sample}
-        zero = by_readings({node: sample[0] for node, sample in usable.items()}, graph) | zeros
+    def measure(changed: Mapping[str, object]) -> None:
+        zero = by_readings({n: sample[0] for n, sample in samples.items()}, graph) | dict(zeros)
 
         def one(node: str) -> None:
-            profile = profile_of(*usable[node], zero[node])
-            record.values[node] = profile.values(readings[node]).astype(np.float32)
-            record.profiles[node] = with_sharpest(profile, record.values[node])
+            profile = profile_of(*samples[node], zero[node])
+            values[node] = profile.values(readings[node]).astype(np.float32)
+            profiles[node] = with_sharpest(profile, *record.present(node))
 
-        for_each(
-            one,
-            [n for n in usable if n in changed or zero[n] != record.profiles[n].true_zero],
-            size,
-        )
+        due = [n for n in samples if n in changed or zero[n] != profiles[n].true_zero]
+        for_each(one, due, size)
 
-    def leave_out(test: Callable[[str], list[Span]]) -> None:
-        found = {node: its for node, its in for_each(test, record.values, size).items() if its}
+    def leave_out(test: Callable[[str], Spans]) -> None:
+        found = {node: its for node, its in for_each(test, samples, size).items() if its}
         for node, its in found.items():
             spans.setdefault(node, []).extend(its)
             readings[node] = blanked(readings[node], its)
             samples[node] = sample_of(readings[node]) or samples[node]
         if found:
-            measure(set(found))
+            measure(found)
 
-    measure(set(readings))
+    measure(samples)
     leave_out(lambda n: [(first, stop) for first, stop, sure in out_of_range(record, n) if sure])
     leave_out(lambda n: list(_gross(record, n, graph, lags)))
-    return {node: record.profiles[node] for node in readings if node in record.profiles}, spans
+    return {node: profiles[node] for node in samples}, spans
 
 
-def blanked(readings: Array, spans: list[Span]) -> Array:
+def blanked(readings: Array, spans: Spans) -> Array:
     """A copy with NaN in some spans."""
     readings = readings.copy()
     for first, stop in spans:
@@ -74,31 +70,31 @@ def linked(record: Record, node: str, graph: nx.DiGraph, lags: TravelTimes) -> d
     return found | {n: lags[node, n] for n in graph.succ[node] if n in record.values}
 
 
-def _gross(record: Record, node: str, graph: nx.DiGraph, lags: TravelTimes) -> Iterator[Span]:
-    """The large excursions that no linked series shared, and the flat runs that each ignored."""
-    for found in excursions(record, node):
+def _gross(
+    record: Record, node: str, graph: nx.DiGraph, lags: TravelTimes
+) -> Iterator[tuple[int, int]]:
+    """The large excursions that no linked series shared, and the stuck runs that each ignored."""
+    for first, stop, size, _ in excursions(record, node):
+        large = stop is not None and abs(size) > SCREENING.gross
         if (
-            found.stop
-            and abs(found.size) > SCREENING.gross
-            and not shared(record, node, linked(record, node, graph, lags), found)
-        ):
-            yield found.first, found.stop
-    others = [n for n in nx.all_neighbors(graph, node) if n in record.values]
-    for first, stop, nats in flat_runs(record, node):
-        if nats < 2.5 * SCREENING.flat or not holds_last(record, node, first):
-            continue
-        moved = [
-            np.mean(
-                np.abs(np.diff(record.values[n][first:stop]))
-                > record.profiles[n].typical_change / 2
-            )
-            for n in others
-        ]
-        leaving = abs(np.diff(record.window(node, stop - 1, stop + 1))[0])
-        grain = SCREENING.instrument_steps * record.resolution_near(node, first, stop)
-        if (
-            min(moved, default=0) > 0.25
-            and leaving > record.profiles[node].typical_change / 2
-            and abs(record.readings[node][stop] - record.readings[node][first]) > grain
+            stop
+            and large
+            and not shared(record, node, linked(record, node, graph, lags), [first, stop])
         ):
             yield first, stop
+
+    def moved(name: str, first: int, stop: int) -> float:
+        changes = np.abs(np.diff(record.window(name, first, stop)))
+        return float(np.mean(changes > record.profiles[name].typical_change / 2))
+
+    others = [name for name in nx.all_neighbors(graph, node) if name in record.values]
+    for first, stop, nats in flat_runs(record, node):
+        if (
+            nats > SCREENING.flat[1]
+            and holds_last(record, node, first)
+            and moved(node, stop - 1, stop + 1)
+        ):
+            release = abs(record.readings[node][stop] - record.readings[node][first])
+            ignored = min((moved(name, first, stop) for name in others), default=0) > 0.25
+            if ignored and release > record.least_error(node, first, stop):
+                yield first, stop

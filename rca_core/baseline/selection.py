@@ -13,7 +13,7 @@ from rca_core.baseline.lags import TravelTimes
 from rca_core.baseline.neighbours import TAPS, WINDOWS, Regression, Residuals
 from rca_core.baseline.profile import FEWEST_READINGS
 from rca_core.baseline.record import Record
-from rca_core.baseline.robust import autocorrelation, t_scale, t_weights
+from rca_core.baseline.robust import t_scale, t_weights
 
 NEAREST = 32
 """Neighbours are chosen among so many nearest nodes, which keeps the work linear in nodes."""
@@ -108,15 +108,11 @@ def fit_regression(
             table[-1] - coefficients @ table[:-1], np.maximum(rounding, profile.typical_change / 50)
         )
         slope = float(np.clip(centred @ np.log(sizes) / (centred @ centred + 1e-9), 0, 1))
-        unit = 1.0 * t_scale(sizes / np.exp(slope * activity))
+        unit = t_scale(sizes / np.exp(slope * activity))
         weights = t_weights(sizes, unit * np.exp(slope * activity))
     regression = replace(regression, heteroscedasticity=(float(np.log(unit / error)), slope))
-    residuals = regression.residuals(record, 0, record.size)
-    return replace(
-        regression,
-        inflations=_inflations(residuals.locally_scaled()),
-        autocorrelation=autocorrelation(residuals.values / residuals.scale),
-    )
+    residuals = regression.residuals(record, 0, record.size).locally_scaled()
+    return replace(regression, inflations=_inflations(residuals))
 
 
 def _inflations(residuals: Residuals) -> tuple[float, ...]:
@@ -132,5 +128,5 @@ def _inflations(residuals: Residuals) -> tuple[float, ...]:
         total = np.where(total > 0, total, np.nan)
         means, variances = added / total, 1 / total
         contrasts = (means[2:] - means[:-2]) / np.sqrt(variances[2:] + variances[:-2])
-        found.append(float(np.fmax(1.0 * t_scale(contrasts), found[-1])))
+        found.append(float(np.fmax(t_scale(contrasts), found[-1])))
     return tuple(found[1:])

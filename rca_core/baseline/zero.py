@@ -37,17 +37,15 @@ def by_readings(samples: Mapping[str, Array], graph: nx.DiGraph) -> dict[str, bo
     found = {}
     for linked in nx.weakly_connected_components(graph):
         members = [node for node in linked if node in own]
-        pooled = np.median([max(own[node], -1) for node in members] or [0])
+        pooled = np.clip(np.median([own[node] for node in members] or [0]), -1, 1)
         found |= {node: bool(own[node] + pooled > 0) for node in members}
     return found
 
 
 def _evidence(sample: Array) -> float:
-    """The log of the factor by which readings pass the harder of the two tests; at most 1."""
+    """The log of the factor by which readings pass the harder of the two tests, within ±2."""
     low, middle, high = np.quantile(sample, [0.01, 0.5, 0.99])
     if low < 0 or high <= middle:
-        return -np.inf
-    with np.errstate(divide="ignore"):
-        return float(
-            min(np.log(min((high - middle) / (middle - low) / SKEW, high / low / RANGE)), 1.1)
-        )
+        return -2
+    shortfall = max(SKEW * (middle - low) / (high - middle), RANGE * low / high)
+    return float(-np.log(np.clip(shortfall, np.exp(-2), np.exp(2))))

@@ -132,7 +132,7 @@ def rows_at(frame: pd.DataFrame, at: Any) -> Array:
     if callable(at):
         at = at(frame)
     times = as_times(frame.index)
-    tries = [(frame.index, at), (times, at)]
+    tries: list[tuple[pd.Index, Any]] = [(frame.index, at), (times, at)]
     if isinstance(at, slice):  # text sorts by the alphabet, so a slice of it is taken in time
         start, stop = _own_times(frame.index, [at.start, at.stop])
         tries.insert(0, (times, slice(start, stop, at.step)))

@@ -1,8 +1,7 @@
 """Faults of the sensors: finding them, correcting them, and telling them from real events.
 
-`learning` measures each series' `habits`, its `relation` to its neighbours and its `balance`.
-`leaps`, `stuck`, `offsets`, `mixups` and `jumps` propose suspects, `weighing` hears the neighbours'
-`testimony` on each, and `table` lists those that stand. `gross` needs no model.
+`shapes`, `offsets`, `mixups` and `pointwise` propose suspects, `decision` weighs each with its
+`witnesses`, and `table` lists those that stand. `thresholds` has the numbers.
 """
 
 from rca_core.diagnosis.faults.find import find_faults, suspect_sensors

@@ -81,14 +81,15 @@ def suspect_sensors(
     return frame_of(column, causal_order(network.graph), frame.index)
 
 
-def _upstream(baseline: Baseline, record: Record) -> dict[str, Residuals]:
-    """Each node's residuals given only what is not below it."""
+def _upstream(baseline: Baseline, record: Record, *, flashy: bool = False) -> dict[str, Residuals]:
+    """Each node's residuals given what is not below it; or only those that `flashy` nodes need."""
 
     def one(node: str) -> Residuals:
         regression = baseline.regressions[node]
         return regression.residuals(record, 0, record.size, regression.below).locally_scaled()
 
-    return for_each(one, baseline.regressions, record.size)
+    nodes = [n for n in baseline.regressions if not (flashy and record.profiles[n].smooth)]
+    return for_each(one, {*nodes, *(c for n in nodes for c in baseline.children(n))}, record.size)
 
 
 def search(baseline: Baseline, record: Record, progress: Progress | None = None) -> list[Finding]:
@@ -103,7 +104,7 @@ def search(baseline: Baseline, record: Record, progress: Progress | None = None)
     def scan(node: str) -> tuple[Residuals, list[Suspect]]:
         regression = baseline.regressions[node]
         residuals = regression.residuals(record, 0, record.size)
-        steady = offsets(record, regression, residuals, witnessed=bool(regression.below))
+        steady = offsets(record, regression, residuals)
         return residuals, [*steady, *wrong_clocks(record, regression, residuals, shifts)]
 
     or_swapped = partial(or_swap, baseline, record)
@@ -118,9 +119,8 @@ def search(baseline: Baseline, record: Record, progress: Progress | None = None)
     findings.decide(
         [*(s for _, its in scans.values() for s in its), *swaps(baseline, record, residuals)]
     )
-    if 1:
-        upstream = _upstream(baseline, record)
-        findings.decide(suspects(lambda _, node: outliers(baseline, record, upstream, node)))
+    upstream = _upstream(baseline, record, flashy=True)
+    findings.decide(suspects(lambda _, node: outliers(baseline, record, upstream, node)))
     # A spike often hides a step, where the sensor was put back differently.
     findings.decide(suspects(jumps))
     if progress:

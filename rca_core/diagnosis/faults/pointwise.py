@@ -14,6 +14,7 @@ from rca_core.baseline.baseline import Baseline
 from rca_core.baseline.neighbours import Residuals
 from rca_core.baseline.record import Record
 from rca_core.baseline.robust import t_loss, t_weights
+from rca_core.diagnosis.faults.offsets import comes_back
 from rca_core.diagnosis.faults.suspect import Suspect
 from rca_core.diagnosis.faults.thresholds import FAULTS
 
@@ -29,7 +30,7 @@ def outlier_odds(
     terms += [(node, 1, -residuals[node].phi.take(places + 1, mode="clip"))]
     for child in baseline.children(node):
         regression = baseline.regressions[child]
-        terms += [(child, lag, -slope) for lag, slope in regression.slopes(node)]
+        terms += [(child, lag, -slope) for lag, slope in regression.slopes(node, regression.below)]
     z, slopes = np.empty((2, len(terms), len(places)), np.float32)
     for k, (name, lag, slope) in enumerate(terms):
         values, scale, _ = residuals[name]
@@ -50,17 +51,18 @@ def outlier_odds(
 def outliers(
     baseline: Baseline, record: Record, residuals: Mapping[str, Residuals], node: str
 ) -> Iterator[Suspect]:
-    """The single readings that are more likely wrong than not, and stand off on both sides."""
-    places = np.flatnonzero(
-        np.abs(residuals[node].values) > FAULTS.clear_step * residuals[node].scale
-    )
+    """The single readings that are clearly more likely wrong than not, and that stand off.
+
+    In a smooth series the test for jumps is the better judge.
+    """
     if record.profiles[node].smooth:
         return
+    places = np.flatnonzero(
+        np.abs(residuals[node].values) > FAULTS.steps[1] * residuals[node].scale
+    )
     odds, errors = outlier_odds(baseline, residuals, node, places)
-    for place, log_odds, error in zip(*(a[odds > 0] for a in (places, odds, errors)), strict=True):
-        before, value, after = record.window(node, place - 1, place + 2)
-        if not 1 or not min((value - before) / error, (value - after) / error) < 0.4:
-            nats = log_odds - np.log(FAULTS.wrong_reading)
-            yield Suspect(
-                node, place, place + 1, "spike", nats + 5, -1.0, np.array([value - error])
-            )
+    for k in np.flatnonzero(odds > FAULTS.uncommon):
+        place, nats = places[k], odds[k] - np.log(FAULTS.wrong_reading)
+        if comes_back(record, node, place, place + 1, errors[k]):
+            true = record.values[node][place : place + 1] - errors[k]
+            yield Suspect(node, place, place + 1, "spike", nats, FAULTS.common / 2, true)

@@ -1,4 +1,4 @@
-"""The spans over which taking off a known error makes a regression fit better."""
+"""A scan statistic: the spans over which taking off a known error most raises the likelihood."""
 
 from collections.abc import Iterator
 
@@ -18,7 +18,7 @@ def gains(residuals: Residuals, error: Array, carried: Array | None = None) -> A
     if carried is None:
         carried = phi * np.concatenate([error[:1], error[:-1]])
     gained = np.array([residual - error, residual - error + carried, residual + carried])
-    # The surprise as read less that once mended, in place and with one logarithm.
+    # The loss as read less that once repaired, in place and with one logarithm.
     room = DEGREES_OF_FREEDOM * scale * scale
     gained *= gained
     gained += room

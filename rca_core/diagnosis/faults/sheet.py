@@ -42,7 +42,7 @@ def around(
 def placed(
     baseline: Baseline, axis: TimeAxis, table: pd.DataFrame
 ) -> Iterator[tuple[str, int, int]]:
-    """The node, first place and stop of each row of a table of spans; 0 and 0 if it is off the axis."""
+    """The node, first place and stop of each row of a table; 0 and 0 if it is off the axis."""
     check_spans(table, baseline.graph)
     off = [False] * len(table)
     if len(axis.times) and table["start"].dtype == table["end"].dtype == axis.times.dtype:

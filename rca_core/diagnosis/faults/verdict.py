@@ -1,4 +1,4 @@
-"""Fault, real, or can't tell. Neither of the first two is given without evidence."""
+"""Fault, real, or can't tell, for any span: the witnesses' likelihood ratio test, put to it."""
 
 from typing import Any, NamedTuple
 
