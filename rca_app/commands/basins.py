@@ -18,7 +18,7 @@ from rca_app.results.cleaned import cleaned_record
 from rca_app.results.event_list import with_findings
 from rca_app.text import Clock
 from rca_app.words.event_words import Subject, explain, title
-from rca_app.words.fault_words import Measure, fault_sentence
+from rca_app.words.fault_words import SeriesUnits, fault_sentence
 from rca_app.work.decisions import UNREVIEWED
 from rca_core.arrays import Progress, share_of
 from rca_core.checks.method import shortcomings
@@ -122,7 +122,7 @@ def _events(about: Subject, events: pd.DataFrame, faults: pd.DataFrame) -> pd.Da
 
 def _faults(about: Subject, faults: pd.DataFrame) -> pd.DataFrame:
     sentences = [
-        fault_sentence(fault, about.clock, Measure.of(about.model, about.units, fault["node"]))
+        fault_sentence(fault, about.clock, SeriesUnits.of(about.model, about.units, fault["node"]))
         for fault in faults.to_dict("records")
     ]
     return faults[FAULTS].assign(

@@ -7,7 +7,7 @@ import pandas as pd
 from rca_app.results.analysis import Analysis
 from rca_app.results.fault_list import Entry
 from rca_app.text import Clock
-from rca_app.words.fault_words import KIND_NAMES, Measure, fault_sentence
+from rca_app.words.fault_words import KIND_NAMES, SeriesUnits, fault_sentence
 from rca_app.work.decisions import ACCEPTED, REJECTED, Decision, Fault
 from rca_core.errors import counted
 
@@ -26,7 +26,7 @@ def badge(entry: Entry) -> str:
 def sentence(analysis: Analysis, entry: Entry, fault: Fault) -> str:
     """The entry's fault, or the reviewer's draft of it."""
     row = entry.rows(fault)[0]
-    measure = Measure.of(analysis.model, analysis.units, row["node"])
+    measure = SeriesUnits.of(analysis.model, analysis.units, row["node"])
     words = fault_sentence(row, analysis.clock, measure)
     if fault == entry.fault and entry.status == REJECTED:
         return f"These readings stand. The suspicion was: {words}"

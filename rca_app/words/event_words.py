@@ -12,7 +12,7 @@ import pandas as pd
 from rca_app.results.analysis import Analysis, Period
 from rca_app.results.event_list import GONE
 from rca_app.text import Clock, number
-from rca_app.words.fault_words import Measure, fault_sentence, verdict_sentence
+from rca_app.words.fault_words import SeriesUnits, fault_sentence, verdict_sentence
 from rca_core.diagnosis.events.flows import is_river
 from rca_core.diagnosis.events.records import YEAR
 from rca_core.diagnosis.faults import Verdict
@@ -109,7 +109,9 @@ def explain(about: About, event: Any) -> str:
         return "No longer among the events, for this model and threshold. Its verdict is kept."
     if event.basis == "fault":
         fault = getattr(event, "finding", None) or event._asdict() | {"kind": event.fault}
-        return fault_sentence(fault, about.clock, Measure.of(about.model, about.units, event.node))
+        return fault_sentence(
+            fault, about.clock, SeriesUnits.of(about.model, about.units, event.node)
+        )
     parts = [rarity(about, event), _reading(about, event), origin(about, event)]
     parts += [_unseen_season(about, event), evidence(about, event) * (event.kind == "unclear")]
     return " ".join(filter(None, parts))

@@ -32,7 +32,7 @@ _UNMEASURED = {
 
 
 @dataclass(frozen=True)
-class Measure:
+class SeriesUnits:
     """How a series is measured: its unit, its time step, and whether it has a true zero."""
 
     unit: str = ""
@@ -40,21 +40,23 @@ class Measure:
     true_zero: bool = False
 
     @classmethod
-    def of(cls, model: Network, units: Mapping[str, str], node: str) -> "Measure":
+    def of(cls, model: Network, units: Mapping[str, str], node: str) -> "SeriesUnits":
         """That of one node."""
         return cls(units.get(node, ""), model.step, model.baseline.has_true_zero(node))
 
 
-UNKNOWN = Measure()
+UNKNOWN = SeriesUnits()
 
 
-def fault_sentence(fault: Mapping[str, Any], clock: Clock, measure: Measure = UNKNOWN) -> str:
+def fault_sentence(fault: Mapping[str, Any], clock: Clock, measure: SeriesUnits = UNKNOWN) -> str:
     """One row of a table of faults, which need have no more than a node, a start and an end."""
     what = _what(fault, _when(fault["start"], fault["end"], clock), measure)
     return f"{fault['node']} {what}{_support(fault)}."
 
 
-def verdict_sentence(verdict: Verdict, node: str, clock: Clock, measure: Measure = UNKNOWN) -> str:
+def verdict_sentence(
+    verdict: Verdict, node: str, clock: Clock, measure: SeriesUnits = UNKNOWN
+) -> str:
     """Fault, real or can't tell, with the reason."""
     others = listed(verdict.witnesses, 3)
     if verdict.fault is not None:
@@ -92,7 +94,7 @@ def _figure(fault: Mapping[str, Any], column: str) -> float:
     return float(value) if isinstance(value, int | float) else math.nan
 
 
-def _what(fault: Mapping[str, Any], when: str, measure: Measure) -> str:
+def _what(fault: Mapping[str, Any], when: str, measure: SeriesUnits) -> str:
     unit, step = measure.unit, measure.step
     kind, partner = fault.get("kind", ""), fault.get("partner")
     reading, implied, shift = (_figure(fault, name) for name in ("reading", "implied", "shift"))

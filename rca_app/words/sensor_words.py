@@ -6,7 +6,7 @@ import pandas as pd
 
 from rca_app.results.analysis import Analysis
 from rca_app.results.faults import verdict_on
-from rca_app.words.fault_words import Measure, verdict_sentence
+from rca_app.words.fault_words import SeriesUnits, verdict_sentence
 
 MOST_SUSPECTS = 3
 
@@ -22,7 +22,7 @@ def sensor_or_event(
     if not verdicts:
         return ""
     node, verdict = next((each for each in verdicts if each[1].fault is not None), verdicts[0])
-    measure = Measure.of(analysis.model, analysis.units, node)
+    measure = SeriesUnits.of(analysis.model, analysis.units, node)
     return verdict_sentence(verdict, node, analysis.clock, measure)
 
 

@@ -34,7 +34,7 @@ def by_readings(samples: Mapping[str, Array], graph: nx.DiGraph) -> dict[str, bo
     Linked series are mostly of one kind, so each one's evidence is pooled with their median's.
     """
     own = {node: _evidence(sample) for node, sample in samples.items()}
-    found = {}
+    found: dict[str, bool] = {}
     for linked in nx.weakly_connected_components(graph):
         members = [node for node in linked if node in own]
         pooled = np.clip(np.median([own[node] for node in members] or [0]), -1, 1)

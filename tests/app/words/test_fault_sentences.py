@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from rca_app.text import Clock
-from rca_app.words.fault_words import Measure, fault_sentence, verdict_sentence
+from rca_app.words.fault_words import SeriesUnits, fault_sentence, verdict_sentence
 from rca_core.diagnosis.faults import Verdict
 
 DAYS = pd.date_range("2024-05-03", "2024-05-28")
@@ -38,7 +38,7 @@ WHEN = "from 3 to 28 May 2024"
 )
 def test_a_fault_in_a_sentence(fault, sentence):
     step = np.timedelta64(1, "D")
-    assert fault_sentence(SPAN | fault, CLOCK, Measure("m", step, True)) == f"Ford {sentence}."
+    assert fault_sentence(SPAN | fault, CLOCK, SeriesUnits("m", step, True)) == f"Ford {sentence}."
 
 
 @pytest.mark.parametrize(
@@ -47,7 +47,7 @@ def test_a_fault_in_a_sentence(fault, sentence):
 )
 def test_with_no_true_zero_only_a_wrong_scale_is_a_ratio(kind, words):
     fault = SPAN | {"kind": kind, "reading": 10, "implied": 1}
-    assert words in fault_sentence(fault, CLOCK, Measure("cm"))
+    assert words in fault_sentence(fault, CLOCK, SeriesUnits("cm"))
 
 
 @pytest.mark.parametrize(
