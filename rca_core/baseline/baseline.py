@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from rca_core.arrays import Array
+from rca_core.arrays import Array, thinned
 from rca_core.baseline import selection
 from rca_core.baseline.balance import Balance, fit_balance
 from rca_core.baseline.lags import Edge, TravelTimes
@@ -45,7 +45,9 @@ class Baseline:
 
         So nothing that goes through the nodes in this order depends on their names.
         """
-        spreads = {n: np.nansum(np.abs(np.diff(self._as_read(n)))) for n in self.graph}
+        spreads = {
+            n: np.nansum(np.abs(np.diff(thinned(self._as_read(n), 1000)))) for n in self.graph
+        }
         return list(nx.lexicographical_topological_sort(self.graph, lambda n: (spreads[n], str(n))))
 
     @property

@@ -61,8 +61,9 @@ def out_of_range(record: Record, node: str) -> Iterator[tuple[int, int, bool]]:
 def step_places(record: Record, node: str) -> Array:
     """The places that a series reaches by half a jump or more, with no lead or tail."""
     places, values = record.present(node)
-    sharpness = record.profiles[node].sharpness(values, places)
-    sharp = np.flatnonzero(np.abs(sharpness) > SCREENING.jump / 2)
+    profile = record.profiles[node]
+    sharpness, (fall, rise) = profile.sharpness(values, places), profile.jump_limits / 2
+    sharp = np.flatnonzero((sharpness > rise) | (sharpness < -fall))
     least = SCREENING.clean / 2 * _beside(values, sharp, sharp + 1)
     return places[sharp[np.abs(values[sharp + 1] - values[sharp]) > least] + 1]
 
@@ -82,7 +83,7 @@ def excursions(record: Record, node: str) -> Iterator[Excursion]:
     """
     profile, (places, values) = record.profiles[node], record.present(node)
     sharpness = profile.sharpness(values, places)
-    fall, rise = np.maximum(SCREENING.unheard_of * np.array(profile.sharpest), SCREENING.jump)
+    fall, rise = profile.jump_limits
     if not ((sharpness > rise) | (sharpness < -fall)).any():
         return
     sharp = np.flatnonzero((sharpness > rise / 2) | (sharpness < -fall / 2))

@@ -14,7 +14,7 @@ from rca_core.arrays import Array, thinned
 Edge = tuple[str, str]
 LONGEST = 300
 """Steps. The longest travel time that is looked for; a longer one must be stated."""
-MOST_STEPS = 50_000
+MOST_STEPS = 20_000
 """The latest so many steps that two series share are plenty to show a travel time."""
 CLEARLY = 1.15
 """A lag is clearly better than another if it correlates this many times as well."""
@@ -48,8 +48,8 @@ def correlogram(earlier: Array, later: Array) -> Correlogram:
     """How closely the changes of `later` follow those of `earlier`. Both are on one grid."""
     from scipy.fft import irfft, next_fast_len, rfft
 
-    shared = np.flatnonzero(~np.isnan(earlier + later))
-    stop = shared[-1] + 1 if len(shared) else len(later)
+    shared = ~(np.isnan(earlier) | np.isnan(later))
+    stop = len(shared) - int(shared[::-1].argmax())
     part = slice(max(stop - MOST_STEPS, 0), stop)
     (first, count), (second, other_count) = _changes(earlier[part]), _changes(later[part])
     pairs = min(count, other_count)
@@ -66,20 +66,22 @@ def _changes(values: Array) -> tuple[Array, int]:
     """The changes, winsorised at 1% and standardised, with 0 for a gap; and how many are known."""
     changes = np.diff(values)
     known = np.isfinite(changes)
-    if not len(moves := changes[known & (changes != 0)]):
+    sizes = np.sort(np.abs(thinned(changes[known & (changes != 0)], 2000)))
+    if not len(sizes):
         return changes, 0
-    limit = np.quantile(np.abs(thinned(moves, 4000)), 0.99)
-    changes = np.clip(changes / limit, -1, 1).astype(np.float32)
-    centre, sd = changes[known].mean(), changes[known].std()
-    return np.where(known, (changes - centre) / (sd or 1), 0), int(known.sum()) if sd else 0
+    changes = np.clip(changes[known] / sizes[len(sizes) * 99 // 100], -1, 1).astype(np.float32)
+    standardised, sd = np.zeros(len(known), np.float32), changes.std()
+    standardised[known] = (changes - changes.mean()) / (sd or 1)
+    return standardised, len(changes) if sd else 0
 
 
 class TravelTimes:
     """The travel time between any two series, worked out when first asked for."""
 
     def __init__(self, column: Callable[[str], Array], stated: Mapping[Edge, tuple[int, ...]]):
-        self._column, self.stated = column, stated
+        self._column = column
         self._found: dict[Edge, Correlogram] = {}
+        self._times = {edge: min(lags) for edge, lags in stated.items() if lags}
 
     def correlogram(self, above: str, below: str) -> Correlogram:
         """What the readings show, whatever was stated."""
@@ -89,4 +91,6 @@ class TravelTimes:
 
     def __getitem__(self, edge: Edge) -> int:
         """The travel time in steps. A stated lag always wins; of several, the shortest."""
-        return min(self.stated.get(edge) or self.correlogram(*edge).peaks()[:1])
+        if edge not in self._times:
+            self._times[edge] = self.correlogram(*edge).peaks()[0]
+        return self._times[edge]

@@ -46,6 +46,12 @@ class Profile:
     sharpest: tuple[float, float] = (0.0, 0.0)
     """The `sharpness` that its falls and its rises reach as a matter of course."""
 
+    @property
+    def jump_limits(self) -> Array:
+        """The sharpness from which a fall, and a rise, is a jump."""
+        limits = np.maximum(SCREENING.unheard_of * np.array(self.sharpest), SCREENING.jump)
+        return limits.astype(np.float32)
+
     def values(self, readings: Array | float) -> Array:
         """Readings as values."""
         values = (self.scale.apply(np.asarray(readings)) - self.centre) / self.width
@@ -65,15 +71,16 @@ class Profile:
     def sharpness(self, values: Array, places: Array) -> Array:
         """Each change between values at some places, over the median one on its calmer side.
 
-        This is Hampel's identifier on first differences. It is signed, and zero where too small
-        to matter. Across a gap, a change is spread over the steps that it may have taken.
+        This is Hampel's identifier on first differences. It is signed, and zero where far from
+        a jump. Across a gap, a change is spread over the steps that it may have taken.
         """
         changes, reach = np.diff(values), SCREENING.nearby
         sizes, least = np.abs(changes), SCREENING.calmest * self.large_change
-        which, found = np.flatnonzero(sizes > SCREENING.jump / 2 * least), np.zeros_like(changes)
+        fall, rise = self.jump_limits / 2 * least
+        which, found = np.flatnonzero((changes > rise) | (changes < -fall)), np.zeros_like(changes)
         if len(which):
             sides = sliding_window_view(np.pad(sizes, reach, mode="reflect"), reach)
-            ordered = np.sort([sides[which], sides[which + reach + 1]])
+            ordered = np.sort(sides[np.array([which, which + reach + 1])])
             local = (ordered[..., (reach - 1) // 2] + ordered[..., reach // 2]).min(axis=0) / 2
             rounding = self.resolution_at(np.maximum(values[which], values[which + 1])) / 2
             steps = np.maximum(places[which + 1] - places[which] - SCREENING.service_gap, 1)

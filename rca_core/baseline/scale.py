@@ -32,6 +32,8 @@ class Scale:
         """From readings to this scale."""
         if self.floor is None:
             return x
+        if not np.any(x < self.floor):
+            return np.log(x)
         return np.log(np.maximum(x, self.floor)) + np.minimum(x / self.floor - 1, 0)
 
     def undo(self, y: Array) -> Array:

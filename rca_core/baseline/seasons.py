@@ -96,11 +96,11 @@ def fit_climatology(readings: Array, calendar: Calendar, scale: Scale) -> Climat
     if len(rows) > MOST_ROWS:  # at random, as an even stride could keep to one hour
         rows = rows[np.random.default_rng(0).integers(len(rows), size=MOST_ROWS)]
     sample = scale.apply(readings[rows])
-    sample = np.clip(sample, *np.quantile(sample, [WINSORISED, 1 - WINSORISED]))
+    sample = np.clip(sample, *np.quantile(thinned(sample, 5000), [WINSORISED, 1 - WINSORISED]))
     mean = float(sample[0] + np.mean(sample - sample[0]))  # exact, for a constant
-    residuals, cycles = sample - mean, {}
+    residuals, cycles, days = sample - mean, {}, calendar.day[rows]
     for cycle, every in calendar.phases.items():
-        phases, odd = every[rows], calendar.day[rows] // CYCLES[cycle] % 2 == 1
+        phases, odd = every[rows], days // round(CYCLES[cycle]) & 1
         if cycle == "year":
             found = _through_year(residuals, phases)
         else:

@@ -1,6 +1,6 @@
 """Finding the faults of a record: the crudest first, so that they hide no subtler ones."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from functools import partial
 from typing import Any
 
@@ -12,7 +12,7 @@ from rca_core.baseline.baseline import Baseline
 from rca_core.baseline.neighbours import CHUNK, Residuals
 from rca_core.baseline.record import Record
 from rca_core.diagnosis.faults.decision import Findings
-from rca_core.diagnosis.faults.mixups import clock_errors, or_swap, swaps, wrong_clocks
+from rca_core.diagnosis.faults.mixups import or_swap, swaps, wrong_clocks
 from rca_core.diagnosis.faults.offsets import offsets, wrong_throughout
 from rca_core.diagnosis.faults.pointwise import outlier_odds, outliers
 from rca_core.diagnosis.faults.shapes import jumps, stuck, wild_values
@@ -95,24 +95,27 @@ def _upstream(baseline: Baseline, record: Record, *, flashy: bool = False) -> di
 def search(baseline: Baseline, record: Record, progress: Progress | None = None) -> list[Finding]:
     """The faults of a record, whose values are left without them."""
     nodes = [node for node in baseline.regressions if not np.isnan(record.values[node]).all()]
-    findings, shifts = Findings(baseline, record), clock_errors(baseline.step)
+    findings = Findings(baseline, record)
 
-    def suspects(test: Callable[[Record, str], Iterable[Suspect]]) -> list[Suspect]:
-        found = for_each(lambda node: list(test(record, node)), nodes, record.size)
+    def suspects(
+        test: Callable[[Record, str], Iterable[Suspect]], at: Collection[str] = nodes
+    ) -> list[Suspect]:
+        found = for_each(lambda node: list(test(record, node)), at, record.size)
         return [suspect for its in found.values() for suspect in its]
 
     def scan(node: str) -> tuple[Residuals, list[Suspect]]:
         regression = baseline.regressions[node]
         residuals = regression.residuals(record, 0, record.size)
         steady = offsets(record, regression, residuals)
-        return residuals, [*steady, *wrong_clocks(record, regression, residuals, shifts)]
+        return residuals, [*steady, *wrong_clocks(record, regression, residuals, baseline.step)]
 
     or_swapped = partial(or_swap, baseline, record)
     findings.decide(
         s for node in nodes for s in wrong_throughout(record, baseline.regressions[node])
     )
     findings.decide(map(or_swapped, suspects(wild_values)))
-    findings.decide(or_swapped(s) for s in suspects(jumps) if not is_step(s.kind, s.stop - s.first))
+    sudden = suspects(jumps)
+    findings.decide(or_swapped(s) for s in sudden if not is_step(s.kind, s.stop - s.first))
     findings.decide(suspects(stuck))
     scans = for_each(scan, nodes, record.size, share_of(progress, 0, 0.8))
     residuals = {node: its for node, (its, _) in scans.items()}
@@ -121,8 +124,10 @@ def search(baseline: Baseline, record: Record, progress: Progress | None = None)
     )
     upstream = _upstream(baseline, record, flashy=True)
     findings.decide(suspects(lambda _, node: outliers(baseline, record, upstream, node)))
-    # A spike often hides a step, where the sensor was put back differently.
-    findings.decide(suspects(jumps))
+    # Lone steps come last. A spike often hides one, where the sensor was put back differently.
+    changed = dict.fromkeys(node for found in findings.found for node in found.suspect.nodes)
+    steps = [s for s in sudden if is_step(s.kind, s.stop - s.first) and s.node not in changed]
+    findings.decide([*steps, *suspects(jumps, changed)])
     if progress:
         progress(1.0)
     return findings.found

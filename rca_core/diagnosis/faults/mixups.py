@@ -23,9 +23,12 @@ MOST_SIBLINGS = 4
 """Of more parents than this, each pair is not tried for a swap."""
 
 
-def clock_errors(step: Any) -> list[int]:
-    """The steps by which clocks go wrong: one or two, an hour or two, or a day."""
-    steps = {1, 2}
+def clock_errors(step: Any, smooth: bool = False) -> list[int]:
+    """The steps by which clocks go wrong: an hour or two, a day, or one or two steps.
+
+    In a `smooth` series a step or two is within what travel times vary by, so is not tried.
+    """
+    steps = set() if smooth else {1, 2}
     if isinstance(step, np.timedelta64):
         hours = np.array([1, 2, 24]) * np.timedelta64(1, "h") / step
         steps |= {int(count) for count in hours if count == int(count)}
@@ -33,19 +36,22 @@ def clock_errors(step: Any) -> list[int]:
 
 
 def wrong_clocks(
-    record: Record, regression: Regression, residuals: Residuals, shifts: list[int]
+    record: Record, regression: Regression, residuals: Residuals, step: Any
 ) -> Iterator[Suspect]:
     """The spans in which a node fits its neighbours far better when moved in time."""
     node, inflation = regression.node, regression.dependence
     least, smooth = FAULTS.evidence * inflation, record.profiles[node].smooth
+    shortest = 2 * FAULTS.one_storm if smooth else FAULTS.lasting
     travel = min((abs(lags[1]) for lags in regression.lags), default=np.inf)
     # Floods travel faster than low water, which must not pass for a clock.
-    for shift in (shift for shift in shifts if travel / 2 <= abs(shift) < record.size):
+    for shift in clock_errors(step, smooth):
+        if not travel / 2 <= abs(shift) < record.size:
+            continue
         moved = record.window(node, shift, record.size + shift)
         error = record.values[node] - moved
         gained = gains(residuals, error)
-        for first, stop, nats in best_spans(gained, least, FAULTS.toll):
-            if stop - first < FAULTS.lasting or (smooth and _one_storm(gained[1, first:stop])):
+        for first, stop, nats in best_spans(gained, least, FAULTS.toll, shortest):
+            if smooth and _one_storm(gained[1, first:stop]):
                 continue
             values, scale, phi = residuals.part(slice(first + 1, stop))
             repaired = values - error[first + 1 : stop] + phi * error[first : stop - 1]
@@ -67,8 +73,8 @@ def wrong_clocks(
 
 def _one_storm(gained: Array) -> bool:
     """Whether one rise holds most of the evidence. A storm may fall nearby, or far upstream."""
-    so_far, steps = np.cumsum(np.pad(gained - FAULTS.toll, (1, 0)), dtype=float), FAULTS.one_storm
-    return len(gained) < steps or (so_far[steps:] - so_far[:-steps]).max() > so_far[-1] / 2
+    so_far, steps = np.append(0, np.cumsum(gained - FAULTS.toll, dtype=float)), FAULTS.one_storm
+    return bool((so_far[steps:] - so_far[:-steps]).max() > so_far[-1] / 2)
 
 
 def swaps(
@@ -80,9 +86,10 @@ def swaps(
     for small, large in pairs:
         # Only near where the smaller series is the larger, as a swap makes it.
         reach, reversed_ = FAULTS.lasting, record.readings[small] > record.readings[large]
-        so_far = np.cumsum(np.pad(reversed_, (reach + 1, reach)))
-        if not len(near := np.flatnonzero(so_far[2 * reach + 1 :] > so_far[: -2 * reach - 1])):
+        if not reversed_.any():
             continue
+        so_far = np.cumsum(np.pad(reversed_, (reach + 1, reach)))
+        near = np.flatnonzero(so_far[2 * reach + 1 :] > so_far[: -2 * reach - 1])
         errors = {
             a: record.values[a][near] - record.profiles[a].values(record.readings[b][near])
             for a, b in ((small, large), (large, small))
@@ -90,7 +97,7 @@ def swaps(
         regressions = [baseline.regressions[node] for node in errors]
         gained = sum(_swap_gains(r, residuals[r.node].part(near), errors) for r in regressions)
         least = FAULTS.evidence * max(r.dependence for r in regressions)
-        for first, stop, _ in best_spans(np.asarray(gained), least, FAULTS.toll):
+        for first, stop, _ in best_spans(np.asarray(gained), least, FAULTS.toll, FAULTS.spike + 1):
             if suspect := _swap(baseline, record, small, large, near[first], near[stop - 1] + 1):
                 yield suspect
 

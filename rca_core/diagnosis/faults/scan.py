@@ -28,19 +28,22 @@ def gains(residuals: Residuals, error: Array, carried: Array | None = None) -> A
     return gained
 
 
-def best_spans(gained: Array, least: float, toll: float = 0.0) -> Iterator[tuple[int, int, float]]:
+def best_spans(
+    gained: Array, least: float, toll: float = 0.0, shortest: int = 1
+) -> Iterator[tuple[int, int, float]]:
     """The first place, stop and nats of each span that gains `least`, at `toll` a step."""
     total = np.cumsum(gained[1] - toll, dtype=float)
     opening, closing = gained[0] - total, total + np.append(gained[2, 1:], 0)
     parts = _hopeful(opening, closing, least) if least > 0 else [(0, len(total))]
     while parts:
         low, high = parts.pop()
-        if low < high:
+        if high - low >= shortest:
             nats = closing[low:high] + np.maximum.accumulate(opening[low:high])
             last = low + int(nats.argmax())
             if nats[last - low] >= least:
                 first = low + int(opening[low : last + 1].argmax())
-                yield first, last + 1, float(nats[last - low])
+                if last + 1 - first >= shortest:
+                    yield first, last + 1, float(nats[last - low])
                 parts += [(low, first - 1), (last + 2, high)]
 
 
