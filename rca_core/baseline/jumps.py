@@ -6,6 +6,7 @@ but they die away slowly and pass the next gauge.
 """
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -59,11 +60,10 @@ def out_of_range(record: Record, node: str) -> Iterator[tuple[int, int, bool]]:
 
 
 def step_places(record: Record, node: str) -> Array:
-    """The places that a series reaches by half a jump or more, with no lead or tail."""
+    """The places that a series reaches by half a jump, whatever its habit, with no lead or tail."""
     places, values = record.present(node)
-    profile = record.profiles[node]
-    sharpness, (fall, rise) = profile.sharpness(values, places), profile.jump_limits / 2
-    sharp = np.flatnonzero((sharpness > rise) | (sharpness < -fall))
+    sharpness = replace(record.profiles[node], sharpest=(0, 0)).sharpness(values, places)
+    sharp = np.flatnonzero(np.abs(sharpness) > SCREENING.jump / 2)
     least = SCREENING.clean / 2 * _beside(values, sharp, sharp + 1)
     return places[sharp[np.abs(values[sharp + 1] - values[sharp]) > least] + 1]
 
