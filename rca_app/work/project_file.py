@@ -64,7 +64,9 @@ def to_document(workspace: Workspace) -> dict[str, Any]:
         "edges": [asdict(edge) for edge in workspace.drawing.edges],
         "positions": workspace.drawing.points,
         "threshold": workspace.threshold,
-        "settings": vars(settings) | {"nodes": nodes, "series_picks": dict(settings.series_picks)},
+        "settings": vars(settings)
+        | {"nodes": nodes, "series_picks": dict(settings.series_picks)}
+        | {"flows": dict(settings.flows)},
         "reviews": _written(workspace.reviews),
         "decisions": _written(workspace.decisions),
         "additions": _written(workspace.additions),
@@ -188,6 +190,7 @@ def _settings(entry: dict[str, Any], drawing: Drawing) -> Settings:
         series_pattern=_typed(entry["series_pattern"], str),
         series_picks=tuple((node, _texts(own)) for node, own in entry["series_picks"].items()),
     ).with_nodes(nodes)
+    settings = settings.with_flows({n: _typed(f, bool) for n, f in entry.get("flows", {}).items()})
     hash(settings)  # lists and the like are not choices
     graph = drawing.to_graph()
     choices_by_node(graph, settings.method, **settings.node_options(graph))

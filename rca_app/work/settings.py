@@ -26,7 +26,8 @@ class Settings:
     """`family` is the kind of outlier score; `nodes` holds the choices that the user overrode.
 
     When an incident's causes are ranked, a node also owns the series that match `series_pattern`,
-    unless `series_picks` lists its own.
+    unless `series_picks` lists its own. `flows` has the user's word on whether a series is a flow
+    that adds up.
     """
 
     method: str = "paper"
@@ -36,6 +37,7 @@ class Settings:
     nodes: tuple[tuple[str, NodeSettings], ...] = ()
     series_pattern: str = "{node} | *"
     series_picks: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    flows: tuple[tuple[str, bool], ...] = ()
 
     def at(self, node: str) -> NodeSettings:
         """One node's overrides."""
@@ -46,13 +48,17 @@ class Settings:
         nodes = sorted({**dict(self.nodes), **changes}.items())
         return replace(self, nodes=tuple(pair for pair in nodes if pair[1] != NodeSettings()))
 
+    def with_flows(self, changes: Mapping[str, bool]) -> "Settings":
+        """The same choices, but for whether some series are flows."""
+        return replace(self, flows=tuple(sorted({**dict(self.flows), **changes}.items())))
+
     @property
     def series(self) -> set[str]:
         """The series that the choices name."""
         named = {name for node, picked in self.series_picks for name in (node, *picked)}
         for node, own in self.nodes:
             named |= {node, *(dict(own.mechanism) if isinstance(own.mechanism, tuple) else ())}
-        return named
+        return named | dict(self.flows).keys()
 
     def without(self, gone: Collection[str]) -> "Settings":
         """The choices that are left when some series go."""
@@ -66,7 +72,8 @@ class Settings:
             for node, series in self.series_picks
             if node not in gone
         )
-        return replace(self, nodes=tuple(nodes.items()), series_picks=picks)
+        flows = tuple(pair for pair in self.flows if pair[0] not in gone)
+        return replace(self, nodes=tuple(nodes.items()), series_picks=picks, flows=flows)
 
     def renamed(self, names: Mapping[str, str]) -> "Settings":
         """The same choices for series with new names."""
@@ -80,7 +87,9 @@ class Settings:
             (names.get(node, node), tuple(names.get(name, name) for name in series))
             for node, series in self.series_picks
         )
-        return replace(self, nodes=(), series_picks=picks).with_nodes(nodes)
+        flows = {names.get(node, node): flow for node, flow in self.flows}
+        bare = replace(self, nodes=(), series_picks=picks, flows=())
+        return bare.with_nodes(nodes).with_flows(flows)
 
     def node_options(self, graph: nx.DiGraph) -> dict[str, Any]:
         """The overrides as options of `fit`. A parent new to fixed coefficients gets 1."""

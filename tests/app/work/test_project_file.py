@@ -109,6 +109,14 @@ def test_a_project_opens_with_identical_results(dated):
     assert project_file.save(opened) == project_file.save(workspace)
 
 
+def test_the_choice_of_flows_is_kept_and_follows_its_series():
+    workspace = full_workspace()
+    workspace = replace(workspace, settings=workspace.settings.with_flows({"b": False, "a": True}))
+    assert_same(project_file.load(io.BytesIO(project_file.save(workspace))), workspace)
+    assert workspace.renamed({"a": "z"}).settings.flows == (("b", False), ("z", True))
+    assert workspace.settings.without({"b"}).flows == (("a", True),)
+
+
 def test_an_empty_project():
     assert project_file.load(io.BytesIO(project_file.save(Workspace()))) == Workspace()
 
@@ -158,6 +166,7 @@ def edited(change):
         (lambda d: d.update(training=["1900-01-01", "1901-01-01"]), "training period"),
         (lambda d: d.update(threshold="high"), "'high'"),
         (lambda d: d["settings"]["nodes"]["b"].update(noise="loud"), "Unknown noise"),
+        (lambda d: d["settings"].update(flows={"a": "yes"}), "'yes'"),
         (lambda d: d["reviews"][0].update(start=3), "damaged"),
         (lambda d: d["reviews"][0].update(note=["x"]), "damaged"),
         (lambda d: d.pop("decisions"), "lacks the entry 'decisions'"),
