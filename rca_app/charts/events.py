@@ -10,6 +10,7 @@ from rca_app.charts.base import axis, band, figure, line, name_axis, panels
 from rca_app.charts.network import NodeStyle
 from rca_app.charts.palette import CALM, GREY, colours_of, shade
 from rca_app.results.analysis import Analysis, Period
+from rca_app.results.event_list import cited
 from rca_app.text import number, plain
 from rca_core.baseline.seasons import Calendar
 from rca_core.diagnosis.events.reference import SEASONAL, Reference, reference_of
@@ -39,13 +40,13 @@ def surroundings(analysis: Analysis, event: Any) -> Period:
 
 
 def event_chart(analysis: Analysis, event: Any, height: int = 125) -> go.Figure:
-    """Panels at its leading node and where it was felt, against what is usual, `height` each."""
+    """A panel of `height` for its leading node, where it was felt, and each node that is cited."""
     graph, colours = analysis.graph, colours_of(analysis)
-    nodes = [event.node, event.target]
-    if event.node == event.target:  # a second panel shows whether it was passed on, or shared
-        beside = [*graph.succ[event.node], *graph.pred[event.node]]
-        nodes = [event.node, *sorted(event.nodes, key=lambda node: node not in beside), *beside]
-    nodes = [node for node in dict.fromkeys(nodes) if node in graph][:2]
+    nodes = [n for n in dict.fromkeys([event.node, event.target, *cited(event)]) if n in graph]
+    if len(nodes) == 1:  # a second panel shows whether it was passed on, or shared
+        beside = [*graph.succ[nodes[0]], *graph.pred[nodes[0]]]
+        others = [*sorted(event.nodes, key=lambda node: node not in beside), *beside]
+        nodes += [node for node in others if node in graph and node != nodes[0]][:1]
     frame, traces = analysis.within(surroundings(analysis, event)), []
     for row, node in enumerate(nodes):
         on: dict[str, Any] = {"yaxis": f"y{row + 1}" if row else "y"}

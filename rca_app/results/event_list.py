@@ -22,6 +22,8 @@ GONE = "gone"
 HERE, UPSTREAM, SHARED = ORIGINS = "Began here", "Came from upstream", "No single origin"
 DWARFED = 5
 """A drought does not take the verdict on something this many times shorter within it."""
+MOST_NAMED = 2
+"""Up to so many gauges that saw an event, or set a record in it, are named. More are counted."""
 
 
 def events(
@@ -53,6 +55,19 @@ def with_findings(found: pd.DataFrame, faults: pd.DataFrame) -> pd.DataFrame:
             holding, key=lambda f: (f.get("kind") != kind, f["end"]), default=None
         )
     return found.assign(finding=pd.Series(findings, found.index, object))
+
+
+def cited(event: Any) -> list[str]:
+    """The nodes that an event's sentences name as evidence, which its chart must show."""
+    if event.basis == GONE:
+        return []
+    finding = getattr(event, "finding", None) or {}
+    witnesses = finding.get("witnesses", event.witnesses)
+    witnesses = witnesses if isinstance(witnesses, tuple) else ()
+    if event.reason == "together" and len(witnesses) > MOST_NAMED:
+        witnesses = ()
+    records = event.record_nodes if len(event.record_nodes) <= MOST_NAMED else ()
+    return [*event.nodes * (event.basis == "fault"), *witnesses[:3], *records]
 
 
 def event_at(listing: pd.DataFrame, target: str, time: Any) -> int | None:

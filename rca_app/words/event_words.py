@@ -10,7 +10,7 @@ import networkx as nx
 import pandas as pd
 
 from rca_app.results.analysis import Analysis, Period
-from rca_app.results.event_list import GONE
+from rca_app.results.event_list import GONE, MOST_NAMED
 from rca_app.text import Clock, number
 from rca_app.words.fault_words import SeriesUnits, fault_sentence, verdict_sentence
 from rca_core.diagnosis.events.flows import is_river
@@ -132,7 +132,7 @@ def rarity(about: About, event: Any) -> str:
         verb = "is" if event.record == 1 else "are"
         return f"In the whole record, only {others} {verb} as {_by_side(event, 'high', 'low')}."
     most, nodes = _by_side(event, "highest", "lowest"), event.record_nodes
-    where = listed(nodes) if len(nodes) < 3 else _some(about, nodes)
+    where = listed(nodes) if len(nodes) <= MOST_NAMED else _some(about, nodes)
     since = (
         f"in the whole record ({describe_duration(event.record)})"
         if event.record_basis.endswith("ever")
@@ -270,7 +270,9 @@ def evidence(about: About, event: Any) -> str:
     if event.basis in ("fault", GONE):
         return ""
     if event.reason == "together":
-        return f"This looks like a real event: several {_noun(about)}s saw it."
+        seen = event.witnesses
+        who = listed(seen) if len(seen) <= MOST_NAMED else counted(len(seen), _noun(about))
+        return f"This looks like a real event: {who} saw it."
     if event.reason in ("slight", "fault"):
         return "Can't tell from this alone whether it is real, a faulty reading or chance."
     verdict = Verdict(

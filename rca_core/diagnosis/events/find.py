@@ -119,15 +119,16 @@ def _judged(search: Search, events: pd.DataFrame, faults: pd.DataFrame) -> pd.Da
         elif not event.alone and len(event.weights) > 1:
             touched |= set(event.record_nodes)
         nodes = tuple(sorted(touched, key=search.numbers.__getitem__))
-        kind, reason, witnesses, _ = judged.get(event.Index, Verdict("real", "together"))
+        together = Verdict("real", "together", tuple(event.weights))
+        kind, reason, witnesses, _ = judged.get(event.Index, together)
         side = "high" if event.side > 0 else "low"
         rows.append((nodes, side if kind == "real" else "unclear", reason, witnesses))
     return events.join(pd.DataFrame(rows, events.index, ["nodes", "kind", "reason", "witnesses"]))
 
 
 def _unexamined(events: pd.DataFrame) -> pd.DataFrame:
-    """The events with a `kind`, where only being `seen` at several nodes makes one real."""
-    real, side = events["seen"] > 1, np.where(events["side"] > 0, "high", "low")
+    """The events with a `kind`, where only two or more `witnesses` make one real."""
+    real, side = events["witnesses"].map(len) > 1, np.where(events["side"] > 0, "high", "low")
     reason = np.where(real, "together", "slight")
     return events.assign(kind=np.where(real, side, "unclear"), reason=reason)
 

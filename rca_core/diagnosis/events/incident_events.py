@@ -15,6 +15,7 @@ from rca_core.graph import lineage
 from rca_core.time.index import as_times
 
 FIELDS = ["first", "last", "top", "side", "target", *origins.FIELDS, "nodes", "importance"]
+FIELDS += ["witnesses"]
 
 
 def incident_files(search: Search) -> list[tuple[int, int]]:
@@ -40,9 +41,7 @@ def incident_events(
     """A row for each file in which something changed."""
     found = (_event(search, *file, exceedances, series) for file in files)
     events = pd.DataFrame([event for event in found if event], columns=FIELDS)
-    return events.astype({"importance": float}).assign(
-        basis="change", seen=events["nodes"].map(len)
-    )
+    return events.astype({"importance": float}).assign(basis="change")
 
 
 def _event(
@@ -58,11 +57,11 @@ def _event(
     moves = [*incident[target].moves, *incident[incident.leaders[0]].moves]
     move = next((m for m in moves if m.series == target), moves[0])
     span = rows[0], rows[-1], np.clip(index.get_loc(move.time), rows[0], rows[-1])
-    changed = {target, *(c.node for c in incident.candidates if c.moves)}
-    nodes = tuple(sorted(changed, key=search.numbers.__getitem__))
+    changed = tuple(c.node for c in incident.candidates if c.moves)
+    nodes = tuple(sorted({target, *changed}, key=search.numbers.__getitem__))
     size = max(over_nodes(parts).sum(), incident.candidates[0].evidence)
     side = 1 if move.reading >= move.level else -1
-    return *span, side, target, *origins.ranked(incident), nodes, size
+    return *span, side, target, *origins.ranked(incident), nodes, size, changed
 
 
 def _examined(search: Search, span: slice, parts: pd.DataFrame, series: Ownership) -> Incident:

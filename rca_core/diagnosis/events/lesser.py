@@ -13,7 +13,7 @@ def least_events(
 ) -> pd.DataFrame:
     """A row for each run outside the events `held`, largest first, led by its largest residual.
 
-    `seen` counts the nodes that were past the threshold in themselves.
+    `witnesses` are the nodes that were past the threshold in themselves.
     """
     names, graph = search.names, search.network.graph
     spans: dict[str, list[slice]] = {node: [] for node in names}
@@ -39,7 +39,8 @@ def least_events(
     events = found.sort_values(["local", "size"]).groupby("event").last()
     members = found.groupby(["event", "j"], as_index=False)["seen"].any()
     labels, rows = np.array(names, dtype=object), found.groupby("event")["top"]
-    each = np.split(labels[members["j"]], np.flatnonzero(np.diff(members["event"])) + 1)
+    cuts = np.flatnonzero(np.diff(members["event"])) + 1
+    each, saw = np.split(labels[members["j"]], cuts), np.split(members["seen"].to_numpy(bool), cuts)
     return events.assign(
         first=rows.min(),
         last=rows.max(),
@@ -48,7 +49,7 @@ def least_events(
         target=labels[events["j"]],
         nodes=list(map(tuple, each))[: len(events)],
         alone=members.groupby("event").size() == 1,
-        seen=members.groupby("event")["seen"].sum(),
+        witnesses=[tuple(own[seen]) for own, seen in zip(each, saw, strict=True)][: len(events)],
         basis="threshold",
         importance=0.0,
         lesser=True,
