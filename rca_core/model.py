@@ -10,13 +10,16 @@ from rca_core.arrays import Progress
 from rca_core.attribution.attribute import attribute, effects, players_of
 from rca_core.attribution.players import Players
 from rca_core.attribution.result import Attribution
+from rca_core.attribution.stand_ins import stand_ins
 from rca_core.attribution.what_if import what_if
 from rca_core.checks.diagnose import check
 from rca_core.diagnosis.events import find_events
 from rca_core.diagnosis.faults import correct, find_faults, suspect_sensors
 from rca_core.diagnosis.incidents import Ownership, rank_causes
 from rca_core.equations.network import Network
+from rca_core.equations.water import is_balanced
 from rca_core.expectation import Expectation, expected
+from rca_core.graph import lineage
 from rca_core.scores import Scores, score
 from rca_core.time.frames import in_time, spans_in_time, times_at
 
@@ -124,11 +127,24 @@ class Model(Network):
         """The model checks, with verdict and remedy. Pass the whole frame to check for drift."""
         return check(self, frame)
 
-    # The rest serves the dashboard, and is not part of the public interface.
+    def balanced(self, target: str) -> bool:
+        """Whether the target's effects, bars, what-if and origins rest on the water balance."""
+        target = self._aliases.name(target)
+        lineage(self.graph, target)
+        return is_balanced(self, target)
 
     def effects(self, frame: pd.DataFrame, target: str, at: Any = None) -> pd.DataFrame:
-        """Each player's part of the target's deviation from normal, in the target's units."""
+        """Time × player: each one's part of the target's deviation from normal, in its units.
+
+        For a balanced target, that is each reach's inflow above its usual, routed to the target.
+        """
         return effects(self, frame, self._aliases.name(target), at)
+
+    def stand_ins(self, frame: pd.DataFrame, target: str, at: Any) -> pd.DataFrame:
+        """The gauges whose `effect` under a regression is far more than the flow that `passed`."""
+        return stand_ins(self, frame, self._aliases.name(target), at)
+
+    # The rest serves the dashboard, and is not part of the public interface.
 
     def players(self, target: str) -> Players:
         """Who shares in a target's score."""

@@ -13,7 +13,6 @@ from rca_app.results.analysis import Analysis, Period
 from rca_app.results.event_list import GONE, MOST_NAMED
 from rca_app.text import Clock, number
 from rca_app.words.fault_words import SeriesUnits, fault_sentence, verdict_sentence
-from rca_core.diagnosis.events.flows import is_river
 from rca_core.diagnosis.events.records import YEAR
 from rca_core.diagnosis.faults import Verdict
 from rca_core.diagnosis.incidents.thresholds import THRESHOLDS
@@ -300,11 +299,11 @@ def _by_side(event: Any, high: str, low: str) -> str:
 
 def _flows(about: About, event: Any) -> bool:
     unit = about.units.get(event.target, "")
-    return bool(FLOW.search(unit)) if unit else is_river(about.model)
+    return bool(FLOW.search(unit)) if unit else event.target in about.model.baseline.flows
 
 
 def _noun(about: About) -> str:
-    gauged = is_river(about.model) or any(map(FLOW.search, about.units.values()))
+    gauged = about.model.baseline.flows or any(map(FLOW.search, about.units.values()))
     return "gauge" if gauged else "node"
 
 

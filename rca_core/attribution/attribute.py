@@ -11,6 +11,7 @@ from rca_core.attribution.parts import Parts
 from rca_core.attribution.players import Players
 from rca_core.attribution.result import TAILS, Attribution, ambiguity_table
 from rca_core.equations.network import Network
+from rca_core.equations.water import answering
 from rca_core.errors import RcaError, check_choice, check_whole
 from rca_core.graph import lineage
 from rca_core.threads import on_one_thread
@@ -48,6 +49,7 @@ def attribute(
 
 def effects(network: Network, frame: pd.DataFrame, target: str, at: Any = None) -> pd.DataFrame:
     """Each player's part of the target's deviation from normal, in the target's units."""
+    network = answering(network, target, drivers=False)
     players = players_of(network, target)
     attributor = Attributor(players) if players.additive else _attributor(network, target)
     return parts_and_effects(attributor, frame, at, scaled=False)[1]
@@ -66,7 +68,8 @@ def ages(network: Network, frame: pd.DataFrame, target: str, at: Any) -> pd.Seri
 
 
 def players_of(network: Network, target: str) -> Players:
-    """The players that share in a target's score."""
+    """The players that share in a target's score: those of the water balance, if it has one."""
+    network = answering(network, target)
 
     def make() -> Players:
         if target not in network.equations:

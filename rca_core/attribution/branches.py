@@ -20,16 +20,25 @@ class Branches:
     """
 
     def __init__(self, network: Network, result: Attribution) -> None:
-        self._target, players = result.target, list(result.shapley.columns)
-        nodes = lineage(network.graph, result.target)
+        self._grow(network, result.target, list(result.shapley.columns))
+
+    @classmethod
+    def among(cls, network: Network, target: str, players: list[str]) -> "Branches":
+        """The tree of some players, with no need of their contributions."""
+        branches = cls.__new__(cls)
+        branches._grow(network, target, players)
+        return branches
+
+    def _grow(self, network: Network, target: str, players: list[str]) -> None:
+        self._target, nodes = target, lineage(network.graph, target)
         upstream = nx.DiGraph((v, u) for u, v in network.graph.subgraph(nodes).edges)
-        upstream.add_node(result.target)
+        upstream.add_node(target)
         for driver in network.drivers:
             upstream.add_edges_from((node, driver.name) for node in driver.loadings)
-        below = nx.immediate_dominators(upstream, result.target)
+        below = nx.immediate_dominators(upstream, target)
         self._tree = nx.DiGraph()
         self._tree.add_nodes_from(players)
-        for player in (player for player in players if player != result.target):
+        for player in (player for player in players if player != target):
             mouth = below[player]
             while mouth not in self._tree:  # a series with no equation has no bar
                 mouth = below[mouth]
@@ -37,6 +46,10 @@ class Branches:
 
     def __contains__(self, player: object) -> bool:
         return player in self._tree
+
+    def above(self, node: str) -> list[str]:
+        """The mouths of the branches that meet at a node."""
+        return list(self._tree[node])
 
     def members(self, mouth: str) -> list[str]:
         """A node and all that is above it."""

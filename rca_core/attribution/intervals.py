@@ -44,7 +44,7 @@ class Intervals:
 def default_replicates(model: Network, target: str) -> int:
     """The number of replicates, which is smaller where each costs more."""
     players = players_of(model, target)
-    forests = sum(isinstance(model.equations[n].mechanism, Forest) for n in players.nodes)
+    forests = sum(isinstance(e.mechanism, Forest) for e in players.equations)
     work = (len(players.names) + FOREST_COST * forests) * max(len(model.training) / USUAL_ROWS, 1)
     affordable = AFFORDABLE[Attributor(players).estimator] / work
     return int(np.clip(round(affordable, -1), FEWEST_REPLICATES, MOST_REPLICATES))
@@ -119,7 +119,9 @@ class _Resampler:
     """Cuts n training rows into √n blocks, and draws as many with replacement."""
 
     def __init__(self, model: Network, target: str) -> None:
-        players, grid = players_of(model, target), model.grid(model.training)
+        players = players_of(model, target)
+        model = players.network
+        grid = model.grid(model.training)
         self._model, self._target, self._drivers = model, target, players.drivers
         self._equations = players.watched
         self._reach = longest_lag(self._equations.values())

@@ -9,10 +9,12 @@ import pandas as pd
 
 from rca_core.arrays import Array
 from rca_core.attribution.attribute import players_of
+from rca_core.attribution.unseen import filled
 from rca_core.baseline.serial import bridged
 from rca_core.equations.equation import Equation, longest_lag
 from rca_core.equations.memory import ar_polynomial, steps_to_fade
 from rca_core.equations.network import Network
+from rca_core.equations.water import is_balanced
 from rca_core.errors import RcaError, listed, suggest
 from rca_core.graph import lineage
 from rca_core.time.frames import rows_at
@@ -42,11 +44,14 @@ def what_if(
     They do so throughout, or only in the rows `during`, and still pass on what reaches them. Every
     other node keeps the noise that it really had, in proportion to the level where its noise
     depends on the level. NaN where a reading on the way to the target is missing.
+
+    In a water balance every other reach keeps its inflow in units, though none takes more than the
+    river holds. Water passes through a gap, so only the inflows that are set back must be known.
     """
     chosen = _checked(network, target, normal)
     players = players_of(network, target)
-    nodes, watched = players.nodes, players.watched
-    read, rows = network.grid(frame, players.needed), rows_at(frame, at)
+    nodes, watched, balanced = players.nodes, players.watched, is_balanced(network, target)
+    read, rows = players.network.grid(frame, players.needed), rows_at(frame, at)
     shown, reset = read.place_of(rows), np.zeros(read.size, bool)
     reset[slice(None) if during is None else read.place_of(rows_at(frame, during))] = True
 
@@ -57,10 +62,13 @@ def what_if(
     first = max(reset.argmax(), shown.min() - memory)
     window = slice(max(min(first - reach, shown.min()), 0), shown.max() + 1)
     whole = {
-        node: bridged(column, network.equations[node].marginal.mean) if reach else column
+        node: bridged(column, network.equations[node].marginal.mean)
+        if reach and not (balanced and node in nodes)
+        else column
         for node, column in read.values.items()
     }
-    actual, reset = replace(read, values=whole).part(window), reset[window]
+    seen, reset = replace(read, values=whole).part(window), reset[window]
+    actual = filled(seen, players.equations) if balanced else seen
 
     centred = {
         n: e.residuals(actual) - e.centre(e.structure.inputs(actual)) for n, e in watched.items()
@@ -77,11 +85,25 @@ def what_if(
     for node in nodes:
         if node in removed or not changed.keys().isdisjoint(watched[node].parents):
             less = np.where(reset, removed.get(node, 0.0), 0.0)
-            changed[node] = _run_again(watched[node], actual, changed, less)
+            water = balanced and node in network.flows
+            changed[node] = _run_again(watched[node], actual, changed, less, water)
     result = changed.get(target, actual.values[target])[shown - window.start]
-    for node in (target, *changed):
+    for node in (target,) if balanced else (target, *changed):
         result[np.isnan(read.values[node][shown])] = np.nan
+    for node in removed if balanced else ():
+        then = shown - players.delays[node]  # when most of the inflow that is set back came in
+        hidden = _unmeasured(watched[node], read, then)
+        result[hidden & reset[np.maximum(then - window.start, 0)]] = np.nan
     return pd.Series(result, frame.index[rows], name=target)
+
+
+def _unmeasured(equation: Equation, grid: Grid, places: Array) -> Array:
+    """Whether a gap hid a reach's inflow at some places. What precedes the frame is no gap."""
+    first, hidden = np.arange(grid.size)[grid.places].min(), np.zeros(len(places), bool)
+    routed = (term for term in equation.structure.terms if term.weight)
+    for name, lag in [(equation.node, 0), *((term.source, term.lag) for term in routed)]:
+        hidden |= (places - lag >= first) & np.isnan(grid.values[name][np.maximum(places - lag, 0)])
+    return hidden
 
 
 def _checked(network: Network, target: str, normal: Iterable[str] | str) -> list[str]:
@@ -103,7 +125,7 @@ def _checked(network: Network, target: str, normal: Iterable[str] | str) -> list
 
 
 def _run_again(
-    equation: Equation, actual: Grid, changed: Mapping[str, Array], removed: Array
+    equation: Equation, actual: Grid, changed: Mapping[str, Array], removed: Array, water: bool
 ) -> Array:
     """A node's readings with some of its parents `changed`, and part of its residual `removed`."""
     structure = equation.structure
@@ -113,6 +135,8 @@ def _run_again(
     kept = residuals - mean - removed
     inputs = structure.inputs(replace(actual, values={**actual.values, **changed}))
     path = _path(equation, inputs, mean + kept, path)
+    if water:
+        return np.maximum(path, np.minimum(actual.values[equation.node], 0))
     if equation.spread:
         # The level is taken from the first run, so that noise cannot feed on itself.
         scale = equation.spread(before, path - mean - kept) / spread

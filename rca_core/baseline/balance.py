@@ -43,11 +43,9 @@ class Balance:
 
 
 def fit_balance(record: Record, node: str, lags: Mapping[str, tuple[int, ...]]) -> Balance | None:
-    """The balance with the least relative error. None unless every series has a true zero."""
+    """The balance of some flows with the least relative error; None with too few readings."""
     from scipy.optimize import nnls
 
-    if not lags or not all(record.profiles[name].true_zero for name in (node, *lags)):
-        return None
     profile, values = record.profiles[node], record.values[node]
     inputs, readings = _inputs(record, lags, 0, record.size), profile.readings(values)
     table = np.vstack([inputs, readings]) / np.hypot(readings, profile.scale.floor or 0)

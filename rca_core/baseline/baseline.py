@@ -1,7 +1,7 @@
 """All that is known of a training period apart from its equations, worked out on first use."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import networkx as nx
@@ -11,6 +11,7 @@ import pandas as pd
 from rca_core.arrays import Array, thinned
 from rca_core.baseline import selection
 from rca_core.baseline.balance import Balance, fit_balance
+from rca_core.baseline.flows import find_flows
 from rca_core.baseline.lags import Edge, TravelTimes
 from rca_core.baseline.neighbours import Regression
 from rca_core.baseline.profile import Profile
@@ -30,7 +31,8 @@ class Baseline:
     """It rests on the readings and the graph, so it is the same under each method.
 
     `stated` has the lags that the user gave, and `zeros` the series known to have a true zero or
-    none. Gross faults are left out of everything but `training` and `lags_as_read`.
+    none. `known_flows` has those known to be flows or not, and `flow_units` their units in m³/s.
+    Gross faults are left out of everything but `training` and `lags_as_read`.
     """
 
     training: pd.DataFrame
@@ -38,6 +40,8 @@ class Baseline:
     step: Any
     stated: Mapping[Edge, tuple[int, ...]]
     zeros: Mapping[str, bool]
+    known_flows: Mapping[str, bool] = field(default_factory=dict)
+    flow_units: Mapping[str, float] = field(default_factory=dict)
 
     @cached_property
     def order(self) -> list[str]:
@@ -62,6 +66,12 @@ class Baseline:
         )
 
     @cached_property
+    def flows(self) -> frozenset[str]:
+        """The series that are flows, and add up with another."""
+        columns = {node: self._sound(node) for node in self.graph}
+        return find_flows(columns, self.profiles, self.graph, self.known_flows)
+
+    @cached_property
     def lags(self) -> TravelTimes:
         """The travel times."""
         return TravelTimes(self._sound, self.stated) if self._screened[1] else self.lags_as_read
@@ -83,7 +93,7 @@ class Baseline:
 
     @property
     def balances(self) -> Mapping[str, Balance]:
-        """Each series that has a true zero, as a sum of those above it."""
+        """Each flow as a sum of those above it."""
         return self._learnt[1]
 
     def children(self, node: str) -> list[str]:
@@ -117,7 +127,8 @@ class Baseline:
 
     @cached_property
     def _learnt(self) -> tuple[dict[str, Regression], dict[str, Balance]]:
-        graph, rank = self.graph, {node: k for k, node in enumerate(self.order)}
+        graph, flows = self.graph, self.flows
+        rank = {node: k for k, node in enumerate(self.order)}
         near = {
             n: selection.nearby(graph, n, self.lags, rank) for n in self.order if n in self.profiles
         }
@@ -135,7 +146,8 @@ class Baseline:
                 if graph.has_edge(n, node)
             }
             regression = selection.fit_regression(record, node, list(chosen.items()), below)
-            return regression, fit_balance(record, node, parents)
+            adds_up = parents and flows >= {node, *parents}
+            return regression, fit_balance(record, node, parents) if adds_up else None
 
         learnt = for_each(learn, near, self._axis.size)
         balances = {node: balance for node, (_, balance) in learnt.items() if balance}

@@ -12,12 +12,12 @@ import networkx as nx
 import numpy as np
 
 from rca_core.arrays import Array
+from rca_core.baseline.flows import flow_unit
 
 SKEW = 2.5
 """Flows reach at least this many times further above their median than below it."""
 RANGE = 3.0
 """Flows vary by at least this factor, which shows that their zero is near."""
-_FLOW = re.compile(r"cumecs?|cms|cfs|m3s|m3 s-1|(m\^?[3³]|ft\^?[3³]|[mM]?[lL])/(s|sec|h|d|day)")
 _INTERVAL = re.compile(
     r"(°|deg ?)[CF]|K|pH|dB|mV|c?m|ft|feet|met(er|re)s|m ?(AOD|ASD|AHD|asl)", re.I
 )
@@ -25,7 +25,7 @@ _INTERVAL = re.compile(
 
 def by_unit(unit: str) -> bool | None:
     """True for a unit of flow, False for one of temperature, level or pH, and else None."""
-    return True if _FLOW.fullmatch(unit) else False if _INTERVAL.fullmatch(unit) else None
+    return True if flow_unit(unit) else False if _INTERVAL.fullmatch(unit) else None
 
 
 def by_readings(samples: Mapping[str, Array], graph: nx.DiGraph) -> dict[str, bool]:

@@ -50,7 +50,7 @@ def training_rows(
 def try_mechanism(structure: Structure, inputs: Array, y: Array, choices: Choices) -> MechanismFit:
     """The fitted mechanism, with a model of the noise's spread where that is worth having."""
     kind = choices.mechanism if structure.terms else "ols"
-    _check_rows(structure, inputs, y, fixed=choices.is_fixed)
+    _check_rows(structure, inputs, y, fixed=choices.is_fixed or structure.routed)
     line = _stationary_fit(structure, inputs, y, kind)
     mechanism: Mechanism = _linear(line)
     if kind in ("forest", "smooth"):
@@ -111,12 +111,12 @@ def fit_equation(
 
 
 def _seasonal_mean(structure: Structure, inputs: Array, residuals: Array) -> Linear | None:
-    """The seasonal mean of a headwater's residuals; None for other nodes.
+    """The seasonal mean of a headwater's residuals, or of a reach's inflow; None for other nodes.
 
     A weighted fit follows the quiet days, so its residuals lean up in the stormy season. Through a
     long memory, that would make every ordinary day of the other season look like a deficit.
     """
-    if structure.parents or not structure.seasons:
+    if (structure.parents and not structure.routed) or not structure.seasons:
         return None
     waves = inputs[:, len(structure.terms) :]
     return _linear(LeastSquares.of(waves, residuals, np.full(waves.shape[1], np.nan), None))
@@ -142,6 +142,9 @@ def _stationary_fit(
     period, and the other coefficients are fitted around it.
     """
     given = np.full(inputs.shape[1], np.nan)
+    given[: len(structure.terms)] = [
+        np.nan if t.weight is None else t.weight for t in structure.terms
+    ]
     own = {term.lag: j for j, term in enumerate(structure.terms) if term.source == structure.node}
     if kind == "sum" or isinstance(kind, Mapping):
         for j, term in enumerate(structure.terms):

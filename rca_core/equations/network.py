@@ -31,6 +31,8 @@ class Network:
     training: pd.DataFrame = field(repr=False)
     step: Any = field(repr=False)
     baseline: Baseline = field(repr=False)
+    flows: frozenset[str] = field(default=frozenset(), repr=False)
+    """The nodes that are taken as flows that add up."""
     drivers: tuple[Driver, ...] = field(default=(), repr=False)
     workings: dict[Hashable, Any] = field(default_factory=dict, repr=False)
     """The steps of the fit, which a later one may reuse."""

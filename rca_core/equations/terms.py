@@ -12,11 +12,15 @@ from rca_core.time.grid import Grid, shifted
 
 @dataclass(frozen=True)
 class Term:
-    """A series, `lag` steps earlier. The node's own name stands for its past."""
+    """A series, `lag` steps earlier. The node's own name stands for its past.
+
+    A `weight` is a coefficient that is given: the share of a gauge's water that takes this lag.
+    """
 
     source: str
     lag: int = 0
     scale: Scale = field(default_factory=Scale)
+    weight: float | None = None
 
     @property
     def label(self) -> str:
@@ -39,6 +43,11 @@ class Structure:
     @property
     def parents(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(t.source for t in self.terms if t.source != self.node))
+
+    @property
+    def routed(self) -> bool:
+        """Whether it is a water balance."""
+        return any(term.weight is not None for term in self.terms)
 
     @property
     def reach(self) -> int | None:

@@ -18,7 +18,14 @@ from rca_core.equations.drivers import check_groups, correlated_groups, fit_driv
 from rca_core.errors import RcaError, check_choice, counted, listed
 from rca_core.fitting.gaps import usable_parents
 from rca_core.fitting.learner import Learner
-from rca_core.fitting.options import METHODS, choices_by_node, driver_groups, known_zeros
+from rca_core.fitting.options import (
+    METHODS,
+    choices_by_node,
+    driver_groups,
+    known_natures,
+    switches,
+    units_by_node,
+)
 from rca_core.fitting.term_search import Selection
 from rca_core.graph import causal_order, check_graph, parents_of
 from rca_core.model import Model
@@ -43,6 +50,7 @@ def fit(
     shared_drivers: bool | Mapping[str, Collection[str]] = False,
     units: Mapping[str, str] | None = None,
     true_zero: bool | Mapping[str, bool | None] | None = None,
+    flows: bool | Mapping[str, bool | None] | None = None,
     reuse: Model | None = None,
     progress: Progress | None = None,
 ) -> Model:
@@ -52,7 +60,7 @@ def fit(
     noise from the data, and fits each node on the readings it has. Each option overrides the
     method, for all nodes or by a mapping from node to value; so does an edge's "lags" attribute.
     Whether a series has a `true_zero`, as a flow has and a temperature has not, is otherwise judged
-    from its `units` and its readings.
+    from its `units` and its readings. So is, under "auto", which series are `flows` that add up.
     With an earlier model as `reuse`, only the nodes whose readings or choices differ are refitted.
     """
     check_choice("method", method, list(METHODS))
@@ -76,8 +84,10 @@ def fit(
         check_times(frame, nodes)
         frame = each_once(frame)
     step, frame, left_out = step_of(frame.index), frame[nodes], list[str]()
-    zeros = known_zeros(graph, aliases.keys(units), aliases.keys(true_zero))
-    baseline = Baseline(frame, nx.DiGraph(graph), step, stated, zeros)
+    zeros = switches(graph, "true_zero", aliases.keys(true_zero))
+    said = switches(graph, "flows", aliases.keys(flows))
+    natures = known_natures(units_by_node(graph, aliases.keys(units)), zeros, said)
+    baseline = Baseline(frame, nx.DiGraph(graph), step, stated, *natures)
     if method == "auto":
         frame, left_out = _without_faults(baseline)
     grid = on_grid(frame, nodes, step, max([LONGEST + 2, *looks_back]) if timed else None)
@@ -100,8 +110,19 @@ def fit(
     learnt = learner.learn(progress)
     equations = {node: equation for node, (_, equation) in learnt.items()}
     annotated = _annotated(graph, {node: form for node, (form, _) in learnt.items()})
+    adding = frozenset(
+        n for n in equations if (method == "auto" or said.get(n)) and n in baseline.flows
+    )
     model = Model(
-        annotated, equations, method, tuple(notes), frame, step, baseline, workings=learner.workings
+        annotated,
+        equations,
+        method,
+        tuple(notes),
+        frame,
+        step,
+        baseline,
+        adding,
+        workings=learner.workings,
     )
     if method == "auto" or isinstance(step, np.timedelta64):
         model = replace(model, notes=(*notes, *timing(model).doubts))

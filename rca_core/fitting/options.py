@@ -9,6 +9,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from rca_core.baseline.flows import flow_unit
 from rca_core.baseline.zero import by_unit
 from rca_core.equations.choices import NOISES, Choices
 from rca_core.equations.drivers import check_groups
@@ -39,17 +40,30 @@ def choices_by_node(graph: nx.DiGraph, method: str, **options: Any) -> dict[str,
     return chosen
 
 
-def known_zeros(graph: nx.DiGraph, units: object, true_zero: Any) -> dict[str, bool]:
-    """Whether each node has a true zero, where the user or its unit says so."""
+def units_by_node(graph: nx.DiGraph, units: object) -> dict[str, str]:
+    """The unit of each node that has one."""
     if not isinstance(units := {} if units is None else units, Mapping):
         raise RcaError("units must map each series to its unit, as Dataset.units does.")
-    _check_nodes("true_zero", true_zero, graph)
-    found = {}
-    for node in graph:
-        said = true_zero.get(node) if isinstance(true_zero, Mapping) else true_zero
-        _check_switch("true_zero", said, node)
-        found[node] = by_unit(str(units.get(node, ""))) if said is None else bool(said)
-    return {node: zero for node, zero in found.items() if zero is not None}
+    return {node: unit for node in graph if isinstance(unit := units.get(node), str) and unit}
+
+
+def switches(graph: nx.DiGraph, option: str, value: Any) -> dict[str, bool]:
+    """An option that is on or off, at each node where it is given."""
+    _check_nodes(option, value, graph)
+    said = {node: value.get(node) if isinstance(value, Mapping) else value for node in graph}
+    for node, own in said.items():
+        _check_switch(option, own, node)
+    return {node: bool(own) for node, own in said.items() if own is not None}
+
+
+def known_natures(
+    units: Mapping[str, str], true_zero: Mapping[str, bool], flows: Mapping[str, bool]
+) -> tuple[dict[str, bool], dict[str, bool], dict[str, float]]:
+    """Where the user or a unit says so: who has a true zero, who is a flow, and in what unit."""
+    zeros = {node: zero for node, unit in units.items() if (zero := by_unit(unit)) is not None}
+    sizes = {node: size for node, unit in units.items() if (size := flow_unit(unit))}
+    no_zero = {node: False for node, zero in true_zero.items() if not zero}
+    return {**zeros, **true_zero}, {**{n: n in sizes for n in units}, **no_zero, **flows}, sizes
 
 
 def driver_groups(groups: object, graph: nx.DiGraph) -> bool | dict[str, list[str]]:

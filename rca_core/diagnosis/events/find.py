@@ -39,6 +39,10 @@ DEFAULTS = {
     "lesser": False,
     "shares": (),
     "traced": "",
+    "excess": np.nan,
+    "amount": np.nan,
+    "branch": False,
+    "usual": np.nan,
     "record_basis": "",
     "record": None,
     "record_nodes": (),
@@ -48,7 +52,8 @@ DEFAULTS = {
 }
 COLUMNS = [
     *("start", "end", "peak", "kind", "node", "nodes", "alone", "target", "side", "basis"),
-    *("importance", "lesser", "shares", "traced", "reading", "usual", "cycle"),
+    *("importance", "lesser", "shares", "traced", "excess", "amount", "branch"),
+    *("reading", "usual", "cycle"),
     *("record_basis", "record", "record_nodes", "fault", "reason", "witnesses"),
 ]
 """Those that docs/library.md does not list are for the pages. `side` is 1 or −1. `basis` is one of
@@ -150,6 +155,7 @@ def _with_readings(search: Search, events: pd.DataFrame) -> pd.DataFrame:
             grid = search.network.grid(search.frame, [target, *equation.parents])
             inputs = equation.structure.inputs(grid)[grid.place_of(rows[given])]
             usual[which[given]] = equation.structure.scale.undo(equation.expected(inputs))
+    usual = np.where(events["traced"] == "water", events["usual"].astype(float), usual)
     return events.assign(reading=reading, usual=usual, cycle=cycle)
 
 
@@ -166,5 +172,5 @@ def _table(search: Search, events: pd.DataFrame) -> pd.DataFrame:
     events, index = _with_readings(search, events), search.frame.index
     rows = {"start": "first", "end": "last", "peak": "top"}
     times = {name: index[events[row].to_numpy(dtype=int)] for name, row in rows.items()}
-    types = {"alone": bool, "lesser": bool, "side": int, "importance": float}
+    types = {"alone": bool, "lesser": bool, "branch": bool, "side": int, "importance": float}
     return events.assign(**times)[COLUMNS].astype(types)

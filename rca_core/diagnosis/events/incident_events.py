@@ -14,7 +14,7 @@ from rca_core.diagnosis.incidents.thresholds import THRESHOLDS
 from rca_core.graph import lineage
 from rca_core.time.index import as_times
 
-FIELDS = ["first", "last", "top", "side", "target", *origins.FIELDS, "nodes", "importance"]
+FIELDS = ["first", "last", "top", "side", "target", *origins.Trace._fields, "nodes", "importance"]
 FIELDS += ["witnesses"]
 
 

@@ -1,23 +1,25 @@
 """Where each event began: the nodes' effects, summed over it at the node where it was felt.
 
-A node is the only origin if it has most of the effects and twice the next node's, leads at the
-peak, has most of the event below it and, in a river, saw a fair part of the water.
+Where there is a water balance, `attribution.supply` decides. Under a regression, a node is the only
+origin if it has most of the effects and twice the next node's, leads at the peak, has most of the
+event below it and, in a river, saw a fair part of the water.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from rca_core.arrays import ROUNDING, Array
 from rca_core.attribution.attribute import effects, players_of, unclear
-from rca_core.diagnosis.events.flows import is_river
+from rca_core.attribution.supply import Supply, supply
 from rca_core.diagnosis.events.search import Search
 from rca_core.diagnosis.events.thresholds import THRESHOLDS
 from rca_core.diagnosis.faults import correct
 from rca_core.diagnosis.incidents import Incident, Ownership, examine, needs_ranking
 from rca_core.equations.equation import longest_lag
 from rca_core.equations.network import Network
+from rca_core.equations.water import is_balanced
 
 MOST_ROWS = 60
 """A long event is traced at this many of its rows."""
@@ -25,52 +27,78 @@ STRETCH = 40_000
 """A long frame is traced in stretches of about this many rows, to spare memory."""
 SMALLEST_SHARE = 0.005
 
-FIELDS = ["node", "alone", "shares", "traced"]
-
 Shares = tuple[tuple[str, float], ...]
-Origin = tuple[str, bool, Shares, str]
-"""The leading node, whether it leads alone, everyone's shares, and what they are shares of."""
+
+
+class Trace(NamedTuple):
+    """The leading node, whether it leads alone, everyone's shares, and what they are shares of.
+
+    The rest is known only of "water": see `Supply` and its `origin`. `usual` is at the peak.
+    """
+
+    node: str
+    alone: bool
+    shares: Shares
+    traced: str
+    excess: float = np.nan
+    amount: float = np.nan
+    branch: bool = False
+    usual: float = np.nan
 
 
 def trace(
     search: Search, events: pd.DataFrame, faults: pd.DataFrame, series: Ownership
 ) -> pd.DataFrame:
-    """The `FIELDS` of outlined events, in one pass for each target."""
+    """The `Trace` of outlined events, in one pass for each target."""
     network, frame = search.network, search.frame
     found = {e.Index: _by_weight(search, e) for e in events.itertuples()}
     felt = events[(events["basis"] != "upstream") & events["target"].isin(network.equations)]
     if len(felt) and len(faults):  # a faulty gauge upstream must not take the blame for a flood
         frame = correct(network, frame, faults)
     for (target, _), its in felt.groupby(["target", felt["first"] // STRETCH]):
-        rows = {e.Index: _rows(search, e) for e in its.itertuples()}
+        balanced = is_balanced(network, target)
+        rows = {
+            e.Index: np.arange(e.first, e.last + 1) if balanced else _rows(search, e)
+            for e in its.itertuples()
+        }
         every = np.unique(np.concatenate(list(rows.values())))
-        table = _effects(network, frame, target, every)
+        part, at = _stretch(network, frame, target, every)
+        whole = (supply if balanced else effects)(network, part, target, at)
         for event in its.itertuples():
-            pushes = event.side * table.to_numpy()[np.searchsorted(every, rows[event.Index])]
-            if origin := _by_effect(search, event, pushes, table.columns):
-                found[event.Index] = origin
+            own = np.searchsorted(every, rows[event.Index])
+            if isinstance(whole, Supply):
+                origin = _by_water(search, event, whole.take(own))
+            else:
+                origin = _by_effect(
+                    search, event, event.side * whole.to_numpy()[own], whole.columns
+                )
+            found[event.Index] = origin or found[event.Index]
     if len(network.equations) < len(network.graph):  # a node with no equation may have moved
         for event in events[~events["lesser"]].itertuples():
             about = network, frame, event.target, slice(*frame.index[[event.first, event.last]])
             if needs_ranking(*about) and (ranking := examine(*about, series=series)).leaders:
                 found[event.Index] = ranked(ranking)
-    return pd.DataFrame(list(found.values()), events.index, FIELDS)
+    return pd.DataFrame(list(found.values()), events.index, list(Trace._fields))
 
 
-def _effects(network: Network, frame: pd.DataFrame, target: str, rows: Array) -> pd.DataFrame:
-    """The effects in some sorted rows, from only as much of the frame as they depend on."""
+def _stretch(
+    network: Network, frame: pd.DataFrame, target: str, rows: Array
+) -> tuple[pd.DataFrame, Array]:
+    """As much of the frame as the effects in some sorted rows depend on, and a mask of those."""
     players = players_of(network, target)
-    past = max(map(len, players.responses.values())) + longest_lag(network.equations.values())
+    past = max(map(len, players.responses.values())) + longest_lag(
+        players.network.equations.values()
+    )
     start = max(rows[0] - past, 0)
     at = np.zeros(rows[-1] + 1 - start, dtype=bool)
     at[rows - start] = True
-    return effects(network, frame.iloc[start : rows[-1] + 1], target, at)
+    return frame.iloc[start : rows[-1] + 1], at
 
 
-def ranked(incident: Incident) -> Origin:
+def ranked(incident: Incident) -> Trace:
     """The origin that the ranking of an incident's causes gives."""
     evidence = {c.node: max(c.evidence, ROUNDING) for c in incident.candidates if c.moves}
-    return incident.leaders[0], len(incident.leaders) == 1, _shares(evidence), "ranking"
+    return Trace(incident.leaders[0], len(incident.leaders) == 1, _shares(evidence), "ranking")
 
 
 def _rows(search: Search, event: Any) -> Array:
@@ -81,7 +109,19 @@ def _rows(search: Search, event: Any) -> Array:
     return np.append(event.top, rows[:: len(rows) // MOST_ROWS + 1])
 
 
-def _by_effect(search: Search, event: Any, pushes: Array, players: pd.Index) -> Origin | None:
+def _by_water(search: Search, event: Any, water: Supply) -> Trace | None:
+    """The origin by the water balance; None if there is no excess on the event's side."""
+    if not event.side * water.excess > 0 or (origin := water.origin) is None:
+        return None
+    shares = origin.parts["share"].round(4)
+    shown = tuple((n, s) for n, s in shares.items() if s >= SMALLEST_SHARE or n == origin.node)
+    if origin.alone and _was_off(search, origin.node, event):
+        return Trace(origin.node, False, shown, "gap")
+    amounts = water.excess, origin.amount, origin.branch, water.usual.iloc[event.top - event.first]
+    return Trace(origin.node, origin.alone, shown, "water", *amounts)
+
+
+def _by_effect(search: Search, event: Any, pushes: Array, players: pd.Index) -> Trace | None:
     """The origin by the effects; None if gaps, or a model without seasons, leave none."""
     known = pushes[~np.isnan(pushes).any(axis=1)]
     if not len(known) or known.sum() <= 0:
@@ -98,8 +138,8 @@ def _by_effect(search: Search, event: Any, pushes: Array, players: pd.Index) -> 
         least, THRESHOLDS.prevails * rival
     )
     if ahead and _was_off(search, node, event):
-        return node, False, shares, "gap"
-    return node, ahead and _accounts_for(search, node, event), shares, "effects"
+        return Trace(node, False, shares, "gap")
+    return Trace(node, ahead and _accounts_for(search, node, event), shares, "effects")
 
 
 def _was_off(search: Search, node: str, event: Any) -> bool:
@@ -120,17 +160,17 @@ def _set_in(search: Search, node: str, event: Any) -> bool:
     return bool(own > max((event.weights.get(parent, 0) for parent in parents), default=0))
 
 
-def _by_weight(search: Search, event: Any) -> Origin:
+def _by_weight(search: Search, event: Any) -> Trace:
     """The origin by the residuals, or else from how far up the event was seen."""
     if event.basis == "upstream":
         shares = _shares(event.causes)
-        return shares[0][0], shares[0][1] >= THRESHOLDS.majority, shares, "surprises"
+        return Trace(shares[0][0], shares[0][1] >= THRESHOLDS.majority, shares, "surprises")
     heads = [n for n in event.weights if n == event.target or event.target in search.below(n)]
     least = THRESHOLDS.follows * max(event.weights[n] for n in heads)
     reach = {n: _reach(search, n, event.weights) for n in heads if event.weights[n] >= least}
     node = max(reach, key=reach.__getitem__)
     elsewhere = event.weights.keys() - {node, *search.below(node)}
-    return node, not elsewhere and _accounts_for(search, node, event), (), "readings"
+    return Trace(node, not elsewhere and _accounts_for(search, node, event), (), "readings")
 
 
 def _accounts_for(search: Search, node: str, event: Any) -> bool:
@@ -140,7 +180,7 @@ def _accounts_for(search: Search, node: str, event: Any) -> bool:
     """
     if _reach(search, node, event.weights) < THRESHOLDS.majority:
         return False
-    if not is_river(search.network) or node not in search.reference.nodes:
+    if not {node, event.target} <= search.network.baseline.flows & search.reference.nodes.keys():
         return True
     own, felt = (np.fmax.reduce(_departures(search, n, event)) for n in (node, event.target))
     return not own < THRESHOLDS.of_water * felt

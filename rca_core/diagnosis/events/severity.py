@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rca_core.diagnosis.events.flows import is_river
 from rca_core.diagnosis.events.reference import SUSTAINED, UPSTREAM
 from rca_core.diagnosis.events.search import Search
 from rca_core.diagnosis.events.thresholds import THRESHOLDS
@@ -39,11 +38,13 @@ def over_nodes(parts: pd.DataFrame) -> pd.Series:
 def severity(search: Search, parts: pd.DataFrame) -> pd.DataFrame:
     """By event: its `marginal` weight, that of its largest `residual`, and `importance`: both."""
     network, local, weight = search.network, parts["basis"] == UPSTREAM, parts["weight"]
-    if is_river(network):
-        means = pd.Series({n: e.marginal.mean for n, e in network.equations.items()})
+    if flows := [node for node in network.equations if node in network.baseline.flows]:
+        units = network.baseline.flow_units
+        means = pd.Series({n: network.equations[n].marginal.mean * units.get(n, 1) for n in flows})
         logs = np.log(means[means > 0])
         size = np.exp(THRESHOLDS.by_flow * (logs - logs.mean())).reindex(search.names, fill_value=1)
-        own = np.array([1 if network.graph.pred[n] else THRESHOLDS.headwater for n in search.names])
+        heads = [n in flows and not network.graph.pred[n] for n in search.names]
+        own = np.where(heads, THRESHOLDS.headwater, 1)
         weight = weight * np.where(local, own[parts["node"]], size.to_numpy()[parts["node"]])
     marginal = over_nodes(parts.assign(weight=weight)[~local])
     residual = weight[local].groupby(parts["event"]).max()

@@ -47,8 +47,6 @@ class EventThresholds:
     """The power of the number of nodes by which an event counts, since nodes move together."""
     by_flow: float = 0.2
     """The power of its mean flow by which a gauge counts: twice as much with 30 times the water."""
-    gain: tuple[float, float] = (0.85, 2)
-    """Times the sum of the gauges above: what a river's confluence carries, with ungauged land."""
     headwater: float = 0.6
     """A factor for a residual at a river's headwater, which is often just a shower."""
 

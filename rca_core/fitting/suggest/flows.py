@@ -5,6 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from rca_core.arrays import Array
+from rca_core.baseline.flows import log_range, never_negative
 from rca_core.fitting.suggest.changes import block_means
 
 RATING_ERROR = 0.15
@@ -24,18 +25,11 @@ class MeanFlows:
             for row in values
         ]
         self._trickles = 0.01 + 3 * np.array(dry)
-        self._additive = (values < 0).sum(axis=1) <= 0.01 * np.isfinite(values).sum(axis=1)
+        self._additive = [never_negative(row) for row in values]
 
     def log_range(self, series: int) -> float:
-        """The log of the 95th percentile over the 5th, reduced unless the series is skewed.
-
-        It is over 1 for most flows, and less for most levels and temperatures.
-        """
-        low, middle, high = np.nanquantile(self._means[series], [0.05, 0.5, 0.95])
-        if not self._additive[series] or high <= max(middle, 0):
-            return 0
-        skew = (high - middle) / max(middle - low, high / 100)
-        return float(min(np.log(high / max(low, high / 100)), 0.5 + 2 * np.log(skew)))
+        """The `log_range` of a series' means; zero if it is often negative."""
+        return log_range(self._means[series]) if self._additive[series] else 0
 
     def share(self, source: int, target: int) -> float | None:
         """One flow over another at the times that both have; None if they cannot be compared."""

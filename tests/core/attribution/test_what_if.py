@@ -54,7 +54,7 @@ def test_it_gives_the_papers_flood_without_henthorn(ribble):
 )
 def test_it_equals_running_the_equations_a_step_at_a_time(options):
     frame, graph = flashy(600)
-    model = rca.fit(frame, graph, "auto", memory=2, level_noise=False, **options)
+    model = rca.fit(frame, graph, "auto", memory=2, level_noise=False, flows=False, **options)
     frame, world = frame[:50], frame[:50].copy()
     for day in frame.index[10:]:
         for node, equation in model.equations.items():
@@ -69,7 +69,7 @@ def test_it_equals_running_the_equations_a_step_at_a_time(options):
 
 def test_a_floods_gauge_error_shrinks_with_the_flood():
     frame, graph = flashy(3000)
-    model = rca.fit(frame, graph, "auto", log=False, level_noise=True, memory=0)
+    model = rca.fit(frame, graph, "auto", log=False, level_noise=True, memory=0, flows=False)
     frame.iloc[2000, 0] = 15
     frame.iloc[2001, 1] = (15 * 1.5 + 1) * 0.9  # 10% low is 2.35, and the usual flow is about 3
     found = what_if(model, frame, "down", ["up"], frame.index[2001]).item()
@@ -90,12 +90,13 @@ def test_a_long_memory_and_a_dropout_do_not_make_it_run_away(mechanism):
     assert (found - frame["down"]).abs().drop(range(3000, 3300)).max() < 1.5 * np.ptp(up)
 
 
-def test_the_rows_asked_for_and_their_order_change_nothing_and_a_gap_stays_one():
+@pytest.mark.parametrize(("flows", "gap"), [(False, 700), (True, 701)])  # water takes a day
+def test_the_rows_asked_for_and_their_order_change_nothing_and_a_gap_stays_one(flows, gap):
     frame, graph = flashy(1500)
-    model = rca.fit(frame, graph, "auto")
+    model = rca.fit(frame, graph, "auto", flows=flows)
     frame.iloc[700, 0] = frame.iloc[710, 1] = np.nan
     whole = what_if(model, frame, "down", ["up"])
-    assert list(np.flatnonzero(whole.isna())) == [700, 710]
+    assert list(np.flatnonzero(whole.isna())) == [gap, 710]
     days = frame.index[[900, 3]]
     some = what_if(model, frame.sample(frac=1, random_state=0), "down", ["up"], days)
     pd.testing.assert_series_equal(some, whole[days])
