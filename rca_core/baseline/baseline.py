@@ -74,7 +74,7 @@ class Baseline:
     @cached_property
     def lags(self) -> TravelTimes:
         """The travel times."""
-        return TravelTimes(self._sound, self.stated) if self._screened[1] else self.lags_as_read
+        return self.lags_as_read.revised(self._sound, self._screened[1])
 
     @cached_property
     def lags_as_read(self) -> TravelTimes:
@@ -113,8 +113,12 @@ class Baseline:
     def _axis(self) -> TimeAxis:
         return TimeAxis.of(self.training.index, self.step)
 
+    @cached_property
+    def _columns(self) -> dict[str, Array]:
+        return readings(self.training, list(self.graph))
+
     def _as_read(self, node: str) -> Array:
-        return self._axis.spread(readings(self.training, [node])[node])
+        return self._axis.spread(self._columns[node])
 
     def _sound(self, node: str) -> Array:
         spans = self._screened[1].get(node)

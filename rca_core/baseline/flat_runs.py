@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from rca_core.arrays import Array
 from rca_core.baseline.record import Record
 from rca_core.baseline.thresholds import SCREENING
 from rca_core.time.spans import runs
@@ -13,7 +14,7 @@ def flat_runs(record: Record, node: str) -> Iterator[tuple[int, int, float]]:
     """The first place, stop and nats of each run too long for how often the series repeats nearby.
 
     A dry bed, or ice at freezing point, is a floor on which a series may really lie, so runs at
-    its lowest reading are left out.
+    its lowest reading are left out, unless it plunged there.
     """
     profile, places = record.profiles[node], record.present(node)[0]
     readings = record.readings[node][places]
@@ -21,7 +22,10 @@ def flat_runs(record: Record, node: str) -> Iterator[tuple[int, int, float]]:
     firsts, stops = runs(same)
     floor = max(profile.lowest, 0 if profile.true_zero else -np.inf)
     floor += SCREENING.instrument_steps * profile.resolution
-    long = (stops - firsts >= SCREENING.nearby - 1) & (readings[firsts] > floor)
+    long = stops - firsts >= SCREENING.nearby - 1
+    if not long.any():
+        return
+    long &= (readings[firsts] > floor) | plunged(record, node, places[firsts + 1])
     if not long.any():
         return
     first, stop = firsts[long], stops[long]
@@ -41,7 +45,16 @@ def flat_runs(record: Record, node: str) -> Iterator[tuple[int, int, float]]:
         yield places[first[run] + 1], places[stop[run]] + 1, float(nats[run])
 
 
+def plunged(record: Record, node: str, firsts: Array) -> Array:
+    """Whether each flat run's reading is far below the one before it, across any gap."""
+    places, values = record.present(node)
+    held = np.searchsorted(places, firsts) - 1
+    drops = values[np.maximum(held - 1, 0)] - values[held]
+    return np.asarray((drops > SCREENING.gross) & (not record.profiles[node].intermittent))
+
+
 def holds_last(record: Record, node: str, first: int) -> bool:
     """Whether a flat run holds an ordinary reading, rather than one that a step has just set."""
     before, held = record.window(node, first - 2, first)
-    return not abs(held - before) > 2 * record.profiles[node].large_change
+    stepped = abs(held - before) > 2 * record.profiles[node].large_change
+    return not (stepped or plunged(record, node, np.array(first)))

@@ -79,7 +79,8 @@ def excursions(record: Record, node: str) -> Iterator[Excursion]:
     """A series' spikes and dropouts, its steps out and back, and its lone steps.
 
     Sharp changes close together make a burst: a step if it hardly overshoots where it ends, and
-    else a spike. An upward spike must come down in one clean jump, as a storm's pulse does not.
+    else a spike. Storms push upward, so an upward step must be mostly over at once, and an upward
+    spike must come down in one clean jump.
     """
     profile, (places, values) = record.profiles[node], record.present(node)
     sharpness = profile.sharpness(values, places)
@@ -97,7 +98,9 @@ def excursions(record: Record, node: str) -> Iterator[Excursion]:
         net, up, down = ends[1] - ends[0], burst.max() - ends.max(), ends.min() - burst.min()
         sudden = fell and up > least / 2 and -np.diff(burst).min() > (1 - SCREENING.mismatch) * up
         if max(up, down) < SCREENING.mismatch * abs(net):
-            steps.append(Jump(before, after, net, jumped * (abs(net) > least)))
+            climb = values[after : after + SCREENING.nearby].max() - ends[0]
+            clean = abs(net) > least and (net < 0 or np.diff(burst).max() > climb / 2)
+            steps.append(Jump(before, after, net, jumped * clean))
         elif jumped and (down > up or sudden):
             size = up if up > down else -down
             off = np.abs(burst - np.linspace(ends[0], ends[1], len(burst)))

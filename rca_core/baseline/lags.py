@@ -4,7 +4,7 @@ Differences are used because slow swings correlate at every lag, and they are wi
 one flood or wrong reading decides.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -79,9 +79,16 @@ class TravelTimes:
     """The travel time between any two series, worked out when first asked for."""
 
     def __init__(self, column: Callable[[str], Array], stated: Mapping[Edge, tuple[int, ...]]):
-        self._column = column
+        self._column, self._stated = column, stated
         self._found: dict[Edge, Correlogram] = {}
         self._times = {edge: min(lags) for edge, lags in stated.items() if lags}
+
+    def revised(self, column: Callable[[str], Array], changed: Collection[str]) -> "TravelTimes":
+        """Those of other readings, which differ only in the series that are `changed`."""
+        other = TravelTimes(column, self._stated)
+        found = self._found.copy()  # another thread may be adding to it
+        other._found = {edge: its for edge, its in found.items() if not set(edge) & set(changed)}
+        return other
 
     def correlogram(self, above: str, below: str) -> Correlogram:
         """What the readings show, whatever was stated."""

@@ -145,7 +145,8 @@ class Regression:
     def activity(self, record: Record, taps: Array) -> tuple[Array, Array]:
         """The log of the neighbours' changes over their typical ones; and which have a gap."""
         typical = np.array([record.profiles[n].typical_change for n in self.neighbours], "f4")
-        changes = np.abs(taps[:, 1:] - taps[:, :-1]).sum(axis=1)
+        steps = taps[:, 1:] - taps[:, :-1]
+        changes = np.abs(steps, out=steps).sum(axis=1)
         absent = np.isnan(changes)
         changes[absent] = 0
         present = len(absent) - absent.sum(axis=0, dtype=np.float32)

@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from rca_core.arrays import Array, thinned
 from rca_core.baseline.scale import Scale
 from rca_core.baseline.thresholds import SCREENING
+from rca_core.time.spans import runs
 
 FEWEST_READINGS = 20
 """Fewer say too little about a series."""
@@ -35,6 +36,8 @@ class Profile:
     """The instrument's smallest step, in the series' units."""
     lowest: float
     """The lowest reading, but for one in 500."""
+    high: float
+    """The value that one reading in a hundred exceeds."""
     intermittent: bool
     """Whether it often lies at its lowest, as a dry stream, a rain gauge or an idle pump does."""
     typical_change: float
@@ -45,6 +48,8 @@ class Profile:
     """Whether it is sampled far more often than it changes, as most rivers are at 15 minutes."""
     sharpest: tuple[float, float] = (0.0, 0.0)
     """The `sharpness` that its falls and its rises reach as a matter of course."""
+    longest_hold: int = 0
+    """The steps for which it holds one reading as a matter of course."""
 
     @property
     def jump_limits(self) -> Array:
@@ -97,10 +102,8 @@ def sample_of(readings: Array) -> tuple[Array, Array] | None:
 
 
 def profile_of(before: Array, after: Array, true_zero: bool) -> Profile:
-    """The profile of a series, from its `sample_of`. Its `sharpest` is still to be measured."""
-    lowest, lower, low, tenth, middle, high = np.quantile(
-        before, [0.002, 0.02, 0.05, 0.1, 0.5, 0.95]
-    )
+    """The profile of a series, from its `sample_of`. Its habits are still to be measured."""
+    lowest, low, tenth, middle, high, top = np.quantile(before, [0.002, 0.05, 0.1, 0.5, 0.95, 0.99])
     if low == high:  # it hardly ever moves, so its range is that of the values it takes
         low, high = np.quantile(np.unique(before), [0.05, 0.95])
     resolution = float(np.quantile(np.abs(after - before)[after != before], 0.01, method="lower"))
@@ -109,6 +112,7 @@ def profile_of(before: Array, after: Array, true_zero: bool) -> Profile:
     low, centre, high = scale.apply(np.array([low, middle, high])).tolist()
     changes = (scale.apply(after) - scale.apply(before)) / (high - low)
     typical, brisk = np.quantile(np.abs(changes[after != before]), [0.5, 0.9]).tolist()
+    rounding = float(scale.apply(middle + resolution) - centre) / (high - low)
     fall, rise = np.quantile(changes, [0.01, 0.99]).tolist()
     return Profile(
         true_zero=true_zero,
@@ -117,16 +121,22 @@ def profile_of(before: Array, after: Array, true_zero: bool) -> Profile:
         width=high - low,
         resolution=resolution,
         lowest=float(lowest),
-        intermittent=bool(lower == tenth),
+        high=(float(scale.apply(top)) - centre) / (high - low),
+        intermittent=bool(lowest == tenth),
         typical_change=typical,
         large_change=max(min(-fall, rise), typical),
-        smooth=brisk < SCREENING.smooth,
+        smooth=brisk - rounding < SCREENING.smooth,
     )
 
 
-def with_sharpest(profile: Profile, places: Array, values: Array) -> Profile:
-    """The profile, with the sharpness that these values often reach each way."""
+def with_habits(profile: Profile, places: Array, values: Array) -> Profile:
+    """The profile, with the sharpness that these values often reach, and how long they hold."""
     sharpness, (share, fewest) = profile.sharpness(values, places), SCREENING.often
     often = max(round(share * len(places)), fewest)
     ordered = np.sort(np.pad(sharpness[sharpness != 0], often))
-    return replace(profile, sharpest=(-float(ordered[often - 1]), float(ordered[-often])))
+    firsts, stops = runs(
+        (values[1:] == values[:-1]) & (values[1:] > profile.values(profile.lowest))
+    )
+    holds = np.sort(np.pad(stops - firsts, (fewest, 0)))
+    sharpest = -float(ordered[often - 1]), float(ordered[-often])
+    return replace(profile, sharpest=sharpest, longest_hold=int(holds[-fewest]))

@@ -45,10 +45,11 @@ class Record:
         return places, self.values[node] if len(places) == self.size else self.values[node][places]
 
     def least_error(self, node: str, first: int, stop: int) -> float:
-        """The least error that shows in a span, from the instrument's step around it."""
+        """The least error that shows in a span, from the instrument's step in training or then."""
         near = self.readings[node][slice(*self.around(first, stop, SCREENING.context))]
         gaps = np.sort(np.diff(np.unique(near[~np.isnan(near)])))
-        return SCREENING.instrument_steps * float(gaps[len(gaps) // 4]) if len(gaps) else 0.0
+        then = float(gaps[len(gaps) // 4]) if len(gaps) else 0.0
+        return SCREENING.instrument_steps * max(then, self.profiles[node].resolution)
 
     def blank(self, node: str, first: int, stop: int) -> None:
         """Take some values out."""

@@ -9,7 +9,7 @@ from rca_core.arrays import Array
 from rca_core.baseline.flat_runs import flat_runs, holds_last
 from rca_core.baseline.jumps import excursions, out_of_range, shared
 from rca_core.baseline.lags import TravelTimes
-from rca_core.baseline.profile import Profile, profile_of, sample_of, with_sharpest
+from rca_core.baseline.profile import Profile, profile_of, sample_of, with_habits
 from rca_core.baseline.record import Record
 from rca_core.baseline.thresholds import SCREENING
 from rca_core.baseline.zero import by_readings
@@ -36,7 +36,7 @@ def screen(
         def one(node: str) -> None:
             profile = profile_of(*samples[node], zero[node])
             values[node] = profile.values(readings[node]).astype(np.float32)
-            profiles[node] = with_sharpest(profile, *record.present(node))
+            profiles[node] = with_habits(profile, *record.present(node))
 
         due = [n for n in samples if n in changed or zero[n] != profiles[n].true_zero]
         for_each(one, due, size)

@@ -100,8 +100,9 @@ def fit_regression(
     activity = regression.activity(record, taps)[0][complete]
     centred, rounding = activity - activity.mean(), profile.resolution_at(table[-1]) / 2
     weights = 1 / (1 + (np.abs(table[1:]).max(axis=0) / 3) ** 4)  # rows far out have leverage
+    weighted = np.empty_like(table)
     for _ in range(3):
-        weighted = table * np.sqrt(weights / weights.sum())
+        np.multiply(table, np.sqrt(weights / weights.sum()), out=weighted)
         regression = replace(regression, moments=weighted @ weighted.T)
         coefficients, error = regression.solve()
         sizes = np.hypot(

@@ -4,8 +4,8 @@ A suspect has two rivals. Perhaps nothing happened at its gauge: the gauges abov
 that, by whether they predict the readings as they are or as repaired. Or something really happened
 there: the gauges below test that, by whether they followed. Its log odds are the prior of its shape
 plus the lesser of those two log likelihood ratios. It is listed if they are above zero, and sure
-from `FAULTS.sure`. Suspects are taken strongest first, and each fault is blanked as it is found,
-so that it accuses no neighbour.
+from `FAULTS.sure` if no ordinary behaviour explains it. Suspects are taken strongest first, and
+each fault is blanked as it is found, so that it accuses no neighbour.
 """
 
 from collections import defaultdict
@@ -18,6 +18,7 @@ from rca_core.baseline.baseline import Baseline
 from rca_core.baseline.jumps import shared
 from rca_core.baseline.record import Record
 from rca_core.baseline.screening import linked
+from rca_core.diagnosis.faults.alternatives import alternative
 from rca_core.diagnosis.faults.estimate import estimate
 from rca_core.diagnosis.faults.suspect import Finding, Suspect, is_step
 from rca_core.diagnosis.faults.thresholds import FAULTS
@@ -54,19 +55,24 @@ class Findings:
     def _weighed(self, suspect: Suspect) -> Finding:
         baseline, record, prior = self.baseline, self.record, suspect.prior
         node, first, stop, true = suspect.node, suspect.first, suspect.stop, suspect.true
-        if suspect.partner is not None:  # its evidence is the neighbours' already
-            return Finding(suspect, (), prior)
         regression = baseline.regressions[node]
         if true is None:
             true = estimate(record, regression, first, stop, regression.below)[0]
-        repair = Repair(node, first, stop, true)
-        if prior + (above := from_above(baseline, record, repair)) <= 0:
-            return Finding(suspect, (), prior + above)
-        each = from_below(baseline, record, repair)
-        below, log_odds = sum(each.values()), prior + min(above, sum(each.values()))
-        if prior < np.inf:
-            log_odds = min(log_odds, self._ceiling(suspect, repair, log_odds, above + below))
-        return Finding(suspect, tuple(n for n in each if each[n] >= FAULTS.witness), log_odds)
+        repair, log_odds, below = Repair(node, first, stop, true), prior, dict[str, float]()
+        if suspect.partner is None:  # a swap's evidence is the neighbours' already
+            if prior + (above := from_above(baseline, record, repair)) <= 0:
+                return Finding(suspect, (), prior + above)
+            below = from_below(baseline, record, repair)
+            log_odds += min(above, sum(below.values()))
+            log_odds = max(log_odds, prior) if suspect.notable else log_odds
+            if 0 < log_odds < np.inf:
+                nats = above + sum(below.values())
+                log_odds = min(log_odds, self._ceiling(suspect, repair, log_odds, nats))
+        other = alternative(baseline, record, suspect, repair) if 0 < log_odds < np.inf else ""
+        witnesses = tuple(child for child in below if below[child] >= FAULTS.witness)
+        if not other and log_odds < FAULTS.sure:
+            other = "rain" if suspect.kind in ("clock", "swap") else "local"
+        return Finding(suspect, witnesses, log_odds, other)
 
     def _ceiling(self, suspect: Suspect, repair: Repair, log_odds: float, nats: float) -> float:
         """The most log odds left by what the regressions do not know. `nats` are all of theirs."""
@@ -77,7 +83,12 @@ class Findings:
             return 0  # the instrument is too coarse to have shown it
         neighbours = baseline.regressions[node].neighbours
         crowded = any(self._taken[n][max(first - 1, 0) : stop + 1].any() for n in neighbours)
-        if crowded and suspect.prior < FAULTS.sure and not step and nats < FAULTS.beside_a_fault:
+        if (
+            crowded
+            and suspect.prior < FAULTS.sure
+            and not (step or suspect.notable)
+            and nats < FAULTS.beside_a_fault
+        ):
             return 0
         slight = (
             errors.mean() < FAULTS.rating_shift * np.abs(record.readings[node][first:stop]).mean()

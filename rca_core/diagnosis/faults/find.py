@@ -11,6 +11,7 @@ from rca_core.arrays import Array, Progress, share_of
 from rca_core.baseline.baseline import Baseline
 from rca_core.baseline.neighbours import CHUNK, Residuals
 from rca_core.baseline.record import Record
+from rca_core.diagnosis.faults.asleep import asleep
 from rca_core.diagnosis.faults.decision import Findings
 from rca_core.diagnosis.faults.mixups import or_swap, swaps, wrong_clocks
 from rca_core.diagnosis.faults.offsets import offsets, wrong_throughout
@@ -53,7 +54,7 @@ def suspect_sensors(
     except RcaError:
         network.grid(frame)  # a model without lags takes any index, and then the rows as they come
         axis, record = laid_out(baseline, frame.reset_index(drop=True), numbered=True)
-    residuals, every = _upstream(baseline, record), np.arange(record.size)
+    residuals, every = _upstream(baseline, record, baseline.regressions), np.arange(record.size)
 
     def log_odds(node: str) -> Array:
         odds = np.full(record.size, np.log(FAULTS.wrong_reading))
@@ -81,20 +82,25 @@ def suspect_sensors(
     return frame_of(column, causal_order(network.graph), frame.index)
 
 
-def _upstream(baseline: Baseline, record: Record, *, flashy: bool = False) -> dict[str, Residuals]:
-    """Each node's residuals given what is not below it; or only those that `flashy` nodes need."""
+def _upstream(baseline: Baseline, record: Record, nodes: Collection[str]) -> dict[str, Residuals]:
+    """The residuals of some nodes and of those just below, each given what is not below it."""
 
     def one(node: str) -> Residuals:
         regression = baseline.regressions[node]
         return regression.residuals(record, 0, record.size, regression.below).locally_scaled()
 
-    nodes = [n for n in baseline.regressions if not (flashy and record.profiles[n].smooth)]
     return for_each(one, {*nodes, *(c for n in nodes for c in baseline.children(n))}, record.size)
 
 
-def search(baseline: Baseline, record: Record, progress: Progress | None = None) -> list[Finding]:
-    """The faults of a record, whose values are left without them."""
-    nodes = [node for node in baseline.regressions if not np.isnan(record.values[node]).all()]
+def search(
+    baseline: Baseline,
+    record: Record,
+    progress: Progress | None = None,
+    only: Collection[str] | None = None,
+) -> list[Finding]:
+    """The faults of a record, or `only` of some nodes. Its values are left without them."""
+    nodes = [node for node in baseline.regressions if only is None or node in only]
+    nodes = [node for node in nodes if not np.isnan(record.values[node]).all()]
     findings = Findings(baseline, record)
 
     def suspects(
@@ -117,13 +123,15 @@ def search(baseline: Baseline, record: Record, progress: Progress | None = None)
     sudden = suspects(jumps)
     findings.decide(or_swapped(s) for s in sudden if not is_step(s.kind, s.stop - s.first))
     findings.decide(suspects(stuck))
+    findings.decide(suspects(partial(asleep, baseline)))
     scans = for_each(scan, nodes, record.size, share_of(progress, 0, 0.8))
     residuals = {node: its for node, (its, _) in scans.items()}
     findings.decide(
         [*(s for _, its in scans.values() for s in its), *swaps(baseline, record, residuals)]
     )
-    upstream = _upstream(baseline, record, flashy=True)
-    findings.decide(suspects(lambda _, node: outliers(baseline, record, upstream, node)))
+    flashy = [node for node in nodes if not record.profiles[node].smooth]  # else, jumps do better
+    upstream = _upstream(baseline, record, flashy)
+    findings.decide(suspects(lambda _, node: outliers(baseline, record, upstream, node), flashy))
     # Lone steps come last. A spike often hides one, where the sensor was put back differently.
     changed = dict.fromkeys(node for found in findings.found for node in found.suspect.nodes)
     steps = [s for s in sudden if is_step(s.kind, s.stop - s.first) and s.node not in changed]

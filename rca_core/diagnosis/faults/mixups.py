@@ -15,9 +15,11 @@ from rca_core.baseline.baseline import Baseline
 from rca_core.baseline.neighbours import Regression, Residuals
 from rca_core.baseline.record import Record
 from rca_core.baseline.robust import t_loss
+from rca_core.diagnosis.faults.alternatives import rises
 from rca_core.diagnosis.faults.scan import best_spans, gains
 from rca_core.diagnosis.faults.suspect import Suspect
 from rca_core.diagnosis.faults.thresholds import FAULTS
+from rca_core.time.grid import window
 
 MOST_SIBLINGS = 4
 """Of more parents than this, each pair is not tried for a swap."""
@@ -51,7 +53,7 @@ def wrong_clocks(
         error = record.values[node] - moved
         gained = gains(residuals, error)
         for first, stop, nats in best_spans(gained, least, FAULTS.toll, shortest):
-            if smooth and _one_storm(gained[1, first:stop]):
+            if smooth and rises(record, node, first, stop) < FAULTS.several_rises:
                 continue
             values, scale, phi = residuals.part(slice(first + 1, stop))
             repaired = values - error[first + 1 : stop] + phi * error[first : stop - 1]
@@ -69,12 +71,6 @@ def wrong_clocks(
                     moved[first:stop].copy(),
                 )
                 yield Suspect(node, first, stop, "clock", nats / inflation, prior, true, shift)
-
-
-def _one_storm(gained: Array) -> bool:
-    """Whether one rise holds most of the evidence. A storm may fall nearby, or far upstream."""
-    so_far, steps = np.append(0, np.cumsum(gained - FAULTS.toll, dtype=float)), FAULTS.one_storm
-    return bool((so_far[steps:] - so_far[:-steps]).max() > so_far[-1] / 2)
 
 
 def swaps(
@@ -121,27 +117,35 @@ def _swap(
         np.mean((np.diff(r) == 0) & (r[1:] != 0)) > 0.75 for r in readings
     ):
         return None
-    regressions, span = (
-        [baseline.regressions[n] for n in (one, other)],
-        (first, min(stop + 1, record.size)),
-    )
-    as_read = [regression.residuals(record, *span) for regression in regressions]
+    if _makes_steps(record, one, other, first, stop):
+        return None
+    span, nats, margin = (first, min(stop + 1, record.size)), 0.0, np.inf
     true, others = (
         record.profiles[one].values(readings[1]),
         record.profiles[other].values(readings[0]),
     )
-    with record.supposing(one, first, true), record.supposing(other, first, others):
-        repaired = [regression.residuals(record, *span) for regression in regressions]
-    nats, margin = 0.0, np.inf
-    for regression, before, after in zip(regressions, as_read, repaired, strict=True):
+    for regression in (baseline.regressions[node] for node in (one, other)):
+        before = regression.residuals(record, *span)
+        with record.supposing(one, first, true), record.supposing(other, first, others):
+            after = regression.residuals(record, *span)
         z = np.array([before.values, after.values]) / after.scale
         was, now = _typical(z)
         margin = min(margin, was / FAULTS.improvement / now, FAULTS.poorest_fit / now)
+        if not margin > 1:
+            return None
         nats += np.nansum(t_loss(z[0]) - t_loss(z[1])) / regression.dependence
-    if not margin > 1 or nats < 1.5 * FAULTS.evidence:
+    if nats < 1.5 * FAULTS.evidence:
         return None
     prior = FAULTS.unnatural if margin > FAULTS.improvement**2 else FAULTS.uncommon
     return Suspect(one, first, stop, "swap", nats, prior, true, partner=other)
+
+
+def _makes_steps(record: Record, one: str, other: str, first: int, stop: int) -> bool:
+    """Whether an exchange would put steps into the readings, where a true one takes them out."""
+    both = np.array([window(record.readings[node], first - 1, stop + 1) for node in (one, other)])
+    outside, inside = both[:, [0, -1]], both[:, [1, -2]]
+    as_read, exchanged = (np.nansum(np.abs(outside - ends)) for ends in (inside, inside[::-1]))
+    return bool(exchanged > FAULTS.improvement * as_read)
 
 
 def partners(baseline: Baseline, node: str) -> list[str]:

@@ -106,12 +106,10 @@ def _likely(
         np.cumsum(term, out=row[1:])
     values, scale, phi = (np.append(a, b) for a, b in zip(residuals, (np.nan, 1, 0), strict=True))
     values[0], length = np.nan, stop - first
-    weight, total, kept, late_total, late_weight = (
-        sums[:, stop] - sums[:, np.minimum(first + 1, stop)]
-    )
+    weight, total, kept, late_total, late_weight = _between(sums, np.minimum(first + 1, stop), stop)
     flank = np.maximum(length, FAULTS.flank)
-    bounds = np.clip([first - flank, first, stop + 1, stop + 1 + flank], 0, count)
-    beside = np.diff(sums[:2, bounds], axis=1)[:, ::2].sum(axis=1)
+    beside = _between(sums[:2], first - flank, first)
+    beside += _between(sums[:2], stop + 1, stop + 1 + flank)
     weight, beside_weight = weight + 1e-9, beside[0] + 1 / scale[first] ** 2
     base = beside[1] / beside_weight
     # A drift's steps count by how far it has gone.
@@ -123,8 +121,9 @@ def _likely(
     )
     seen = np.array([values[first], values[stop], mean]) - base
     errors = np.array([scale[first], scale[stop], mean_error])
-    loadings = np.where(np.isnan(seen), 0, [1.0 - drifts, -phi[stop], mean_loading])
-    null = t_loss((seen := np.nan_to_num(seen)) / errors)
+    loadings, unseen = np.array([1.0 - drifts, -phi[stop], mean_loading]), np.isnan(seen)
+    loadings[unseen] = seen[unseen] = 0
+    null = t_loss(seen / errors)
     # The sound stretch between two faults stands apart from its flanks too, but not from zero.
     hopeful = (null.sum(axis=0) >= FAULTS.evidence) & (
         (np.abs(mean) >= np.abs(base)) | (length <= FAULTS.spike)
@@ -140,6 +139,11 @@ def _likely(
     return tuple(
         a[likely & (np.abs(size) > FAULTS.smallest)] for a in (first, stop, size, signs.sum(axis=0))
     )
+
+
+def _between(sums: Array, first: Array, stop: Array) -> Array:
+    """The totals over some spans, from rows of running sums. Spans are cut off at the ends."""
+    return sums.take(stop, axis=1, mode="clip") - sums.take(first, axis=1, mode="clip")
 
 
 def comes_back(record: Record, node: str, first: Array, stop: Array, size: Array) -> Array:

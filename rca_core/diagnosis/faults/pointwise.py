@@ -51,12 +51,7 @@ def outlier_odds(
 def outliers(
     baseline: Baseline, record: Record, residuals: Mapping[str, Residuals], node: str
 ) -> Iterator[Suspect]:
-    """The single readings that are clearly more likely wrong than not, and that stand off.
-
-    In a smooth series the test for jumps is the better judge.
-    """
-    if record.profiles[node].smooth:
-        return
+    """The single readings that are clearly more likely wrong than not, and that stand off."""
     places = np.flatnonzero(
         np.abs(residuals[node].values) > FAULTS.steps[1] * residuals[node].scale
     )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rca_core.baseline.flat_runs import flat_runs, holds_last
+from rca_core.baseline.flat_runs import flat_runs, holds_last, plunged
 from rca_core.baseline.jumps import excursions, out_of_range
 from rca_core.baseline.record import Record
 from rca_core.baseline.robust import t_loss
@@ -78,7 +78,12 @@ def _wrong_unit(record: Record, node: str, place: int, size: float) -> tuple[int
 
 
 def stuck(record: Record, node: str) -> Iterator[Suspect]:
-    """Flat runs. A float sticks where it is, whereas a dam steps to the flow that it holds."""
+    """Flat runs. A float sticks where it is, and for longer than the series holds still of itself,
+    whereas a dam steps to the flow that it holds."""
+    profile = record.profiles[node]
     for first, stop, nats in flat_runs(record, node):
-        prior = FAULTS.sure if holds_last(record, node, first) else FAULTS.common
-        yield Suspect(node, first, stop, "stuck", nats, prior)
+        if profile.smooth and plunged(record, node, np.array(first)):  # a dropout
+            yield Suspect(node, first - 1, stop, "spike", nats, FAULTS.unnatural)
+        else:
+            odd = stop - first > profile.longest_hold and holds_last(record, node, first)
+            yield Suspect(node, first, stop, "stuck", nats, FAULTS.sure if odd else FAULTS.common)

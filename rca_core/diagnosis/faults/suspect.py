@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from rca_core.arrays import Array
-from rca_core.diagnosis.faults.thresholds import FAULTS
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +21,8 @@ class Suspect:
     """The values that the node had, if it is a fault and they follow from its own readings."""
     shift: int = 0
     partner: str | None = None
+    notable: bool = False
+    """Whether it is worth listing even if the gauges below followed."""
 
     @property
     def nodes(self) -> tuple[str, ...]:
@@ -36,10 +37,12 @@ class Finding:
     suspect: Suspect
     witnesses: tuple[str, ...]
     log_odds: float
+    alternative: str = ""
+    """What else it may be, as a key of `ALTERNATIVES`; "" if it is sure."""
 
     @property
     def sure(self) -> bool:
-        return bool(self.log_odds >= FAULTS.sure)
+        return not self.alternative
 
 
 def is_step(kind: object, length: int) -> bool:

@@ -20,7 +20,7 @@ from rca_core.time.axis import TimeAxis
 KINDS = ("spike", "stuck", "offset", "drift", "scale", "clock", "swap")
 COLUMNS = (
     *("node", "start", "end", "kind", "size", "evidence"),
-    *("reading", "implied", "shift", "partner", "witnesses", "sure"),
+    *("reading", "implied", "shift", "partner", "witnesses", "sure", "alternative"),
 )
 SHORTEST_STEADY = 4
 
@@ -46,6 +46,7 @@ def table_of(
                 rows.append(
                     _row(baseline, record, side)
                     | {"witnesses": fault.witnesses if fault.sure else (), "sure": fault.sure}
+                    | {"alternative": fault.alternative}
                 )
     table = pd.DataFrame(rows, columns=list(COLUMNS))
     starts, ends = np.array(spans, dtype=int).reshape(-1, 2).T

@@ -40,7 +40,11 @@ class FaultThresholds:
     poorest_fit: float = 2.5
     """Standard errors that may then be left. In a wild spell almost any change is a gain."""
     one_storm: int = 80
-    """Steps of a smooth series. A clock's evidence must not lie mostly within so many."""
+    """Steps of a smooth series. Rises closer together than this belong to one storm."""
+    several_rises: int = 3
+    """A wrong clock lasts through so many rises. One or two may come early of themselves."""
+    attenuated: float = 0.15
+    """Share of a great rise upstream. A gauge that moves by less has slept through it."""
     wrong_reading: float = 1e-3
     """The prior odds that any one reading is wrong."""
 
