@@ -32,9 +32,9 @@ STORIES = {
             "gauges above it lead one to expect. It only passed on what came from Fern Mill.",
         ),
         _step(
-            "root_causes", "Otter Meet", RELEASE, "Share out the blame",
-            "Each bar is one gauge's share of Otter Meet's outlier score. The top bar is "
-            "Stillmere Dam, two gauges further up.",
+            "root_causes", "Otter Meet", RELEASE, "Follow the water",
+            "The layers show where Otter Meet's extra water came from, and the bars what made it "
+            "rare. Both point to Stillmere Dam, two gauges further up.",
             "Stillmere Dam",
         ),
         _step(
@@ -62,14 +62,14 @@ STORIES = {
         ),
         _step(
             "root_causes", "Hazel Beck", FAULT, "Here is where it began",
-            "The only bar is Hazel Beck, and the note under it says that this looks like a faulty "
-            "reading. In this simulation, its sensor reported a flood that never was.",
+            "Hazel Beck spikes and Three Waters does not, so this looks like a faulty reading. In "
+            "this simulation, its sensor reported a flood that never was.",
             "Hazel Beck",
         ),
         _step(
             "overview", "Three Waters", DROUGHT, "Low water counts too",
             "Later that year the autumn rains fail. Every gauge is far below its usual flow for "
-            "the season, for months, and that is one event with no single origin.",
+            "the season, for months, and that counts as one event.",
         ),
     ],
     "web_service": [

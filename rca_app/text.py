@@ -35,6 +35,11 @@ def number(value: float, unit: str = "", *, signed: bool = False) -> str:
     return f"{digits.replace('-', '−')} {unit}".strip()
 
 
+def percent(share: float) -> str:
+    """A share as a whole percentage."""
+    return f"{share:z.0%}"
+
+
 def fixed(value: float, digits: int = 2) -> str:
     """A score with a fixed number of decimals."""
     return f"{value:z,.{digits}f}".replace("-", "−") if math.isfinite(value) else "not scored"

@@ -100,6 +100,8 @@ FLAGS = {
 }
 FLAGS["analyze"] += " --true-zero --no-true-zero"
 FLAGS["events"] += " --true-zero --no-true-zero"
+FLAGS["analyze"] += " --flows --no-flows"
+FLAGS["events"] += " --flows --no-flows"
 URLS = "overview data graph model scores root_causes review simulation"
 QUERY = {
     "example": "catchment",

@@ -18,12 +18,11 @@ from rca_app.charts.base import (
     time_axis,
 )
 from rca_app.charts.palette import GREY
+from rca_app.results.water import REST
 from rca_app.text import fixed, number, plain
 from rca_core.arrays import Array
 
 MOST_BARS = 8
-REST = "Everything else"
-"""The name of a bar that stands last, whatever its size."""
 LONG_BAR, LABEL_ROOM = 0.5, 0.4
 """Shares of a panel: a bar this long holds its label, and others have this much beside them."""
 
@@ -42,8 +41,9 @@ def contribution_bars(
     colours: Mapping[str, str],
     unit: str,
     labels: Mapping[str, tuple[str, str]] | None = None,
+    effects: bool = True,
 ) -> go.Figure:
-    """One time step: Shapley values beside the effects in the target's units.
+    """One time step: Shapley values beside the `effects` in the target's units.
 
     `labels` gives some bars another name, and a second line under it.
     """
@@ -86,12 +86,15 @@ def contribution_bars(
     ]
     line = {"zeroline": True, "zerolinecolor": GREY, "fixedrange": True, "tickangle": 0}
     effect_title = f"Effect ({unit or 'units of the target'})"
+    panels = {"xaxis": axis("Shapley contribution (nats)", range=ranges[0], **line)}
+    if effects:
+        panels["xaxis"]["domain"] = [0, 0.47]
+        panels["xaxis2"] = axis(effect_title, domain=[0.53, 1], anchor="y", range=ranges[1], **line)
     return figure(
-        traces,
+        traces if effects else traces[:2],
         91 + (40 if any(note for _, note in lines) else 28) * max(len(lines), 3),
         showlegend=False,
-        xaxis=axis("Shapley contribution (nats)", domain=[0, 0.47], range=ranges[0], **line),
-        xaxis2=axis(effect_title, domain=[0.53, 1], anchor="y", range=ranges[1], **line),
+        **panels,
         yaxis=name_axis(nats.index, ticktext=ticks, fixedrange=True, ticklabelstandoff=6),
         margin={"l": 10, "r": 10, "t": 22, "b": 10},  # the top is for Plotly's toolbar
     )

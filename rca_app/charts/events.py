@@ -12,6 +12,7 @@ from rca_app.charts.palette import CALM, GREY, colours_of, shade
 from rca_app.results.analysis import Analysis, Period
 from rca_app.results.event_list import cited
 from rca_app.text import number, plain
+from rca_core.attribution.supply import supply
 from rca_core.baseline.seasons import Calendar
 from rca_core.diagnosis.events.reference import SEASONAL, Reference, reference_of
 
@@ -47,11 +48,15 @@ def event_chart(analysis: Analysis, event: Any, height: int = 125) -> go.Figure:
         beside = [*graph.succ[nodes[0]], *graph.pred[nodes[0]]]
         others = [*sorted(event.nodes, key=lambda node: node not in beside), *beside]
         nodes += [node for node in others if node in graph and node != nodes[0]][:1]
-    frame, traces = analysis.within(surroundings(analysis, event)), []
+    period = surroundings(analysis, event)
+    frame, traces = analysis.within(period), []
     for row, node in enumerate(nodes):
         on: dict[str, Any] = {"yaxis": f"y{row + 1}" if row else "y"}
         if event.basis in SEASONAL:
-            usual = line(_usual(analysis, frame.index, node), "Usual", GREY, 1.2, **on)
+            level = _usual(analysis, frame.index, node)
+            if event.traced == "water" and node == event.target:  # as its amounts are measured
+                level = supply(analysis.model, analysis.frame, node, slice(*period)).usual
+            usual = line(level, "Usual", GREY, 1.2, **on)
             traces.append(usual | {"line": usual["line"] | {"dash": "dot"}, "showlegend": not row})
         traces.append(line(frame[node], node, colours[node], 2, showlegend=False, **on))
     layout = panels(nodes, [analysis.unit(node) for node in nodes], frame.index)

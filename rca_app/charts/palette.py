@@ -12,6 +12,7 @@ NODE_COLOURS = (
 TONES = (("#FFFFFF", 0.0), ("#FFFFFF", 0.4), ("#000000", 0.28))  # for more than twelve nodes
 DRIVER = "#3D5A80"
 GREY = "#8A94A0"
+OUTLINE = "#66727F"
 FAINT = "rgba(138,148,160,0.25)"
 BAND = "rgba(138,148,160,0.38)"
 ACCENT = "#2B8CBE"

@@ -30,6 +30,7 @@ def run(options: Namespace) -> None:
         shared_drivers=options.shared_drivers,
         units=data.units,
         true_zero=options.true_zero,
+        flows=options.flows,
     )
     for note in (*data.notes, *graph.graph.get("notes", ()), *model.notes):
         say(note)

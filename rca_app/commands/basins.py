@@ -80,6 +80,7 @@ def scan(basin: Basin, progress: Progress | None = None) -> BasinResult:
         options.method,
         units=data.units,
         true_zero=options.true_zero,
+        flows=options.flows,
         progress=share_of(progress, 0, 0.4),
     )
     faults = model.find_faults(frame, shown, progress=share_of(progress, 0.4, 0.9))

@@ -90,17 +90,23 @@ def _add_inputs(command: argparse.ArgumentParser) -> None:
         help="the end of the training period, inclusive: 2018, 2018-12-31, or a row number",
     )
     command.add_argument("--method", default="paper", choices=["paper", "auto"])
-    _add_true_zero(command)
+    _add_nature(command)
     command.add_argument("--start", metavar="DATE", help="the first row to write (default: all)")
     command.add_argument("--output", type=Path, help="default: standard output")
 
 
-def _add_true_zero(command: argparse.ArgumentParser) -> None:
+def _add_nature(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--true-zero",
         action=argparse.BooleanOptionalAction,
         help="every series has a true zero, as flows do, or none has, as with levels and "
         "temperatures (default: judged from units and readings)",
+    )
+    command.add_argument(
+        "--flows",
+        action=argparse.BooleanOptionalAction,
+        help="every series is a flow that adds up, so that causes rest on a water balance, or none "
+        "is (default: judged from units and readings under --method auto, and else none)",
     )
 
 

@@ -38,7 +38,7 @@ def build_report(
         events = default_events(workspace, analysis)
     entries = []
     for event in events.sort_values(["start", "node"], kind="stable").itertuples():
-        entries.append(describe(analysis, event, workspace.threshold))
+        entries.append(describe(analysis, workspace, event))
         if progress:
             progress(len(entries) / len(events))
 
@@ -59,6 +59,7 @@ def build_report(
         events=entries,
         checks=model_checks.itertuples(index=False),
         fit=model_words.summary(analysis),
+        balanced=bool(analysis.model.flows),
         equations=model_words.choices(analysis).to_dict("index"),
         settings=words.settings(workspace, analysis),
         credit=workspace.credit,

@@ -10,9 +10,14 @@ import plotly.graph_objects as go
 
 from rca_app.charts.events import event_chart, share_bars, surroundings
 from rca_app.charts.expected import expected_chart
+from rca_app.charts.palette import colours_of
+from rca_app.charts.water import stacked_hydrograph
 from rca_app.results.analysis import Analysis
 from rca_app.results.event_list import GONE, UNREVIEWED, with_reviews
+from rca_app.results.fault_list import standing_faults
+from rca_app.results.water import stack, water_at
 from rca_app.words import event_words
+from rca_app.words.water_words import reading_the_stack
 from rca_app.work.reviews import Review
 from rca_app.work.workspace import Workspace
 
@@ -26,7 +31,7 @@ class EventSection:
     title: str
     when: str
     origin: str | None
-    gone: bool
+    origin_words: str
     explanation: str
     verdict: str
     reviews: list[dict[str, str]]
@@ -53,26 +58,32 @@ def default_events(workspace: Workspace, analysis: Analysis) -> pd.DataFrame:
     return pd.concat([parts[0], *(part for part in parts[1:] if len(part))], ignore_index=True)
 
 
-def describe(analysis: Analysis, event: Any, threshold: float) -> EventSection:
+def describe(analysis: Analysis, workspace: Workspace, event: Any) -> EventSection:
     """One row of `with_reviews`, with as much evidence as the model can give."""
     gone = event.basis == GONE
     entry = EventSection(
         title=event_words.title(analysis, event),
         when=event_words.when(analysis, event),
         origin=event.node if event.alone and not gone else None,
-        gone=gone,
+        origin_words="no longer an event" if gone else event_words.origin_in_brief(event),
         explanation=event_words.in_full(analysis, event),
         verdict=event.verdict,
         reviews=[_review(review) for review in reversed(event.history)],
     )
     if event.target in analysis.graph:
         entry.readings = event_chart(analysis, event, 85)
-    if event.shares and event.basis != "upstream":
+    during = event.start, event.end
+    if event.traced == "water":
+        water = water_at(analysis, standing_faults(analysis, workspace), event.target, during)
+        layers, unit = stack(analysis, water), analysis.unit(event.target)
+        entry.bars = stacked_hydrograph(layers, colours_of(analysis), unit, height=230)
+        entry.note = f"{event.target}, by where its water came from. {reading_the_stack(layers)}"
+    elif event.shares and event.basis != "upstream":
         entry.bars, entry.note = share_bars(analysis, event), event_words.on_shares(analysis, event)
     elif not gone and event.target in analysis.model.equations:
-        period, during = surroundings(analysis, event), (event.start, event.end)
+        period = surroundings(analysis, event)
         entry.band = expected_chart(
-            analysis, event.target, period, threshold, shaded=during, height=170
+            analysis, event.target, period, workspace.threshold, shaded=during, height=170
         )
     return entry
 

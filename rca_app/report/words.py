@@ -53,12 +53,19 @@ def settings(workspace: Workspace, analysis: Analysis) -> list[tuple[str, str]]:
         ("Data", f"{clock.span(*analysis.whole)}; {counted(len(analysis.frame), 'row')}"),
         ("Training period", clock.span(*analysis.training)),
         ("Method", "Automatic" if chosen.method == "auto" else "The paper's"),
+        ("Flows that add up", _flows(analysis)),
         ("Outlier score", chosen.family.capitalize()),
         ("Threshold", f"|z| ≥ {threshold:g}. {alarms}"),
         ("Shared drivers", "Added where found" if chosen.shared_drivers else "Not added"),
         ("Faults left out of training", faults or "None"),
     ]
     return rows + [(f"Set at {node}", _overrides(own)) for node, own in chosen.nodes]
+
+
+def _flows(analysis: Analysis) -> str:
+    flows = [node for node in analysis.nodes if node in analysis.model.flows]
+    which = "All" if len(flows) == len(analysis.nodes) else ", ".join(flows) or "None"
+    return which + " (set by the user)" * bool(analysis.settings.flows_option(analysis.graph))
 
 
 def _overrides(own: NodeSettings) -> str:

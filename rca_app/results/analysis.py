@@ -48,6 +48,7 @@ class Analysis:
             graph,
             self.settings.method,
             **self.settings.node_options(graph),
+            flows=self.settings.flows_option(graph),
             shared_drivers=self.settings.shared_drivers,
             units=self.units,
             progress=progress,
@@ -130,6 +131,12 @@ class Analysis:
         """Each player's effect on the target at one time."""
         return self.remember(
             ("effects", target, time), lambda: self.model.effects(self.frame, target, time).iloc[0]
+        )
+
+    def stand_ins(self, target: str, time: Any) -> pd.DataFrame:
+        """The gauges whose effect at one time is far more than passed them."""
+        return self.remember(
+            ("stand-ins", target, time), lambda: self.model.stand_ins(self.frame, target, time)
         )
 
     def ages(self, target: str, time: Any) -> pd.Series:

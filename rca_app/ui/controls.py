@@ -11,7 +11,7 @@ from rca_app.results.analysis import Analysis, Period
 from rca_app.session import state
 from rca_app.text import Clock, md
 from rca_app.ui import navigation
-from rca_app.ui.widgets import bound
+from rca_app.ui.widgets import bound, guarded
 from rca_app.words.reading_words import false_alarms
 from rca_app.work.settings import THRESHOLDS
 from rca_core import RcaError
@@ -109,6 +109,11 @@ def driver_switch() -> None:
             lambda on: state.configure(shared_drivers=on),
         ),
     )
+
+
+def automatic_button() -> None:
+    """Switch to the automatic method."""
+    st.button("Switch to Automatic", on_click=guarded(lambda: state.configure(method="auto")))
 
 
 def open_causes(time: Any, target: str | None = None) -> None:

@@ -20,7 +20,7 @@ def as_table(
         "End": events["end"],
         "Event": [event_words.title(about, event) for event in rows],
         "Kind": events["kind"],
-        "Origin": events["node"].where(events["alone"], "no single origin"),
+        "Origin": [event_words.origin_in_brief(event) for event in rows],
         "Verdict": events.get("verdict"),
         "Explanation": [event_words.explain(about, event) for event in rows],
         "Peak": events["peak"],

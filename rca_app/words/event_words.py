@@ -11,8 +11,10 @@ import pandas as pd
 
 from rca_app.results.analysis import Analysis, Period
 from rca_app.results.event_list import GONE, MOST_NAMED
-from rca_app.text import Clock, number
+from rca_app.text import Clock, number, percent
+from rca_app.words import water_words
 from rca_app.words.fault_words import SeriesUnits, fault_sentence, verdict_sentence
+from rca_core.attribution.attribute import players_of
 from rca_core.diagnosis.events.records import YEAR
 from rca_core.diagnosis.faults import Verdict
 from rca_core.diagnosis.incidents.thresholds import THRESHOLDS
@@ -56,6 +58,11 @@ def label(about: About, event: Any) -> str:
     return f"{when(about, event)} · {title(about, event)}"
 
 
+def heading(about: About, event: Any) -> str:
+    """Its title and its dates."""
+    return f"{title(about, event)}, {when(about, event)}"
+
+
 def title(about: About, event: Any) -> str:
     """A few words, such as "Flood across the basin" or "High flow from Stillmere Dam"."""
     if event.basis == GONE:
@@ -73,7 +80,7 @@ def title(about: About, event: Any) -> str:
         what = "An incident"
     elif event.basis != "record":
         what += CYCLES[event.cycle]
-    if event.alone:
+    if event.alone and not _is_wider_than_its_origin(about, event):
         return f"{what} {'at' if event.node == event.target else 'from'} {event.node}"
     if flows and not event.lesser and len(event.nodes) > 2:
         if event.basis == "record" and event.side > 0:
@@ -83,6 +90,12 @@ def title(about: About, event: Any) -> str:
     if wide:
         return f"{what} across the {'basin' if flows else 'network'}"
     return f"{what} at {event.target}{_and_more(about, event)}"
+
+
+def _is_wider_than_its_origin(about: About, event: Any) -> bool:
+    """Whether gauges off its origin's path saw it too, as in a drought that one reach felt most."""
+    path = {event.node, *nx.descendants(about.model.graph, event.node)}
+    return event.traced == "water" and len(set(event.witnesses) - path) > 1
 
 
 def when(about: About, event: Any) -> str:
@@ -172,7 +185,9 @@ def _reading(about: About, event: Any) -> str:
     ):
         return f"{opening}."
     if event.basis not in ("upstream", "threshold"):
-        return f"{opening}, against a usual {usual}{CYCLES[event.cycle]}."
+        balance = players_of(about.model, target).equations if event.traced == "water" else None
+        seasonal = balance is None or any(equation.structure.seasons for equation in balance)
+        return f"{opening}, against a usual {usual}{CYCLES[event.cycle] * seasonal}."
     equation = about.model.equations[target]
     basis = (
         " given upstream"
@@ -199,6 +214,10 @@ def origin(about: About, event: Any) -> str:
     if event.basis in ("fault", "threshold", GONE):
         return ""
     node, target, graph = event.node, event.target, about.model.graph
+    if event.traced == "water":
+        lead, unit = (node, event.shares[0][1], event.branch), about.units.get(target, "")
+        mean = water_words.span_name(event.start, event.end)
+        return water_words.amounts(about.model, target, unit, lead, event.excess, mean)
     if event.traced == "ranking":
         if event.alone:
             return f"By what changed when it set in, it probably began at {node}."
@@ -249,9 +268,16 @@ def _shared_origin(about: About, event: Any, moved: str) -> str:
         return "No single origin."
     if event.side < 0:
         return "No single origin, as when little rain or melt reaches the rivers."
-    places = listed(name for name, _ in named if name in graph)
-    most = f" The model puts most weight on the country around {places}." * bool(places)
-    return f"No single origin, as with widespread rain or melt.{most}"
+    return "No single origin, as with widespread rain or melt."
+
+
+def origin_in_brief(event: Any) -> str:
+    """For a table: the only origin, or else any branch that carried most, or that there is none."""
+    if event.alone:
+        return str(event.node)
+    if event.traced == "water" and event.branch and event.shares[0][1] > 0.5:
+        return f"{event.node} and above ({percent(event.shares[0][1])})"
+    return "no single origin"
 
 
 def on_shares(about: About, event: Any) -> str:
@@ -270,7 +296,7 @@ def evidence(about: About, event: Any) -> str:
         return ""
     if event.reason == "together":
         seen = event.witnesses
-        who = listed(seen) if len(seen) <= MOST_NAMED else counted(len(seen), _noun(about))
+        who = listed(seen) if len(seen) <= MOST_NAMED else f"several {_noun(about)}s"
         return f"This looks like a real event: {who} saw it."
     if event.reason in ("slight", "fault"):
         return "Can't tell from this alone whether it is real, a faulty reading or chance."

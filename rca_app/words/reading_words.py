@@ -27,6 +27,33 @@ def is_ordinary(analysis: Analysis, target: str, time: Any, threshold: float) ->
     return abs(alone) < threshold and not abs(given) >= threshold
 
 
+def is_extreme(analysis: Analysis, target: str, time: Any, threshold: float) -> bool:
+    """Whether the target is past the threshold in itself."""
+    return abs(_z_scores(analysis, target, time)[0]) >= threshold
+
+
+def dated(analysis: Analysis, time: Any, sentence: str) -> str:
+    """A sentence that opens with its time: "On 16 March 2019, …"."""
+    when = analysis.clock.on(time)
+    return f"{when[0].upper()}{when[1:]}, {sentence}"
+
+
+def state(analysis: Analysis, target: str, time: Any, threshold: float) -> str:
+    """How unusual a reading is, in itself and given upstream, with no word on its sources."""
+    alone, given = _z_scores(analysis, target, time)
+    reading = number(analysis.frame.at[time, target], analysis.unit(target))
+    was = "no rarity in the whole record"
+    if extreme := abs(alone) >= threshold:
+        degree = "extremely" if abs(alone) >= max(5, threshold) else "unusually"
+        was = f"{degree} {'high' if alone > 0 else 'low'}"
+    sentence = f"{target} was {was} ({reading}, z = {fixed(alone)})"
+    if analysis.graph.pred[target] and not math.isnan(given):
+        unusual = abs(given) >= threshold
+        verdict = f"{'and' if unusual == extreme else 'but'} {'unusual' if unusual else 'normal'}"
+        sentence += f", {verdict} given upstream (z = {fixed(given)})"
+    return f"{sentence}."
+
+
 def within_event(analysis: Analysis, target: str, time: Any) -> str:
     """A reading that is within the threshold, in an event that no single reading shows."""
     reading = number(analysis.frame.at[time, target], analysis.unit(target))
@@ -65,17 +92,14 @@ def explain(analysis: Analysis, target: str, time: Any, threshold: float) -> str
             f"{'higher' if given > 0 else 'lower'} than expected {basis} "
             f"(z = {fixed(given)}).{_upstream_surprises(analysis, target, time, threshold)}"
         )
-    degree = "extremely" if abs(alone) >= max(5, threshold) else "unusually"
-    opening = (
-        f"{target} was {degree} {'high' if alone > 0 else 'low'} ({reading}, z = {fixed(alone)})"
-    )
+    opening = state(analysis, target, time, threshold).removesuffix(".")
     if len(effects) == 1:
         return f"{opening}. Nothing is upstream of it, so it began here or outside the network."
-    if not math.isnan(given):
-        verdict = "but normal" if abs(given) < threshold else "and unusual"
-        opening += f", {verdict} given upstream (z = {fixed(given)})"
     sources = _sources(analysis, effects, target, time, alone)
-    return f"{opening}; the {'excess' if alone > 0 else 'shortfall'} came {sources}."
+    came = "came"
+    if len(analysis.stand_ins(target, time)):  # the shares are not of water
+        came, sources = "is put down", sources.replace("from", "to", 1)
+    return f"{opening}; the {'excess' if alone > 0 else 'shortfall'} {came} {sources}."
 
 
 def _sources(

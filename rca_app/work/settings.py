@@ -91,6 +91,11 @@ class Settings:
         bare = replace(self, nodes=(), series_picks=picks, flows=())
         return bare.with_nodes(nodes).with_flows(flows)
 
+    def flows_option(self, graph: nx.DiGraph) -> dict[str, bool]:
+        """`flows` as the option of `fit`. The paper's method is never given a water balance."""
+        said = {node: flow for node, flow in self.flows if node in graph}
+        return said if self.method == "auto" else {n: f for n, f in said.items() if not f}
+
     def node_options(self, graph: nx.DiGraph) -> dict[str, Any]:
         """The overrides as options of `fit`. A parent new to fixed coefficients gets 1."""
         options: dict[str, Any] = {

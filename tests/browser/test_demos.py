@@ -30,7 +30,7 @@ def test_the_story_leads_through_its_pages(page, server):
         if step.page != "overview":
             expect(page.locator(".st-key-answer")).to_contain_text(step.target)
     banner.get_by_role("button", name="Back").click()
-    expect(page.locator(".st-key-answer")).to_contain_text("17 April 2024")
+    expect(page.locator(".st-key-answer")).to_contain_text("came down through Stillmere Dam")
     settle(page)
     banner.get_by_role("button", name="End").click()
     expect(banner).to_have_count(0)
@@ -58,7 +58,7 @@ def test_a_replay_plays_and_scrubs_without_the_server(page, server):
     assert len(sent) == before
     page.get_by_label("Time shown").fill("6")
     click_node(page, "Fern Mill")
-    expect(page.locator(".st-key-answer")).to_contain_text("On 18 April 2024, Fern Mill")
+    expect(page.get_by_text("On 18 April 2024, Fern Mill")).to_be_visible()
 
 
 def test_an_example_offers_its_stations_and_undo_takes_them_back(page, server):

@@ -10,8 +10,8 @@ from rca_app.session import current, state
 from rca_app.text import md, number
 from rca_app.ui import controls, navigation
 from rca_app.ui.widgets import answer, chart, decimals, lazy_tabs, table
-from rca_app.views.model import checks, node_choices
-from rca_app.words import model_words, zero_words
+from rca_app.views.model import checks, flows, node_choices
+from rca_app.words import model_words, water_words, zero_words
 from rca_core import RcaError
 from rca_core.checks.held_out import held_out_errors
 from rca_core.equations.equation import Equation
@@ -27,9 +27,12 @@ def render() -> None:
         _choices_without_a_fit()
         return
     answer(model_words.summary(analysis))
+    if analysis.model.method == "auto" or analysis.model.baseline.flows:
+        st.markdown(md(water_words.flows(analysis)))
     tabs = {
         "One node": lambda: _one_node(analysis),
         "All nodes": lambda: _all_nodes(analysis),
+        "Water balance": lambda: flows.render(analysis),
         "Can I trust it?": lambda: checks.render(analysis),
     }
     lazy_tabs(tabs, "model_tab")
@@ -40,6 +43,7 @@ def _choices_without_a_fit() -> None:
     nodes, target = list(graph), state.view().target
     node = st.selectbox("Node", nodes, nodes.index(target) if target in nodes else 0, width=220)
     node_choices.render(node, list(graph.pred[node]))
+    flows.reset_button()
 
 
 def _one_node(analysis: Analysis) -> None:

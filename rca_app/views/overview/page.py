@@ -15,7 +15,7 @@ from rca_app.session.progress import progress_bar
 from rca_app.text import md
 from rca_app.ui import controls, navigation, tour
 from rca_app.ui.network.view import show_network
-from rca_app.ui.widgets import answer, bound, guarded
+from rca_app.ui.widgets import answer, bound
 from rca_app.views.overview import replay
 from rca_app.words import event_words
 from rca_core.checks.method import shortcomings
@@ -84,7 +84,7 @@ def _method_advice(analysis: Analysis) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="advice"):
         sentence = f"The paper's method fails its checks on this record: {'; '.join(failures)}."
         st.container().warning(md(sentence))
-        st.button("Switch to Automatic", on_click=guarded(lambda: state.configure(method="auto")))
+        controls.automatic_button()
 
 
 def _network(analysis: Analysis, view: state.View, events: pd.DataFrame) -> None:
@@ -146,9 +146,7 @@ def _rows_of_cards(analysis: Analysis, events: list[Any]) -> None:
 
 def _card(analysis: Analysis, event: Any, height: Any = "content") -> None:
     with st.container(border=True, gap="xsmall", height=height):
-        st.markdown(
-            f"**{md(event_words.title(analysis, event))}, {md(event_words.when(analysis, event))}**"
-        )
+        st.markdown(f"**{md(event_words.heading(analysis, event))}**")
         st.markdown(md(event_words.explain(analysis, event)))
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption(md(event_words.extent(analysis, event)), width="stretch")

@@ -11,11 +11,13 @@ from rca_app.charts.events import event_chart, share_bars, surroundings
 from rca_app.charts.expected import expected_chart
 from rca_app.results import event_list
 from rca_app.results.analysis import Analysis
+from rca_app.results.fault_list import standing_faults
+from rca_app.results.water import suspects, water_at
 from rca_app.session import state
 from rca_app.text import md
 from rca_app.ui import controls
 from rca_app.ui.widgets import answer, chart, csv_button, excel_button, lazy_tabs, table
-from rca_app.views import what_if
+from rca_app.views import stack, what_if
 from rca_app.views.review import faults, verdict
 from rca_app.words import event_words
 from rca_app.words.event_table import as_table
@@ -121,15 +123,21 @@ def one_by_one(analysis: Analysis, view: state.View, events: pd.DataFrame) -> No
 
 
 def _evidence(analysis: Analysis, view: state.View, event: Any) -> None:
-    heading = f"{event_words.title(analysis, event)}, {event_words.when(analysis, event)}"
+    heading = event_words.heading(analysis, event)
     st.markdown(f"**{md(heading)}**  \n{md(event_words.in_full(analysis, event))}")
     if event.target not in analysis.graph:
         st.caption("This node is no longer in the model.")
         return
     chart(event_chart(analysis, event), "event")
-    during = event.start, event.end
+    during, water = (event.start, event.end), None
+    if event.traced == "water":
+        standing = standing_faults(analysis, state.workspace())
+        water = water_at(analysis, standing, event.target, during)
 
     def origin() -> None:
+        if water:
+            stack.render(analysis, water, event.peak)
+            return
         chart(share_bars(analysis, event), "shares")
         if note := event_words.on_shares(analysis, event):
             st.caption(md(note))
@@ -145,7 +153,12 @@ def _evidence(analysis: Analysis, view: state.View, event: Any) -> None:
     if {event.node, event.target} <= analysis.model.equations.keys():
         tabs["Expected"] = band
         tabs["What if"] = partial(
-            what_if.render, analysis, event.target, event.peak, during, event.node
+            what_if.render,
+            analysis,
+            event.target,
+            event.peak,
+            during,
+            suspects(water) if water else [event.node],
         )
     if tabs:
         lazy_tabs(tabs, f"evidence_tab_{len(tabs)}")

@@ -40,4 +40,5 @@ def test_only_gauges_that_were_unusual_themselves_are_said_to_have_seen_an_event
         z = analysis.scores.unconditional_z.loc[event.start : event.end, list(event.nodes)]
         saw = [node for node in event.nodes if z[node].abs().max() >= 2.5]
         who = re.fullmatch(r".*: (.*) saw it\.", event_words.evidence(analysis, event))[1]
-        assert who == (" and ".join(saw) if len(saw) == 2 else f"{len(saw)} gauges")
+        assert who == (" and ".join(saw) if len(saw) == 2 else "several gauges")
+        assert len(saw) >= 2

@@ -51,10 +51,6 @@ def test_pages_open_with_nothing_loaded_and_with_no_times(name):
     ("name", "key", "tab"),
     [
         *[("scores", "scores_tab", tab) for tab in ("Joint score", "Heat map", "Exceedances")],
-        *[
-            ("root_causes", "causes_tab", tab)
-            for tab in ("Over a period", "An incident's causes", "Table")
-        ],
         *[("model", "model_tab", tab) for tab in ("All nodes",)],
         *[("data", "data_tab", tab) for tab in ("Preview", "Gaps")],
     ],
@@ -63,6 +59,14 @@ def test_every_tab_has_content(name, key, tab):
     app = open_page(name, from_example(catalogue()[0]), **{key: tab})
     opened = next(each for each in app.tabs if each.label == tab)
     assert opened.dataframe or opened.get("plotly_chart")
+
+
+@pytest.mark.parametrize("view", ["What if", "Over a period", "An incident's causes", "Table"])
+def test_each_further_view_of_root_causes_is_folded_until_it_is_asked_for(view):
+    app = open_page("root_causes", from_example(catalogue()[0]))
+    assert (len(app.get("plotly_chart")), len(app.dataframe)) == (2, 0)
+    app.pills("causes_tab").set_value(view).run()
+    assert len(app.get("plotly_chart")) + len(app.dataframe) > 2
 
 
 def test_missing_inputs_and_bad_data_say_what_to_do():

@@ -20,7 +20,13 @@ def test_what_if_removes_a_whole_release_and_shows_no_negative_flow(method, impo
     workspace = replace(from_example(catalogue()[0]), settings=Settings(method))
     view = View(target="Heronmouth", time=pd.Timestamp("2024-04-17"))
     app = open_page("root_causes", workspace, view=view, causes_tab="What if")
-    assert "ad Stillmere Dam behaved normally" in text_of(app)
+    had = (
+        "Stillmere Dam behaved normally"
+        if impossible
+        else "the inflow been as usual above Stillmere Dam"
+    )
+    assert f"ad {had}" in text_of(app)
+    assert ("Every other reach gains or loses what it did" in text_of(app)) != impossible
     line = json.loads(app.get("plotly_chart")[-1].proto.spec)["data"][1]["y"]
     flows = np.frombuffer(base64.b64decode(line["bdata"]), line["dtype"])
     assert 0 <= np.nanmin(flows) < np.nanmax(flows) < 70  # the release took it to 131
