@@ -4,7 +4,7 @@ from importlib import import_module
 
 from benchmarks.measure import hardware
 
-ANSWERS = ("real_cases", "blame", "events", "faults", "incidents", "suggestions")
+ANSWERS = ("real_cases", "blame", "events", "faults", "corrections", "incidents", "suggestions")
 SPEED = ("beside_dowhy", "automatic", "basins", "scale", "browser", "reading")
 
 if __name__ == "__main__":

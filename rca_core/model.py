@@ -102,7 +102,7 @@ class Model(Network):
         return find_faults(self, timed, times_at(frame, at), progress=progress)
 
     def correct(self, frame: pd.DataFrame, faults: pd.DataFrame | None = None) -> pd.DataFrame:
-        """A copy, with those faults' readings replaced by what the neighbours imply."""
+        """A copy with those faults corrected, each by its "method" or else by the default."""
         timed = in_time(frame, self.graph, self.step)
         return correct(self, timed, spans_in_time(frame, faults)).set_axis(frame.index)
 

@@ -131,4 +131,5 @@ def _faults(about: Subject, faults: pd.DataFrame) -> pd.DataFrame:
         evidence=faults["evidence"].astype(float).round(2),
         description=sentences,
         decision=UNREVIEWED,
+        alternative=faults["alternative"],
     )

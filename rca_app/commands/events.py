@@ -15,7 +15,7 @@ from rca_app.commands.jobs import Outcomes
 from rca_app.commands.output import write
 from rca_app.commands.remarks import say, show_progress
 from rca_app.commands.workbook import workbook_for
-from rca_app.results.cleaned import FLAGS
+from rca_app.results.cleaned import FLAGS, METHOD, METHODS
 from rca_core.errors import counted, listed
 from rca_core.io import tidy
 from rca_core.io.export import to_csv
@@ -88,6 +88,7 @@ def _write(scans: Mapping[str, BasinResult], options: Namespace) -> None:
     if options.cleaned:
         flags = pd.DataFrame(FLAGS.items(), columns=["Flag", "Meaning"])
         sheets = {"Readings": _readings(scans), "Faults": faults, "Flags": flags}
+        sheets["Methods"] = pd.DataFrame(METHODS.items(), columns=["Method", "Meaning"])
         outputs.append((options.cleaned, sheets))
     write([(path, _as_file(path, sheets)) for path, sheets in outputs])
     if options.faults or options.cleaned:
@@ -107,7 +108,9 @@ def _readings(scans: Mapping[str, BasinResult]) -> pd.DataFrame:
             "Some basins have times and others row numbers, so --cleaned cannot put them in one "
             "file. Run them apart."
         )
-    return pd.concat(tables, axis=1, sort=True).reset_index(allow_duplicates=True)
+    whole = pd.concat(tables, axis=1, sort=True)
+    last = whole.columns.str.endswith(f" {METHOD}")  # as in one basin's record
+    return whole.iloc[:, last.argsort(kind="stable")].reset_index(allow_duplicates=True)
 
 
 def _as_file(path: Path | None, sheets: Mapping[str, pd.DataFrame]) -> bytes:

@@ -24,11 +24,11 @@ from rca_app.work.decisions import (
 )
 from rca_app.work.reviews import FAULT, Review, standing
 from rca_app.work.workspace import Workspace
-from rca_core.diagnosis.faults import COLUMNS, correct, implied
+from rca_core.diagnosis.faults import COLUMNS
+from rca_core.diagnosis.faults.repair import Preview, preview
+from rca_core.diagnosis.faults.repair.methods import BLANK, DEFAULT
 
 Row = Mapping[str, Any]
-CONTEXT = 1000
-"""Steps on each side of a fault that bear on its correction."""
 SLACK = 2
 """Rows by which two methods may differ over the span of one short fault."""
 
@@ -54,6 +54,11 @@ class Entry:
         """Accepted, rejected or not reviewed."""
         return self.decision.verdict if self.decision else UNREVIEWED
 
+    @property
+    def method(self) -> str:
+        """How it is corrected: as was chosen if it is accepted, and else by the default."""
+        return self.decision.method if self.decision and self.status == ACCEPTED else DEFAULT
+
     def rows(self, fault: Fault | None = None) -> list[Row]:
         """It, or a changed `fault`, as rows of `find_faults`, with the figures that still hold."""
         fault = fault or self.fault
@@ -68,7 +73,9 @@ class Entry:
                 span | {"node": node, "partner": other or None, "shift": fault.shift or np.nan}
                 for node, other in zip(fault.nodes, (fault.partner, fault.node), strict=False)
             ]
-        return [{**row, "sure": True} if self.status == ACCEPTED else row for row in rows]
+        said: Row = {"sure": True, "alternative": ""} if self.status == ACCEPTED else {}
+        method = self.method if fault == self.fault else DEFAULT
+        return [{**row, **said, "method": method} for row in rows]
 
 
 def entries(analysis: Analysis, workspace: Workspace) -> list[Entry]:
@@ -91,34 +98,28 @@ def standing_faults(analysis: Analysis, workspace: Workspace) -> pd.DataFrame:
     return analysis.remember(("standing faults", workspace.decisions, workspace.reviews), build)
 
 
-def implied_for(
-    analysis: Analysis, workspace: Workspace, entry: Entry, fault: Fault
-) -> pd.DataFrame:
-    """What the neighbours imply in the rows of an entry's `fault`, and what accepting it writes.
+def preview_for(analysis: Analysis, workspace: Workspace, entry: Entry, fault: Fault) -> Preview:
+    """The ways to correct an entry's `fault`, beside what the neighbours imply."""
+    model, index = analysis.model, analysis.within((fault.start, fault.end)).index
+    if not (len(index) and set(fault.nodes) <= model.equations.keys()):
+        band, blank = (
+            pd.DataFrame(np.nan, index, c) for c in (["value", "lower", "upper"], [BLANK])
+        )
+        return Preview(band, blank, BLANK, BLANK, "no model")
 
-    The columns are `value`, `lower`, `upper` and `corrected`. The first and last differ where the
-    true readings can be restored, as from a wrong clock.
-    """
-    model, span = analysis.model, (fault.start, fault.end)
-    if not set(fault.nodes) <= model.equations.keys():
-        names = ["value", "lower", "upper", "corrected"]
-        return pd.DataFrame(np.nan, analysis.within(span).index, names)
-
-    def compute() -> pd.DataFrame:
-        near = analysis.around(*span, CONTEXT)
+    def compute() -> Preview:
+        own = sorted(entry.rows(fault), key=lambda row: row["node"] != fault.node)
         rest = [e for e in entries(analysis, workspace) if e.subject != entry.subject]
-        rest = [e for e in rest if e.status != REJECTED and e.fault.touches(*near)]
-        rows = [row for e in rest for row in e.rows() if row["node"] in model.equations]
-        faults = pd.DataFrame([*rows, *entry.rows(fault)], columns=COLUMNS)
-        band = implied(model, analysis.frame, fault.node, *span, faults)
-        return band.assign(corrected=correct(model, analysis.within(near), faults)[fault.node])
+        rows = [row for e in rest if e.status != REJECTED for row in e.rows()]
+        rows = [*own, *(row for row in rows if row["node"] in model.equations)]
+        return preview(model, analysis.frame, pd.DataFrame(rows, columns=[*COLUMNS, "method"]))
 
     inputs = entry.subject, fault, workspace.decisions, workspace.reviews
-    return analysis.remember(("implied", *inputs), compute)
+    return analysis.remember(("preview", *inputs), compute)
 
 
 def as_table(listed: Sequence[Entry]) -> pd.DataFrame:
-    """The columns of `find_faults`, with `status`, `reviewer`, `recorded`, `note` and `found`.
+    """The columns of `find_faults`, with `method`, `status`, who said so, and `found`.
 
     `found` is the fault as it was found, if the reviewer changed it; or "missed".
     """
@@ -130,7 +131,7 @@ def as_table(listed: Sequence[Entry]) -> pd.DataFrame:
             said |= {"reviewer": word.reviewer, "recorded": word.recorded, "note": word.note}
             said["found"] = "missed" if word.missed else changed
         rows += [{"sure": False, **row, **said} for row in entry.rows()]
-    names = [*COLUMNS, "status", "reviewer", "recorded", "note", "found"]
+    names = [*COLUMNS, "method", "status", "reviewer", "recorded", "note", "found"]
     return pd.DataFrame(rows, columns=names).astype({"sure": bool, "evidence": float})
 
 
@@ -142,11 +143,12 @@ def history_table(decisions: Sequence[Decision]) -> pd.DataFrame:
             word.recorded.astimezone(UTC).replace(tzinfo=None, microsecond=0),
             *(word.fault.start, word.fault.end, " and ".join(word.fault.nodes), word.fault.kind),
             *(word.verdict, word.note, word.reviewer, word is latest[word.subject]),
+            (word.method or "default") * (word.verdict == ACCEPTED),
         )
         for word in reversed(decisions)
     ]
     names = ["Recorded (UTC)", "Start", "End", "Node", "Kind", "Decision", "Note", "Reviewer"]
-    return pd.DataFrame(rows, columns=[*names, "Latest"])
+    return pd.DataFrame(rows, columns=[*names, "Latest", "Correction"])
 
 
 def with_decisions(

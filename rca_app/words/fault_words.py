@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from rca_app.text import Clock, number
-from rca_core.diagnosis.faults import Verdict
+from rca_core.diagnosis.faults import ALTERNATIVES, Sensitivity, Verdict
+from rca_core.diagnosis.faults.sensitivity import SHARES
 from rca_core.equations.network import Network
 from rca_core.errors import listed
 from rca_core.time.steps import describe_duration
@@ -20,6 +21,8 @@ KIND_NAMES = {
     "clock": "Wrong clock",
     "swap": "Swapped channels",
 }
+MOST_WITNESSES = 3
+"""No more are named in a sentence."""
 CANNOT_TELL = "Can't tell whether this is real or a faulty reading"
 _UNMEASURED = {
     "stuck": "was stuck",
@@ -51,14 +54,26 @@ UNKNOWN = SeriesUnits()
 def fault_sentence(fault: Mapping[str, Any], clock: Clock, measure: SeriesUnits = UNKNOWN) -> str:
     """One row of a table of faults, which need have no more than a node, a start and an end."""
     what = _what(fault, _when(fault["start"], fault["end"], clock), measure)
-    return f"{fault['node']} {what}{_support(fault)}."
+    sentence, other = f"{fault['node']} {what}", ALTERNATIVES.get(fault.get("alternative", ""))
+    if other or not fault.get("sure", True):
+        seems = ", it seems" * (fault.get("kind") in ("swap", "clock"))
+        return f"{sentence}{seems}. Unconfirmed: it may be {other or 'real'}."
+    if (witnesses := witnesses_of(fault)) and fault.get("kind") not in ("swap", "clock"):
+        return f"{sentence}; {listed(witnesses, MOST_WITNESSES)}, downstream, did not follow."
+    return f"{sentence}."
+
+
+def witnesses_of(fault: Mapping[str, Any]) -> tuple[str, ...]:
+    """The gauges below a fault that did not follow it, if the table names any."""
+    witnesses = fault.get("witnesses")
+    return witnesses if isinstance(witnesses, tuple) else ()
 
 
 def verdict_sentence(
     verdict: Verdict, node: str, clock: Clock, measure: SeriesUnits = UNKNOWN
 ) -> str:
     """Fault, real or can't tell, with the reason."""
-    others = listed(verdict.witnesses, 3)
+    others = listed(verdict.witnesses, MOST_WITNESSES)
     if verdict.fault is not None:
         opening = "This looks like a faulty reading" if verdict.kind == "fault" else CANNOT_TELL
         return f"{opening}: {fault_sentence(verdict.fault, clock, measure)}"
@@ -76,6 +91,27 @@ def verdict_sentence(
         "fault above": f"{node} is judged against {others}, upstream, which had a fault then.",
         "no reading": f"{node} has no reading then.",
     }[verdict.reason]  # fmt: skip
+
+
+def sensitivity_sentence(found: Sensitivity, measure: SeriesUnits) -> str:
+    """What size of fault would be found at a gauge, and what would be missed."""
+    if not found.trials:
+        return "Can't tell what would be found here: it has too few unbroken training readings."
+    lasting = f"for {describe_duration(measure.step, found.steps)}"
+    if found.offset is None:
+        size = f"{max(SHARES):.0%}" + " of its usual range" * (not found.relative)
+        offset = f"Even an offset of {size} {lasting} could be missed here."
+    else:
+        size = f"{found.offset:.0%}" if found.relative else _rounded_up(found.offset, measure.unit)
+        offset = f"An offset of {size} {lasting} would be found here, four times in five or more."
+    stuck = "would be found" if found.stuck else "could be missed"
+    return f"{offset} A reading stuck for that long {stuck}. From {found.trials} trials of each."
+
+
+def _rounded_up(size: float, unit: str) -> str:
+    """To two figures, and never less than what was tried."""
+    step = 10.0 ** (math.floor(math.log10(size)) - 1)
+    return number(math.ceil(round(size / step, 6)) * step, unit)
 
 
 def _when(start: Any, end: Any, clock: Clock) -> str:
@@ -106,7 +142,7 @@ def _what(fault: Mapping[str, Any], when: str, measure: SeriesUnits) -> str:
             f"ran {describe_duration(step, int(abs(shift)))} {late} {when}, against its neighbours"
         )
     if kind == "stuck" and math.isfinite(reading):
-        return f"was stuck at {number(reading, unit)} {when}"
+        return f"was stuck at or near {number(reading, unit)} {when}"
     if not math.isfinite(reading - implied) or kind not in ("spike", "offset", "drift", "scale"):
         return f"{_UNMEASURED.get(kind, 'read wrongly')} {when}"
     if kind == "spike":
@@ -129,14 +165,3 @@ def _how_far(reading: float, implied: float, unit: str, *, as_ratio: bool) -> st
     if times >= 2.5:
         return f"about {number(float(f'{times:.2g}'))} times too {side}"
     return f"about {5 * round(abs(reading / implied - 1) * 20)}% {side}"
-
-
-def _support(fault: Mapping[str, Any]) -> str:
-    witnesses = fault.get("witnesses")
-    if not isinstance(witnesses, tuple):
-        return ""
-    if fault.get("kind") in ("swap", "clock"):
-        return "" if fault.get("sure") else ", it seems; the evidence is not conclusive"
-    if witnesses:
-        return f"; {listed(witnesses, 3)}, downstream, did not follow"
-    return "" if fault.get("sure") else "; nothing downstream can confirm this, so it may be real"

@@ -7,6 +7,7 @@ from typing import Any
 
 from rca_app.work.reviews import FAULT, UNSURE, Review, standing
 from rca_core.diagnosis import faults
+from rca_core.diagnosis.faults.repair.methods import DEFAULT, RESTORE
 
 ACCEPTED, REJECTED, UNREVIEWED = "accepted", "rejected", "not reviewed"
 OTHER = "other"
@@ -46,7 +47,8 @@ class Decision:
     """A word on `subject`: a fault as it was found or, if it was `missed`, as it was first marked.
 
     `fault` is the subject with the reviewer's changes. `seen` is where the data then ended: a
-    fault that goes on into later readings has to be judged there anew.
+    fault that goes on into later readings has to be judged there anew. `method` is how it is
+    corrected if accepted; a decision from before there was a choice means `RESTORE`.
     """
 
     subject: Fault
@@ -57,6 +59,7 @@ class Decision:
     recorded: datetime
     seen: Any
     missed: bool = False
+    method: str = RESTORE
 
     @property
     def nodes(self) -> set[str]:
@@ -74,7 +77,8 @@ def standing_decisions(decisions: Sequence[Decision], reviews: Sequence[Review])
     for decision in latest.values():
         review = verdict_on(decision.fault, current)
         if review and review.recorded > decision.recorded:
-            words.append(replace(decision, **_said_by(review)))
+            method = decision.method if decision.verdict == ACCEPTED else DEFAULT
+            words.append(replace(decision, method=method, **_said_by(review)))
         else:
             words.append(decision)
     return words
@@ -98,7 +102,7 @@ def verdict_on(fault: Fault, reviews: Sequence[Review]) -> Review | None:
 
 def as_decision(review: Review, fault: Fault) -> Decision:
     """What a verdict on an event says of a fault in it."""
-    return Decision(fault, fault, seen=review.end, **_said_by(review))
+    return Decision(fault, fault, seen=review.end, method=DEFAULT, **_said_by(review))
 
 
 def _said_by(review: Review) -> dict[str, Any]:

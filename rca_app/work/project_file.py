@@ -16,6 +16,7 @@ from rca_app.work.drawing import Drawing, Edge
 from rca_app.work.reviews import VERDICTS, Review
 from rca_app.work.settings import THRESHOLDS, NodeSettings, Settings
 from rca_app.work.workspace import Workspace
+from rca_core.diagnosis.faults.repair import methods
 from rca_core.equations.noise import FAMILIES
 from rca_core.errors import check_choice
 from rca_core.fitting.options import METHODS, choices_by_node
@@ -86,11 +87,14 @@ def _written(value: Any) -> Any:
 
 
 def _migrated(document: dict[str, Any]) -> dict[str, Any]:
-    """A document of any version as one of the latest. Version 2 only added entries."""
+    """A document of any version as one of the latest. Each version only added entries."""
     if document["version"] == 1:
         added = {"series_pattern": Settings.series_pattern, "series_picks": {}}
         settings = document["settings"] | added
         return document | {"settings": settings, "decisions": [], "additions": [], "aliases": {}}
+    if document["version"] == 2:
+        decisions = [entry | {"method": methods.RESTORE} for entry in document["decisions"]]
+        return document | {"decisions": decisions}
     return document
 
 
@@ -237,6 +241,7 @@ def _decision(entry: dict[str, Any], time: Any) -> Decision:
         recorded=_moment(entry["recorded"]),
         seen=time(entry["seen"]),
         missed=_typed(entry["missed"], bool),
+        method=methods.method_of(_typed(entry["method"], str)),
     )
 
 

@@ -13,7 +13,7 @@ from rca_core.errors import RcaError
 from rca_core.io.limits import check_shape
 from rca_core.io.sources import UNPACKING_ERRORS, File, read_file
 
-FORMAT, VERSION = "headwater-project", 2
+FORMAT, VERSION = "headwater-project", 3
 DOCUMENT, SERIES = "project.json", "series.parquet"
 MOST_DOCUMENT_BYTES, MOST_SERIES_BYTES = 64 * 2**20, 2**31 + 2**28
 

@@ -4,7 +4,7 @@ import streamlit as st
 
 from rca_app.results import fault_list
 from rca_app.results.analysis import Analysis, Period
-from rca_app.results.cleaned import FLAGS, CleanedRecord, cleaned_record
+from rca_app.results.cleaned import FLAGS, METHODS, CleanedRecord, cleaned_record
 from rca_app.session import current, state
 from rca_app.text import md
 from rca_app.ui import controls
@@ -19,7 +19,9 @@ EXCEL = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 def render(analysis: Analysis) -> None:
     """The files are only made when they are asked for."""
-    st.write("Each series' raw value, corrected value and flag. The raw data is never changed.")
+    st.write(
+        "Each series' raw and corrected value, flag and method. The raw data is never changed."
+    )
     with st.container(horizontal=True, gap="large"):
         which = st.radio("Correct", list(WHICH), key="cleaned_which", persist_state="session")
         period = _period(analysis)
@@ -31,13 +33,21 @@ def render(analysis: Analysis) -> None:
         unreviewed=WHICH[which],
         period=period,
     )
-    st.container(key="cleaned_summary").markdown(f"**{md(record.summary)}**")
+    workspace = state.workspace()
+    with st.spinner("Correcting the record"):
+        summary, changes, decided = analysis.remember(
+            ("cleaned", workspace.decisions, workspace.reviews, which, period),
+            lambda: (record.summary, record.changes, record.faults),
+        )
+    st.container(key="cleaned_summary").markdown(f"**{md(summary)}** {changes}")
     _downloads(record)
-    with st.expander("What the flags mean"):
-        st.markdown("\n".join(f"- `{flag}`: {md(meaning)}" for flag, meaning in FLAGS.items()))
-    if len(record.faults):
+    with st.expander("What the flags and methods mean"):
+        for heading, words in (("Flags", FLAGS), ("Methods, in the last columns", METHODS)):
+            lines = (f"- `{word}`: {md(meaning)}" for word, meaning in words.items())
+            st.markdown("\n".join([f"**{heading}**", *lines]))
+    if len(decided):
         st.caption("Who accepted what, and when. The workbook holds this list too.")
-        table(record.faults, "cleaned-record-faults")
+        table(decided, "cleaned-record-faults")
 
 
 def _period(analysis: Analysis) -> Period:

@@ -9,7 +9,7 @@ from typing import Any
 import streamlit as st
 
 from rca_app.results.analysis import Analysis
-from rca_app.results.fault_list import Entry
+from rca_app.results.fault_list import Entry, preview_for
 from rca_app.session import current, state
 from rca_app.text import md
 from rca_app.ui import controls
@@ -18,10 +18,12 @@ from rca_app.views.review import fault_picture
 from rca_app.words import decision_words
 from rca_app.work.decisions import ACCEPTED, KINDS, OTHER, REJECTED, Decision, Fault
 from rca_core import RcaError
+from rca_core.diagnosis.faults.repair import Preview
+from rca_core.diagnosis.faults.repair.methods import DEFAULT
 from rca_core.time.steps import nearest
 
 Store = Callable[..., None]
-MARKING, DRAFTS = "marking_fault", "fault_drafts"
+MARKING, DRAFTS, CHOICES = "marking_fault", "fault_drafts", "fault_methods"
 
 
 def start_marking() -> None:
@@ -43,25 +45,36 @@ def is_marking() -> bool:
 def _drafts() -> dict[Fault | None, Fault]:
     """Changes not yet accepted, by subject; under None, the fault that is being marked."""
     if st.session_state.get("drafts_of") != (digest := current.data().digest):
-        st.session_state.update({DRAFTS: {}, "drafts_of": digest})
+        st.session_state.update({DRAFTS: {}, CHOICES: {}, "drafts_of": digest})
     drafts: dict[Fault | None, Fault] = st.session_state[DRAFTS]
     return drafts
 
 
 def _forget(subject: Fault | None) -> None:
     _drafts().pop(subject, None)
+    st.session_state[CHOICES].pop(subject, None)
+
+
+def _drafted(analysis: Analysis, subject: Fault | None, saved: Entry) -> tuple[Fault, Preview, str]:
+    """A fault with its changes so far, the ways to correct it, and the one that is chosen."""
+    fault = _drafts().get(subject, saved.fault)
+    preview = preview_for(analysis, state.workspace(), saved if subject else Entry(fault), fault)
+    method = st.session_state[CHOICES].get(subject)
+    return fault, preview, method if method in preview.written else preview.chosen
 
 
 def judge(
     analysis: Analysis, entry: Entry, heading: Callable[[], None], then: Callable[[], None]
 ) -> None:
     """Show a fault, to accept, change or reject. `then` runs once a decision is saved."""
-    subject, fault = entry.subject, _drafts().get(entry.subject, entry.fault)
+    subject = entry.subject
+    fault, preview, method = _drafted(analysis, subject, entry)
     store = partial(_change, subject, entry.fault)
 
     def decide(verdict: str) -> None:
-        chosen = _drafts().get(subject, entry.fault) if verdict == ACCEPTED else entry.fault
-        _record(analysis, [(entry, chosen)], verdict, st.session_state[note])
+        drafted, _, how = _drafted(analysis, subject, entry)
+        chosen = (entry, drafted, how) if verdict == ACCEPTED else (entry, entry.fault, DEFAULT)
+        _record(analysis, [chosen], verdict, st.session_state[note])
         _forget(subject)
         then()
 
@@ -70,9 +83,12 @@ def judge(
         with st.container(horizontal=True, vertical_alignment="center"):
             heading()
         _fields(analysis, fault, store)
+        _correction(analysis, subject, fault, preview, method)
         note = _signature(entry)
         with st.container(horizontal=True, vertical_alignment="center"):
-            changed = fault != entry.fault
+            changed = fault != entry.fault or (
+                entry.status == ACCEPTED and method != preview.chosen
+            )
             label = "Accept as changed" if changed else "Accept"
             # Keys of their own, so that a double click cannot decide the next fault unseen.
             accept, reject = (guarded(partial(decide, word)) for word in (ACCEPTED, REJECTED))
@@ -86,7 +102,7 @@ def judge(
         st.markdown(
             decision_words.badge(entry) + " " + md(decision_words.sentence(analysis, entry, fault))
         )
-        fault_picture.render(analysis, entry, fault, store)
+        fault_picture.render(analysis, entry, fault, preview, method, store)
 
 
 def mark(analysis: Analysis, then: Callable[[Fault], None]) -> None:
@@ -94,11 +110,13 @@ def mark(analysis: Analysis, then: Callable[[Fault], None]) -> None:
     view = current.view(analysis)
     time = view.period[1] if view.time is None else view.time
     blank = Fault(view.target, time, time, OTHER)
-    fault, store = _drafts().get(None, blank), partial(_change, None, blank)
+    fault, preview, method = _drafted(analysis, None, Entry(blank))
+    store, placed = partial(_change, None, blank), (fault.start, fault.end) != (time, time)
 
     def save() -> None:
-        marked = _drafts().get(None, blank)
-        _record(analysis, [(Entry(marked), marked)], ACCEPTED, st.session_state[note], missed=True)
+        marked, _, how = _drafted(analysis, None, Entry(blank))
+        chosen = Entry(marked), marked, how
+        _record(analysis, [chosen], ACCEPTED, st.session_state[note], missed=True)
         st.session_state.pop(note)
         then(marked)
 
@@ -106,20 +124,21 @@ def mark(analysis: Analysis, then: Callable[[Fault], None]) -> None:
     with judgement, st.container(border=True):
         st.markdown("**A fault that was missed**")
         _fields(analysis, fault, store)
+        _correction(analysis, None, fault, preview, method)
         note = _signature(None)
         with st.container(horizontal=True):
             st.button("Save the fault", type="primary", on_click=guarded(save))
             st.button("Cancel", on_click=stop_marking)
     with evidence:
         st.markdown("Choose the node, then drag across its wrong readings or type their times.")
-        placed = (fault.start, fault.end) != (time, time)
-        fault_picture.render(analysis, Entry(fault), fault, store, None if placed else view.period)
+        period = None if placed else view.period
+        fault_picture.render(analysis, Entry(fault), fault, preview, method, store, period)
 
 
 def accept_all(analysis: Analysis, entries: Sequence[Entry]) -> None:
-    """Accept faults as they are."""
+    """Accept faults as they are, each with the default correction."""
     note = f"Accepted with {len(entries) - 1:,} more at once."
-    _record(analysis, [(entry, entry.fault) for entry in entries], ACCEPTED, note)
+    _record(analysis, [(entry, entry.fault, DEFAULT) for entry in entries], ACCEPTED, note)
 
 
 def _change(subject: Fault | None, saved: Fault, **changes: Any) -> None:
@@ -146,7 +165,7 @@ def _fields(analysis: Analysis, fault: Fault, store: Store) -> None:
         others = [node for node in nodes if node != fault.node]
         st.selectbox("Swapped with", others, None, **field("partner", fault.partner or None))
     elif fault.kind == "clock":
-        hint = "Negative if it ran early. With 0, the readings are estimated rather than moved."
+        hint = "Negative if it ran early. With 0, the delay is worked out."
         most = len(analysis.frame)
         st.number_input("Steps late", -most, most, help=hint, **field("shift", fault.shift))
     index, ends = analysis.frame.index, (("From", "start"), ("To", "end"))
@@ -155,6 +174,21 @@ def _fields(analysis: Analysis, fault: Fault, store: Store) -> None:
             with st.container(width=200 if analysis.clock.noun == "time" else "stretch"):
                 time = nearest(index, getattr(fault, name))
                 controls.time_input(label, f"fault_{name}", index, time, partial(_set, store, name))
+
+
+def _correction(
+    analysis: Analysis, subject: Fault | None, fault: Fault, preview: Preview, method: str
+) -> None:
+    """The choice of correction, and what there is to know of it."""
+    names = {m: decision_words.method_name(m, preview, fault.kind) for m in preview.written}
+    methods = {name: m for m, name in names.items()}
+
+    def store(name: str) -> None:
+        st.session_state[CHOICES][subject] = methods.get(name)
+
+    st.selectbox("Correction", list(methods), **bound("fault_method", names[method], store))
+    if words := decision_words.caveat(analysis.frame[fault.node], preview, method):
+        st.caption(words)
 
 
 def _set(store: Store, name: str, value: Any) -> None:
@@ -174,14 +208,14 @@ def _signature(entry: Entry | None) -> str:
 
 def _record(
     analysis: Analysis,
-    faults: Sequence[tuple[Entry, Fault]],
+    faults: Sequence[tuple[Entry, Fault, str]],
     verdict: str,
     note: str,
     *,
     missed: bool = False,
 ) -> None:
     reviewer, now = st.session_state.get("reviewer", "").strip(), datetime.now(UTC)
-    if any(fault.kind == "swap" and not fault.partner for _, fault in faults):
+    if any(fault.kind == "swap" and not fault.partner for _, fault, _ in faults):
         raise RcaError("A swap has two sides. Choose the node that it was swapped with.")
     decisions = [
         Decision(
@@ -193,7 +227,8 @@ def _record(
             now,
             seen=analysis.whole[1],
             missed=missed or bool(entry.decision and entry.decision.missed),
+            method=method,
         )
-        for entry, fault in faults
+        for entry, fault, method in faults
     ]
     state.change(lambda workspace: workspace.with_decisions(decisions))

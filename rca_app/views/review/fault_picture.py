@@ -6,13 +6,12 @@ import pandas as pd
 import streamlit as st
 
 from rca_app.charts.faults import fault_chart
-from rca_app.results import fault_list
 from rca_app.results.analysis import Analysis, Period
 from rca_app.results.fault_list import Entry, count_rows
-from rca_app.session import state
 from rca_app.ui.widgets import PLOTLY
-from rca_app.words.decision_words import caveat
+from rca_app.words.decision_words import cited
 from rca_app.work.decisions import Fault
+from rca_core.diagnosis.faults.repair import Preview
 
 ZOOMS = {"Close": 1, "Wider": 8, "Whole record": None}
 CLOSE_STEPS = 20
@@ -23,10 +22,15 @@ def render(
     analysis: Analysis,
     entry: Entry,
     fault: Fault,
+    preview: Preview,
+    method: str,
     store: Callable[..., None],
     period: Period | None = None,
 ) -> None:
-    """Draw an entry's `fault`, closely or over a `period`. A drag hands `store` a start and end."""
+    """Draw an entry's `fault` as corrected by `method`, closely or over a `period`.
+
+    A drag hands `store` a start and an end.
+    """
     index, place = analysis.frame.index, st.container()
     with st.container(horizontal=True, vertical_alignment="center"):
         zoom = st.segmented_control(
@@ -44,7 +48,6 @@ def render(
     elif period is None or not period[0] <= fault.start <= period[1]:
         steps = max(CLOSE_STEPS, count_rows(index, fault.start, fault.end) // 2)
         period = analysis.around(fault.start, fault.end, steps * times)
-    implied = fault_list.implied_for(analysis, state.workspace(), entry, fault)
     # A new key clears the last selection.
     key = f"fault_chart_{hash((fault, period, st.session_state.get('fault_drags')))}"
 
@@ -56,7 +59,6 @@ def render(
             if len(rows):
                 store(start=rows[0], end=rows[-1])
 
-    figure = fault_chart(analysis, fault, implied, period)
+    corrected, witnesses = preview.written[method], cited(entry, fault)
+    figure = fault_chart(analysis, fault, preview.implied, corrected, period, witnesses)
     place.plotly_chart(figure, key=key, config=TOOLS, on_select=dragged, selection_mode="box")
-    if words := caveat(analysis.frame[fault.node], implied):
-        place.caption(words)

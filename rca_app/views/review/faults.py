@@ -10,14 +10,16 @@ import streamlit as st
 
 from rca_app.results import fault_list
 from rca_app.results.analysis import Analysis
+from rca_app.results.cleaned import MAY_BE
 from rca_app.results.fault_list import Entry
 from rca_app.results.faults import found_faults
 from rca_app.session import state
 from rca_app.session.progress import progress_bar
 from rca_app.ui.widgets import bound, decimals, guarded, table
-from rca_app.views.review import decision
+from rca_app.views.review import decision, sensitivity
 from rca_app.words.decision_words import kind_name
 from rca_app.work.decisions import ACCEPTED, KINDS, REJECTED, UNREVIEWED, Fault
+from rca_core.diagnosis.faults import ALTERNATIVES
 from rca_core.errors import counted
 
 ORDERS = {"Strongest first": None, "Earliest first": False, "Latest first": True}
@@ -49,11 +51,16 @@ def render(analysis: Analysis) -> None:
         st.info("No fault is left to show. Change the filter to see the others.")
     if entries and st.toggle("Show the list", key="faults_listed", persist_state="session"):
         _listing(analysis, entries)
+    if not entries or st.toggle("Show what would be found", key="faults_sensitivity"):
+        sensitivity.render(analysis, {node for entry in every for node in entry.fault.nodes})
 
 
 def _tally(entries: Sequence[Entry]) -> str:
     if not entries:
-        return "No fault was found in the whole record. If you know of one, mark it."
+        return (
+            "No fault was found in the whole record. Small ones can be missed: choose a gauge "
+            "below to see how small. If you know of one, mark it."
+        )
     counts = Counter(entry.status for entry in entries)
     parts = [f"{counts[s]:,} {s}" for s in (ACCEPTED, REJECTED, UNREVIEWED) if counts[s]]
     if counts[UNREVIEWED] == len(entries):
@@ -133,13 +140,16 @@ def _listing(analysis: Analysis, entries: list[Entry]) -> None:
             *(" and ".join(e.fault.nodes), e.fault.start, e.fault.end, kind_name(e.fault.kind)),
             *(e.rows()[0].get(name) for name in ("size", "evidence")),
             *(e.status, e.decision.reviewer if e.decision else ""),
+            ALTERNATIVES.get(e.rows()[0].get("alternative", ""), ""),
         )
         for e in entries
     ]
     names = ["Node", "Start", "End", "Kind", "Size", "Evidence (nats)", "Decision", "Reviewer"]
     st.caption("Select a row to see it above.")
     table(
-        pd.DataFrame(rows, columns=names).astype({"Size": float, "Evidence (nats)": float}),
+        pd.DataFrame(rows, columns=[*names, MAY_BE]).astype(
+            {"Size": float, "Evidence (nats)": float}
+        ),
         "faults",
         column_config=decimals(["Size"], 2) | decimals(["Evidence (nats)"], 0),
         on_select=open_selected,
@@ -151,6 +161,6 @@ def _listing(analysis: Analysis, entries: list[Entry]) -> None:
         with st.popover(f"Accept {len(sure):,} at once"):
             st.write(
                 "This accepts, in the reviewer's name, each fault of the list that has no decision "
-                "yet. Those that may be real are left for you to look at."
+                "yet, with its suggested correction. Those that are unconfirmed are left for you."
             )
             st.button("Accept them", on_click=guarded(partial(decision.accept_all, analysis, sure)))

@@ -16,6 +16,7 @@ from rca_core.attribution.supply import Supply, supply
 from rca_core.diagnosis.events.search import Search
 from rca_core.diagnosis.events.thresholds import THRESHOLDS
 from rca_core.diagnosis.faults import correct
+from rca_core.diagnosis.faults.repair.methods import RESTORE
 from rca_core.diagnosis.incidents import Incident, Ownership, examine, needs_ranking
 from rca_core.equations.equation import longest_lag
 from rca_core.equations.network import Network
@@ -54,7 +55,7 @@ def trace(
     found = {e.Index: _by_weight(search, e) for e in events.itertuples()}
     felt = events[(events["basis"] != "upstream") & events["target"].isin(network.equations)]
     if len(felt) and len(faults):  # a faulty gauge upstream must not take the blame for a flood
-        frame = correct(network, frame, faults)
+        frame = correct(network, frame, faults.assign(method=RESTORE))
     for (target, _), its in felt.groupby(["target", felt["first"] // STRETCH]):
         balanced = is_balanced(network, target)
         rows = {

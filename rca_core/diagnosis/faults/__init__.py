@@ -7,7 +7,7 @@ with its `witnesses` and its `alternatives`, and `table` lists those that stand.
 
 from rca_core.diagnosis.faults.alternatives import ALTERNATIVES
 from rca_core.diagnosis.faults.find import find_faults, suspect_sensors
-from rca_core.diagnosis.faults.repair import correct, implied
+from rca_core.diagnosis.faults.repair import correct
 from rca_core.diagnosis.faults.sensitivity import Sensitivity, detectable
 from rca_core.diagnosis.faults.table import COLUMNS, KINDS
 from rca_core.diagnosis.faults.verdict import Verdict, judge, verdicts
@@ -21,7 +21,6 @@ __all__ = [
     "correct",
     "detectable",
     "find_faults",
-    "implied",
     "judge",
     "suspect_sensors",
     "verdicts",

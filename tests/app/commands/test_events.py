@@ -63,8 +63,12 @@ def test_it_writes_what_the_library_finds(folder, flows, capsys):
     assert faults[["node", "start", "kind"]].iloc[0].tolist() == ["Birch 002", SPIKE, "spike"]
     cleaned = pd.read_csv(folder / "cleaned.out", index_col=0, parse_dates=True)
     assert cleaned.index[0] == pd.Timestamp(START)
-    raw, corrected, flag = cleaned.filter(like="Birch 002").loc[SPIKE]
+    raw, corrected, flag, method = cleaned.filter(like="Birch 002").loc[SPIKE]
     assert (raw, flag) == (5000, "spike (not reviewed)")
+    assert method in ("estimated", "interpolated")
+    assert cleaned.columns.str.endswith(" method").tolist() == sorted(
+        [False, False, False, True] * flows.shape[1]
+    )
     assert corrected == pytest.approx(flows["Birch 002"].shift()[SPIKE], rel=0.1)
     said = capsys.readouterr().err
     assert "[3/3]" in said

@@ -108,7 +108,7 @@ def test_an_event_that_cannot_be_traced_says_why():
     workspace = river({})
     workspace.data.frame.loc[DAYS[450]] = [np.nan, np.nan, 60]
     (entry,) = articles(build_report(workspace))
-    assert "Can't tell" in words(entry) or "may be real" in words(entry)
+    assert "Can't tell" in words(entry) or "Unconfirmed: it may be" in words(entry)
     assert "Share of" not in entry
 
 

@@ -1,13 +1,18 @@
 """The Faults tab."""
 
+import json
+import re
 from dataclasses import replace
 
 import pytest
 
 from rca_app.results import event_list
 from rca_app.results.analysis import Analysis
+from rca_app.results.fault_list import standing_faults
 from rca_app.work.drawing import Drawing, Edge
+from rca_core.diagnosis.faults import ALTERNATIVES
 from tests.app.pages import open_page, text_of, workspace_of
+from tests.core.diagnosis.faults.river import GRAPH, flows, spoilt
 from tests.systems import CHAIN, simulate
 
 
@@ -36,6 +41,12 @@ def choose(app, key, value):
     run(app)
 
 
+def traces(app):
+    return [
+        trace.get("name") for trace in json.loads(app.get("plotly_chart")[0].proto.spec)["data"]
+    ]
+
+
 def fault_events(workspace):
     analysis = Analysis(workspace)
     events = event_list.events(analysis, workspace, analysis.whole)
@@ -54,6 +65,29 @@ def test_the_event_list_follows_the_decisions(dated):
     assert "1 accepted, 1 rejected" in text_of(app)
     assert fault_events(app.session_state.workspace) == [["c", second]]
     assert app.session_state.workspace.data is workspace.data
+
+
+def test_the_chosen_correction_is_previewed_stored_and_can_be_changed():
+    app = faults_tab(spiky())
+    assert app.selectbox(key="fault_method").value == "Blank (suggested)"
+    assert "its range of error is too wide" in text_of(app)
+    assert "Blanked" in traces(app)
+    choose(app, "fault_method", "Interpolate")
+    frame = app.session_state.workspace.data.frame
+    assert "Corrected" in traces(app)
+    assert "Blanked" not in traces(app)
+    click(app, "Accept")
+    assert app.selectbox(key="fault_method").value == "Blank (suggested)"  # the next fault's
+    click(app, "Previous")
+    assert app.selectbox(key="fault_method").value == "Interpolate"
+    workspace = app.session_state.workspace
+    analysis = Analysis(workspace)
+    cleaned = analysis.model.correct(frame, standing_faults(analysis, workspace))
+    assert cleaned["b"].iloc[650] == pytest.approx(frame["b"].iloc[[649, 651]].mean())
+    choose(app, "fault_method", "Estimate from the neighbours")
+    click(app, "Accept as changed")
+    methods = [word.method for word in app.session_state.workspace.decisions]
+    assert methods == ["interpolate", "estimate"]
 
 
 def test_a_swap_needs_its_other_side():
@@ -81,7 +115,26 @@ def test_a_decision_on_a_node_that_left_the_graph_is_still_shown():
     workspace = replace(app.session_state.workspace, drawing=Drawing((Edge("a", "b"),)))
     subject = workspace.decisions[0].subject
     app = open_page("review", workspace, review_tab="Faults", fault_in_view=subject)
-    assert "Nothing is implied for 1 reading" in text_of(app)
+    assert "No estimate is good for 1 reading: the model does not" in text_of(app)
     assert "1 fault corrected" in text_of(
         open_page("review", workspace, review_tab="Cleaned record")
     )
+
+
+def test_where_nothing_is_listed_what_would_be_found_is_measured_on_demand():
+    app = faults_tab(workspace_of(flows(), GRAPH))
+    assert "No fault was found" in text_of(app)
+    assert "trials" not in text_of(app)
+    next(box for box in app.multiselect if "would be found" in box.label).set_value(["Ford"])
+    run(app)
+    assert re.search(r"Ford:.* offset of \d+% for 2 weeks would be found", text_of(app))
+
+
+def test_an_unconfirmed_fault_says_what_else_it_may_be_until_it_is_accepted():
+    workspace = workspace_of(spoilt("offset", "Mouth")[0], GRAPH)
+    app = faults_tab(workspace)
+    assert "Unconfirmed: it may be a real change at this gauge" in text_of(app)
+    listed = open_page("review", workspace, review_tab="Cleaned record").dataframe[0].value
+    assert listed["Unconfirmed: it may be"].tolist() == [ALTERNATIVES["local"]]
+    click(app, "Accept")
+    assert "Unconfirmed" not in text_of(app)

@@ -5,8 +5,13 @@ import pandas as pd
 import pytest
 
 from rca_app.text import Clock
-from rca_app.words.fault_words import SeriesUnits, fault_sentence, verdict_sentence
-from rca_core.diagnosis.faults import Verdict
+from rca_app.words.fault_words import (
+    SeriesUnits,
+    fault_sentence,
+    sensitivity_sentence,
+    verdict_sentence,
+)
+from rca_core.diagnosis.faults import Sensitivity, Verdict
 
 DAYS = pd.date_range("2024-05-03", "2024-05-28")
 CLOCK, SPAN = Clock(DAYS), {"node": "Ford", "start": DAYS[0], "end": DAYS[-1]}
@@ -22,14 +27,19 @@ WHEN = "from 3 to 28 May 2024"
         ),
         (
             {"kind": "offset", "reading": 1.0, "implied": -2.0, "witnesses": (), "sure": False},
-            f"read about 3 m high {WHEN}; nothing downstream can confirm this, so it may be real",
+            f"read about 3 m high {WHEN}. Unconfirmed: it may be real",
+        ),
+        (
+            {"kind": "clock", "sure": False, "alternative": "rain"},
+            f"had a wrong clock {WHEN}, it seems. Unconfirmed: it may be "
+            "a storm that fell unevenly",
         ),
         ({"kind": "scale", "reading": 1, "implied": 10}, f"read about 10 times too low {WHEN}"),
         (
             {"kind": "drift", "reading": 12, "implied": 10},
             f"drifted {WHEN}, until it read about 20% high",
         ),
-        ({"kind": "stuck", "reading": 4.2}, f"was stuck at 4.2 m {WHEN}"),
+        ({"kind": "stuck", "reading": 4.2}, f"was stuck at or near 4.2 m {WHEN}"),
         ({"kind": "clock", "shift": -1.0}, f"ran 1 day early {WHEN}, against its neighbours"),
         ({"kind": "swap", "partner": "Mill"}, f"and Mill carried each other's readings {WHEN}"),
         ({"kind": "drift", "reading": np.nan, "witnesses": np.nan}, f"drifted {WHEN}"),
@@ -61,3 +71,20 @@ def test_doubt_is_never_worded_as_a_real_event(reason):
 def test_real_names_its_witness():
     sentence = verdict_sentence(Verdict("real", "followed", ("Weir",)), "Ford", CLOCK)
     assert sentence == "This looks like a real event: Weir, downstream, followed Ford."
+
+
+@pytest.mark.parametrize(
+    ("found", "words"),
+    [
+        (Sensitivity(0.2, True, 14, True, 30), "An offset of 20% for 2 weeks would be found here"),
+        (Sensitivity(3.21, False, 14, False, 30), "An offset of 3.3 cm for 2 weeks would be found"),
+        (Sensitivity(3.21, False, 14, False, 30), "stuck for that long could be missed"),
+        (
+            Sensitivity(None, False, 14, True, 9),
+            "50% of its usual range for 2 weeks could be missed",
+        ),
+        (Sensitivity(None, True, 14, False, 0), "Can't tell"),
+    ],
+)
+def test_what_would_be_found(found, words):
+    assert words in sensitivity_sentence(found, SeriesUnits("cm", np.timedelta64(1, "D")))

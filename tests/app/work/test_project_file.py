@@ -117,6 +117,24 @@ def test_the_choice_of_flows_is_kept_and_follows_its_series():
     assert workspace.settings.without({"b"}).flows == (("a", True),)
 
 
+def test_the_method_of_each_correction_is_kept():
+    workspace = reviewed_workspace()
+    chosen = zip(workspace.decisions, ("", "blank", "exchange"), strict=True)
+    workspace = replace(workspace, decisions=tuple(replace(d, method=m) for d, m in chosen))
+    assert_same(project_file.load(io.BytesIO(project_file.save(workspace))), workspace)
+
+
+def test_a_decision_of_version_2_is_still_restored_and_never_blanked_as_uncertain():
+    workspace = project_file.load(VERSION_2)
+    assert {decision.method for decision in workspace.decisions} == {"restore"}
+    analysis, frame = Analysis(workspace), workspace.data.frame
+    faults = standing_faults(analysis, workspace).query("kind in ('clock', 'swap')")
+    cleaned = analysis.model.correct(frame, faults)
+    assert cleaned["a"].iloc[32:46].tolist() == frame["a"].iloc[30:44].tolist()
+    assert cleaned["a"].iloc[60:63].tolist() == frame["b"].iloc[60:63].tolist()
+    assert cleaned["a"].notna().all()
+
+
 def test_an_empty_project():
     assert project_file.load(io.BytesIO(project_file.save(Workspace()))) == Workspace()
 
@@ -129,13 +147,13 @@ def test_version_2_opens_whole():
     assert_same(project_file.load(VERSION_2), reviewed_workspace())
 
 
-def test_saved_work_of_version_1_opens_whole_and_goes_on_as_version_2(headwater_home):
+def test_saved_work_of_version_1_opens_whole_and_goes_on_as_the_latest(headwater_home):
     token = autosave.new_token()
     folder = shutil.copytree(SAVED_WORK_1, headwater_home / "work" / token)
     assert_same(autosave.load(token), full_workspace())
     assert json.loads((folder / "project.json").read_bytes())["version"] == 1
     autosave.save(token, reviewed_workspace())
-    assert json.loads((folder / "project.json").read_bytes())["version"] == 2
+    assert json.loads((folder / "project.json").read_bytes())["version"] == 3
     assert_same(autosave.load(token), reviewed_workspace())
 
 
@@ -158,7 +176,7 @@ def edited(change):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        (lambda d: d.update(version=3), "newer Headwater"),
+        (lambda d: d.update(version=4), "newer Headwater"),
         (lambda d: d.update(format="other"), "not a Headwater project"),
         (lambda d: d.pop("edges"), "lacks the entry 'edges'"),
         (lambda d: d["edges"].append({"source": "time", "target": "a", "lags": []}), "cycle"),
@@ -173,6 +191,8 @@ def edited(change):
         (lambda d: d["decisions"][0].update(verdict="maybe"), "Unknown decision"),
         (lambda d: d["decisions"][0]["fault"].update(kind="odd"), "Unknown kind of fault"),
         (lambda d: d["decisions"][0]["fault"].update(end="1900-01-01"), "ends before it starts"),
+        (lambda d: d.update(version=3), "lacks the entry 'method'"),
+        (lambda d: d.update(version=3) or d["decisions"][0].update(method="x"), "Unknown method"),
         (lambda d: d["additions"][0].update(recorded=5), "damaged"),
         (lambda d: d.update(aliases=["a"]), "damaged"),
     ],

@@ -91,7 +91,7 @@ def test_a_frame_answers_to_its_own_labels(model, spoilt, relabel):
             *(model.find_faults(frame, at)["node"].tolist() for at in (day, [day], later)),
             model.find_events(frame, slice(day, later))["node"].tolist(),
             model.find_events(frame, slice(day, None), faults=span)["kind"].tolist(),
-            model.correct(frame, span).to_numpy().tolist(),
+            model.correct(frame, span.assign(method="estimate")).to_numpy().tolist(),
             model.attribute(frame, "down", slice(day, later)).total.tolist(),
             model.what_if(frame, "down", "up", later, during=slice(day, later)).tolist(),
             model.rank_causes(frame, "down", day).tolist(),

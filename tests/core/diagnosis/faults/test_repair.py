@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import rca_core as rca
 from rca_core import RcaError
-from rca_core.diagnosis.faults import implied
-from tests.core.diagnosis.faults.river import FIRST, flows, model, spoilt
+from rca_core.diagnosis.faults.repair import preview
+from tests.core.diagnosis.faults.river import FIRST, GRAPH, TRAINING, flows, model, spoilt
 
 KINDS = ["spike", "dropout", "impossible", "stuck", "offset", "drift", "scale", "clock", "swap"]
 
@@ -59,8 +60,8 @@ def test_with_no_neighbour_a_long_fault_becomes_a_gap():
 
 def test_what_is_implied_ignores_the_readings_and_its_band_holds_the_truth():
     frame, start, end = spoilt("scale")
-    band = implied(model(), frame, "Ford", start, end)
-    assert band.equals(implied(model(), flows(), "Ford", start, end))
+    band = preview(model(), frame, table("Ford", start, end)).implied
+    assert band.equals(preview(model(), flows(), table("Ford", start, end)).implied)
     assert flows()["Ford"][start:end].between(band["lower"], band["upper"]).mean() >= 0.88
     assert (band["upper"] / band["lower"]).max() < 1.2
 
@@ -74,8 +75,154 @@ def test_what_is_implied_ignores_the_readings_and_its_band_holds_the_truth():
         (table("Ford", 3, 5), "does not fit"),
         (table("Ford", "soon", "later"), "does not fit"),
         (pd.DataFrame({"node": ["Ford"]}), "node, start and end"),
+        (table("Ford", "2014-01-01", "2014-01-02", method="mean"), "Choose one of: keep, blank"),
+        (table("Ford", "2014-01-01", "2014-01-02", method=3), "Unknown method of correction 3"),
     ],
 )
 def test_a_bad_table_is_refused_with_the_reason(faults, message):
     with pytest.raises(RcaError, match=message):
         model().correct(flows(), faults)
+
+
+def span(frame, first, count, node="Ford", **more):
+    return table(node, frame.index[first], frame.index[first + count - 1], **more)
+
+
+def ford(frame, first, count):
+    return frame["Ford"].iloc[first : first + count]
+
+
+@pytest.mark.parametrize("empty", ["", None, np.nan, pd.NA])
+def test_an_empty_method_is_the_default(empty):
+    frame, start, end = spoilt("offset")
+    unsaid = model().correct(frame, table("Ford", start, end))
+    assert model().correct(frame, table("Ford", start, end, method=empty)).equals(unsaid)
+
+
+def test_each_method_does_what_it_says():
+    frame = spoilt("offset")[0]
+    raw, true = ford(frame, FIRST, 25), ford(flows(), FIRST, 25)
+
+    def written(method):
+        return ford(model().correct(frame, span(frame, FIRST, 25, method=method)), FIRST, 25)
+
+    assert written("keep").equals(raw)
+    assert written("blank").isna().all()
+    line = np.linspace(*frame["Ford"].iloc[[FIRST - 1, FIRST + 25]], 27)[1:-1]
+    np.testing.assert_allclose(written("interpolate"), line)
+    np.testing.assert_allclose(written("estimate"), true, rtol=0.06)
+    np.testing.assert_allclose(written("subtract") - raw, (written("subtract") - raw).mean())
+    np.testing.assert_allclose(written("divide") / raw, 1 / 0.7, rtol=0.02)
+
+
+@pytest.mark.parametrize(
+    ("kind", "offered"),
+    [
+        ("stuck", "estimate interpolate blank"),
+        ("offset", "divide subtract estimate interpolate blank"),
+        ("scale", "divide estimate interpolate blank"),
+        ("clock", "retime estimate interpolate blank"),
+        ("swap", "exchange estimate interpolate blank"),
+    ],
+)
+def test_what_applies_is_offered_and_its_preview_is_what_is_written(kind, offered):
+    frame, start, end = spoilt(kind)
+    faults = table("Ford", start, end, kind=kind, partner="Mill" if kind == "swap" else None)
+    if kind == "swap":
+        faults = pd.concat([faults, table("Mill", start, end, kind=kind, partner="Ford")])
+    shown = preview(model(), frame, faults)
+    assert list(shown.written) == offered.split()
+    assert shown.default == offered.split()[0]
+    for method, values in shown.written.items():
+        cleaned = model().correct(frame, faults.assign(method=method))
+        np.testing.assert_allclose(cleaned["Ford"][start:end], values, rtol=1e-5)
+
+
+@pytest.mark.parametrize("said", [{}, {"kind": "offset"}])
+@pytest.mark.parametrize(("shift", "factor"), [(9, 1), (0, 1.25)])
+def test_a_datum_is_a_constant_and_a_rating_a_factor_even_in_a_record_flood(shift, factor, said):
+    true = flows()
+    true.iloc[FIRST + 15 : FIRST + 45] *= 1 + 5 * np.hanning(30)[:, None]
+    frame = true.copy()
+    frame.loc[ford(frame, FIRST, 60).index, "Ford"] = ford(true, FIRST, 60) * factor + shift
+    assert true["Ford"].max() > 2 * true["Ford"][:TRAINING].max()
+    cleaned = model().correct(frame, span(frame, FIRST, 60, **said))
+    np.testing.assert_allclose(cleaned, true, rtol=0.02)
+
+
+def test_with_no_true_zero_a_correction_is_the_same_wherever_zero_lies():
+    def corrected(datum):
+        frame = flows() + datum
+        fitted = rca.fit(frame[:TRAINING], GRAPH, true_zero=dict.fromkeys(GRAPH, False))
+        frame.loc[ford(frame, FIRST, 40).index, "Ford"] += 12
+        return fitted.correct(frame, span(frame, FIRST, 40, kind="offset")) - datum
+
+    np.testing.assert_allclose(corrected(-40), corrected(500), atol=0.02)
+    np.testing.assert_allclose(corrected(500), flows(), atol=1)
+
+
+def without_neighbours(frame):
+    frame.loc[ford(frame, FIRST - 5, 35).index, frame.columns != "Ford"] = np.nan
+
+
+def in_an_unknown_flood(frame):
+    frame.iloc[FIRST : FIRST + 25] *= 20
+
+
+def beside_a_poor_fit(frame):
+    noise = np.random.default_rng(0).lognormal(0, 0.25, 125)
+    frame.loc[ford(frame, FIRST - 50, 125).index, "Ford"] *= noise
+
+
+@pytest.mark.parametrize(
+    ("spoil", "doubt"),
+    [
+        (without_neighbours, "no neighbour"),
+        (in_an_unknown_flood, "untrained"),
+        (beside_a_poor_fit, "poor fit"),
+    ],
+)
+def test_with_no_good_estimate_the_default_is_to_blank(spoil, doubt):
+    frame = flows()
+    faults = span(frame, FIRST, 25, kind="stuck")
+    assert preview(model(), frame, faults)[2:] == ("estimate", "estimate", "")
+    spoil(frame)
+    assert preview(model(), frame, faults)[2:] == ("blank", "blank", doubt)
+    assert ford(model().correct(frame, faults), FIRST, 25).isna().all()
+
+
+def test_a_wide_band_is_blanked_unless_an_estimate_is_asked_for():
+    frame = flows()
+    frame["Ford"] = np.random.default_rng(0).permutation(frame["Ford"])
+    fitted, faults = rca.fit(frame[:TRAINING], GRAPH), span(frame, FIRST, 3, kind="spike")
+    assert preview(fitted, frame, faults)[2:] == ("blank", "blank", "wide")
+    for method in ("estimate", "restore"):
+        assert fitted.correct(frame, faults.assign(method=method)).notna().all(axis=None)
+
+
+@pytest.mark.parametrize("method", ["", "restore", "interpolate", "estimate", "subtract", "divide"])
+@pytest.mark.parametrize("wild", ["Weir", "Ford"])
+def test_no_method_writes_an_implausible_value(method, wild):
+    """Beside an unlisted wild reading, or with a wild one inside an offset."""
+    frame = spoilt("offset")[0]
+    frame.loc[frame.index[[FIRST - 1, FIRST + 10]], wild] = 79_990
+    cleaned = model().correct(frame, span(frame, FIRST, 25, kind="offset", method=method))
+    assert not (ford(cleaned, FIRST, 25) > 2 * flows()["Ford"].max()).any()
+
+
+@pytest.mark.parametrize("kind", ["spike", "offset"])
+@pytest.mark.parametrize("step", ["D", "15min"])
+def test_a_sound_reading_inside_a_dropout_is_kept(step, kind):
+    true, frame = flows(step), flows(step)
+    zeros = ford(frame, FIRST, 20).index.delete([7, 12, 13])
+    frame.loc[zeros, "Ford"] = 0
+    cleaned = model(step).correct(frame, span(frame, FIRST, 20, kind=kind))
+    assert cleaned.drop(zeros).equals(true.drop(zeros))
+    np.testing.assert_allclose(cleaned, true, rtol=0.06)
+
+
+def test_a_lone_step_is_left_unless_a_method_is_chosen():
+    frame = flows()
+    step = span(frame, FIRST, 1, kind="offset", reading=9.0, implied=5.0)
+    assert model().correct(frame, step).equals(frame)
+    assert model().correct(frame, step.assign(method="blank"))["Ford"].isna().sum() == 1
