@@ -20,7 +20,7 @@ from rca_core.time.grid import shifted
 def asleep(baseline: Baseline, record: Record, node: str) -> Iterator[Suspect]:
     """The spans in which a node hardly moved, around a rise that it should have shown.
 
-    The rise counts only up to the node's high readings, beyond which the regression is unknown.
+    Its swing counts only up to the node's high readings, beyond which the regression is unknown.
     """
     regression, profile = baseline.regressions[node], record.profiles[node]
     values, done = record.values[node], 0
@@ -29,15 +29,18 @@ def asleep(baseline: Baseline, record: Record, node: str) -> Iterator[Suspect]:
         if start < done or low <= profile.values(profile.lowest):  # a dry bed may swallow a flood
             continue
         band = max(high - low, FAULTS.attenuated * SCREENING.gross)
-        outside = np.flatnonzero(np.abs(values - (low + high) / 2) > band)
+        inside = np.abs(values - (low + high) / 2) <= band
+        outside = np.flatnonzero(~inside & ~np.isnan(record.readings[node]))  # or a known fault
         first = max(outside[outside < start].max(initial=-1) + 1, done)
         done = outside[outside >= end].min(initial=record.size)
         read = first + np.flatnonzero(~np.isnan(values[first:done]))
         first, done = read[0], read[-1] + 1
         implied = regression.predict(record, first, done, {node, *regression.below})[0]
         bottom, top = np.nanquantile(values[first:done], [0.05, 0.95])
-        rise = min(implied.max(), profile.high) - max(bottom, implied.min())
-        if rise > SCREENING.gross and top - bottom < FAULTS.attenuated * rise:
+        rise = implied.max() - max(bottom, implied.min())
+        swing = min(implied.max(), profile.high) - np.quantile(implied, 0.05)
+        flood = implied.max() > 0 and min(rise, swing) > SCREENING.gross
+        if flood and top - bottom < FAULTS.attenuated * swing:
             yield Suspect(
                 node, first, done, "stuck", 2 * FAULTS.evidence, FAULTS.uncommon, notable=True
             )

@@ -78,7 +78,8 @@ class Findings:
         """The most log odds left by what the regressions do not know. `nats` are all of theirs."""
         baseline, record, (node, first, stop, true) = self.baseline, self.record, repair
         profile, step = record.profiles[node], is_step(suspect.kind, stop - first)
-        errors = np.abs(profile.readings(true[: stop - first]) - record.readings[node][first:stop])
+        readings = record.readings[node][first:stop]
+        errors = np.abs(profile.readings(true[: stop - first]) - readings)
         if not (errors >= record.least_error(node, first, stop)).any():
             return 0  # the instrument is too coarse to have shown it
         neighbours = baseline.regressions[node].neighbours
@@ -90,11 +91,10 @@ class Findings:
             and nats < FAULTS.beside_a_fault
         ):
             return 0
-        slight = (
-            errors.mean() < FAULTS.rating_shift * np.abs(record.readings[node][first:stop]).mean()
-        )
+        slight = errors.mean() < FAULTS.rating_shift * np.abs(readings).mean()
         slight = slight and profile.true_zero and suspect.kind == "offset" and not profile.smooth
-        if log_odds < FAULTS.sure and (slight or profile.intermittent):
+        stops = profile.intermittent and not (readings < profile.lowest).any()
+        if log_odds < FAULTS.sure and (slight or stops):
             return 0  # ratings shift, and pumps and dry streams stop, of themselves
         others = linked(record, node, baseline.graph, baseline.lags)
         ends = [first] if step else [first, stop]
