@@ -1,5 +1,6 @@
 """`headwater events` on 1,000 simulated gauges in 50 basins, with one worker and with two."""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -16,6 +17,8 @@ from benchmarks.systems import river_graph, simulated_river
 
 BASINS, GAUGES, ROWS = 50, 20, 35_040
 HEADWATER = Path(sys.executable).with_name("headwater")
+MALLOC = {"MALLOC_TRIM_THRESHOLD_": "268435456", "MALLOC_MMAP_THRESHOLD_": "33554432"}
+"""As the manual recommends for Dask's workers."""
 
 
 def scan(folder: Path, *where: str) -> bytes:
@@ -38,6 +41,7 @@ def rows(folder: Path) -> Iterator[list[str]]:
 
     yield ["One worker", f"{alone:.0f} s", "", f"{len(reference.splitlines()) - 1:,} events"]
     yield row("Two workers", "--workers", "2")
+    os.environ.update(MALLOC)
     with LocalCluster(
         n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
     ) as cluster:
