@@ -9,6 +9,7 @@ import pandas as pd
 
 from rca_core.arrays import Array
 from rca_core.equations.choices import Choices
+from rca_core.equations.exact_sums import ExactSum
 from rca_core.equations.mechanisms import Linear, Mechanism
 from rca_core.equations.noise import Distribution
 from rca_core.equations.spread import Scatter, Spread
@@ -41,6 +42,7 @@ class Equation:
     rows: int
     perfect: bool
     seasonal_mean: Linear | None = None
+    exact: ExactSum | None = None
 
     @property
     def node(self) -> str:
@@ -79,7 +81,8 @@ class Equation:
         expected = self.expected(inputs)
         residuals = response - expected
         if self.perfect:
-            residuals[np.abs(residuals) < self.noise.sd] = 0.0
+            rounding = self.exact.tolerance(inputs, response) if self.exact else 0.0
+            residuals[np.abs(residuals) <= np.maximum(rounding, self.noise.sd)] = 0.0
         return residuals, self.spread(inputs, expected) if self.spread else 1.0
 
     def centre(self, inputs: Array) -> Any:

@@ -11,6 +11,7 @@ from rca_core.arrays import Array
 from rca_core.equations.choices import Choices
 from rca_core.equations.empirical import Empirical
 from rca_core.equations.equation import Equation
+from rca_core.equations.exact_sums import ExactSum, exact_sum
 from rca_core.equations.least_squares import LeastSquares
 from rca_core.equations.mechanisms import Forest, Linear, Mechanism, Smooth
 from rca_core.equations.memory import decay
@@ -33,6 +34,7 @@ class MechanismFit(NamedTuple):
     residuals: Array
     sizes: Any
     perfect: bool
+    exact: ExactSum | None = None
 
 
 def training_rows(
@@ -52,6 +54,10 @@ def try_mechanism(structure: Structure, inputs: Array, y: Array, choices: Choice
     kind = choices.mechanism if structure.terms else "ols"
     _check_rows(structure, inputs, y, fixed=choices.is_fixed or structure.routed)
     line = _stationary_fit(structure, inputs, y, kind)
+    slopes = np.where(np.isnan(line.given), line.estimates[1:].round() + 0.0, line.given)
+    if kind in ("ols", "sum") and (exact := exact_sum(inputs, y, slopes)):
+        line, summed = LeastSquares.of(inputs, y, slopes, None), Linear(0.0, slopes)
+        return MechanismFit(line, summed, None, y - summed.predict(inputs), 1.0, True, exact)
     mechanism: Mechanism = _linear(line)
     if kind in ("forest", "smooth"):
         mechanism = Forest(inputs, y) if kind == "forest" else Smooth(inputs, y)
@@ -78,14 +84,14 @@ def fit_equation(
 ) -> Equation:
     """One node's equation, fitted on those `usable` places that have every reading it needs."""
     inputs, y = training_rows(structure, grid, usable)
-    line, mechanism, spread, residuals, sizes, perfect = try_mechanism(
+    line, mechanism, spread, residuals, sizes, perfect, exact = try_mechanism(
         structure, inputs, y, choices
     )
     values = grid.values[structure.node]
     present = ~np.isnan(values) if usable is None else usable & ~np.isnan(values)
     noises, parameters = residuals / sizes, len(line.centres)
     overall = (
-        Gaussian(0.0, ROUNDING * float(y.std(ddof=1)))
+        Gaussian(0.0, float(max(ROUNDING * y.std(ddof=1), residuals.std())))
         if perfect
         else _distribution(residuals, choices, parameters)
     )
@@ -107,6 +113,7 @@ def fit_equation(
         rows=len(y),
         perfect=perfect,
         seasonal_mean=_seasonal_mean(structure, inputs, residuals) if spread else None,
+        exact=exact,
     )
 
 
