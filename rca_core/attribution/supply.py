@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from rca_core.arrays import Array
-from rca_core.attribution.attribute import effects
+from rca_core.attribution.attribute import effects, players_of
 from rca_core.attribution.branches import Branches
 from rca_core.equations.network import Network
-from rca_core.equations.water import is_balanced
+from rca_core.equations.water import answering, is_balanced
 from rca_core.errors import RcaError
 from rca_core.graph import lineage
 from rca_core.lazy import cached_property
@@ -21,6 +21,11 @@ MOST = 0.5
 """Of the excess: a branch that carried more holds the origin, since all the rest carried less."""
 SOLE = 2 / 3
 """Of the excess: a reach that supplied so much is the only origin, with twice all the rest."""
+QUIET = 0.5
+"""Of their usual share of the flow: the most that the other reaches give beside an only origin.
+If they give more they rose or fell with it, and it leads only because it drains the most land."""
+GAUGING_ERROR = 0.05
+"""Of the excess: the other reaches may seem to give so much by the errors of good gauges."""
 
 
 class Origin(NamedTuple):
@@ -39,12 +44,16 @@ class Origin(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Supply:
-    """A target's `reading` in some rows, and the `effects` that sum to its excess over usual."""
+    """A target's `reading` in some rows, and the `effects` that sum to its excess over usual.
+
+    `inflows` has each reach's mean inflow in training, in the target's units.
+    """
 
     target: str
     reading: pd.Series
     effects: pd.DataFrame
     branches: Branches
+    inflows: Mapping[str, float]
 
     def during(self, at: Any) -> "Supply":
         """The supply in some of the rows."""
@@ -96,7 +105,7 @@ class Supply:
         table = self._table(parts)
         table = table.loc[[node, *table.index.drop(node)]]
         amount, share, branch = table.iloc[0]
-        return Origin(node, bool(share >= SOLE and not branch), share, amount, bool(branch), table)
+        return Origin(node, not branch and self._is_sole(node), share, amount, bool(branch), table)
 
     @cached_property
     def _amounts(self) -> dict[str, float]:
@@ -107,21 +116,28 @@ class Supply:
 
     @cached_property
     def _shares(self) -> dict[str, float]:
-        """Each reach's share of the excess, by proportional sharing.
+        side = np.sign(self.excess)
+        return self._shared({node: side * amount for node, amount in self._amounts.items()})
+
+    def _shared(self, amounts: Mapping[str, float]) -> dict[str, float]:
+        """Each reach's share of what arrives of some amounts, by proportional sharing.
 
         Water mixes at each gauge, so what a reach loses is taken from its sources pro rata.
         """
-        side, shares, passed = np.sign(self.excess), dict[str, float](), {self.target: 1.0}
+        shares, passed = dict[str, float](), {self.target: 1.0}
         for node in self.branches.members(self.target):
-            parts = {n: self.branches.members(n) for n in self.branches.above(node)}
-            gave = {
-                name: max(side * self._amount(its), 0)
-                for name, its in (parts | {node: [node]}).items()
-            }
-            each = passed[node] / (sum(gave.values()) or np.inf)
-            passed |= {name: each * gave[name] for name in parts}
-            shares[node] = each * gave[node]
+            above = {n: self.branches.members(n) for n in self.branches.above(node)}
+            gave = {name: max(sum(amounts[n] for n in its), 0) for name, its in above.items()}
+            own = max(amounts[node], 0)
+            each = passed[node] / (own + sum(gave.values()) or np.inf)
+            passed |= {name: each * amount for name, amount in gave.items()}
+            shares[node] = each * own
         return shares
+
+    def _is_sole(self, node: str) -> bool:
+        """Whether one reach supplied the excess while the rest of the river did little."""
+        rest, usually = 1 - self._shares[node], 1 - self._shared(self.inflows)[node]
+        return bool(rest <= min(1 - SOLE, max(QUIET * usually, GAUGING_ERROR)))
 
     def _amount(self, members: list[str]) -> float:
         return sum(self._amounts[node] for node in members)
@@ -146,4 +162,19 @@ def supply(network: Network, frame: pd.DataFrame, target: str, at: Any = None) -
     table = effects(network, frame, target, at)
     reading = readings(frame, [target])[target][rows_at(frame, at)]
     branches = Branches.among(network, target, list(table))
-    return Supply(target, pd.Series(reading, table.index, name=target), table, branches)
+    inflows = dict.fromkeys(table, 0.0) | _mean_inflows(network, target)
+    return Supply(target, pd.Series(reading, table.index, name=target), table, branches, inflows)
+
+
+def _mean_inflows(network: Network, target: str) -> dict[str, float]:
+    """Each gauge's mean flow less what the gauges above send it, in the target's units."""
+    players = players_of(answering(network, target, drivers=False), target)
+    inflows, passed = dict[str, float](), {target: 1.0}
+    for equation in (e for e in reversed(players.equations) if e.node in passed):
+        node, inflow = equation.node, equation.marginal.mean
+        for term in equation.structure.terms:
+            if term.weight:
+                passed[term.source] = passed.get(term.source, 0) + term.weight * passed[node]
+                inflow -= term.weight * players.watched[term.source].marginal.mean
+        inflows[node] = passed[node] * inflow
+    return inflows

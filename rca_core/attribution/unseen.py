@@ -68,7 +68,8 @@ def filled(grid: Grid, equations: Sequence[Equation]) -> Grid:
         column = values[equation.node] = column.copy()
         column[gaps] = equation.marginal.mean
         guess = structure.scale.apply(column[gaps])
-        change = equation.expected(structure.inputs(whole)[gaps]) + equation.overall.mean - guess
+        inputs = structure.inputs(whole)[gaps]
+        change = equation.expected(inputs) + equation.centre(inputs) - guess
         column[gaps] = structure.scale.undo(guess + _carried(change, gaps, equation.memory))
     return whole
 

@@ -45,8 +45,8 @@ def what_if(
     other node keeps the noise that it really had, in proportion to the level where its noise
     depends on the level. NaN where a reading on the way to the target is missing.
 
-    In a water balance every other reach keeps its inflow in units, though none takes more than the
-    river holds. Water passes through a gap, so only the inflows that are set back must be known.
+    In a water balance every other reach keeps its inflow in units, though the target cannot fall
+    below zero. Water passes through a gap, so only the inflows that are set back must be known.
     """
     chosen = _checked(network, target, normal)
     players = players_of(network, target)
@@ -88,6 +88,8 @@ def what_if(
             water = balanced and node in network.flows
             changed[node] = _run_again(watched[node], actual, changed, less, water)
     result = changed.get(target, actual.values[target])[shown - window.start]
+    if balanced:
+        result = np.maximum(result, np.minimum(read.values[target][shown], 0))
     for node in (target,) if balanced else (target, *changed):
         result[np.isnan(read.values[node][shown])] = np.nan
     for node in removed if balanced else ():
@@ -135,9 +137,7 @@ def _run_again(
     kept = residuals - mean - removed
     inputs = structure.inputs(replace(actual, values={**actual.values, **changed}))
     path = _path(equation, inputs, mean + kept, path)
-    if water:
-        return np.maximum(path, np.minimum(actual.values[equation.node], 0))
-    if equation.spread:
+    if equation.spread and not water:
         # The level is taken from the first run, so that noise cannot feed on itself.
         scale = equation.spread(before, path - mean - kept) / spread
         path = _path(equation, inputs, mean + kept * scale, path)

@@ -4,7 +4,6 @@ Readings alone cannot prove it: the levels of one channel can look just like its
 series is not a flow, and keeps its regression.
 """
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -13,6 +12,7 @@ import numpy as np
 
 from rca_core.arrays import TINY, Array, thinned
 from rca_core.baseline.profile import SAMPLE, Profile
+from rca_core.baseline.zero import ranges_as_an_amount
 
 
 @dataclass(frozen=True)
@@ -39,24 +39,6 @@ class FlowThresholds:
 
 
 FLOWS = FlowThresholds()
-
-_CUBIC_FOOT, _GALLON = 0.028316846592, 0.003785411784
-_VOLUMES = {"m3": 1, "ft3": _CUBIC_FOOT, "l": 1e-3, "ml": 1e3, "gl": 1e6, "hm3": 1e6}
-_TIMES = {"s": 1, "sec": 1, "min": 60, "h": 3600, "hr": 3600, "d": 86400, "day": 86400}
-_SIZES: dict[str, float] = {
-    **{f"{v}/{t}": size / time for v, size in _VOLUMES.items() for t, time in _TIMES.items()},
-    **dict.fromkeys(["cumec", "cumecs", "cms", "m3s"], 1.0),
-    **dict.fromkeys(["cfs", "cusec", "cusecs"], _CUBIC_FOOT),
-    "kcfs": 1e3 * _CUBIC_FOOT,
-    "gpm": _GALLON / 60,
-    "mgd": 1e6 * _GALLON / 86400,
-}
-
-
-def flow_unit(unit: str) -> float | None:
-    """The size of a unit of flow in m³/s; None for any other unit."""
-    plain = re.sub(r"[\s^]", "", unit.lower()).replace("³", "3").replace("⁻¹", "-1")
-    return _SIZES.get(re.sub(r"[.·]?(s|h|d)-1$", r"/\1", plain))
 
 
 def log_range(readings: Array) -> float:
@@ -87,12 +69,14 @@ def find_flows(
         for node, above in possible.pred.items()
         if above
     }
-    sums = {n for n, its in gains.items() if FLOWS.gain[0] <= min(its) <= FLOWS.gain[1]}
+    sums = {n for n, its in gains.items() if FLOWS.gain[0] <= min(its) <= max(its) <= FLOWS.gain[1]}
     summed = sums.union(*(possible.pred[node] for node in sums))
     amounts = {n for n in possible if n in known or profiles[n].true_zero}
     found = {node for node in possible if node in known}
+    # A true zero may be borrowed from the neighbours, as by a level among flows.
+    evident = found | summed | {n for n in amounts - found if ranges_as_an_amount(columns[n])}
     for linked in nx.weakly_connected_components(possible):
-        members = graph.subgraph(linked & (amounts | summed))
+        members = graph.subgraph(linked & evident)
         if members.nodes - found and _is_river(members, columns, gains, amounts):
             found.update(members)
     return frozenset(node for node, links in graph.subgraph(found).degree if links)

@@ -11,8 +11,9 @@ from collections.abc import Mapping
 import networkx as nx
 import numpy as np
 
-from rca_core.arrays import Array
-from rca_core.baseline.flows import flow_unit
+from rca_core.arrays import Array, thinned
+from rca_core.baseline.flow_units import flow_unit
+from rca_core.baseline.profile import SAMPLE
 
 SKEW = 2.5
 """Flows reach at least this many times further above their median than below it."""
@@ -40,6 +41,11 @@ def by_readings(samples: Mapping[str, Array], graph: nx.DiGraph) -> dict[str, bo
         pooled = np.clip(np.median([own[node] for node in members] or [0]), -1, 1)
         found |= {node: bool(own[node] + pooled > 0) for node in members}
     return found
+
+
+def ranges_as_an_amount(readings: Array) -> bool:
+    """Whether a series shows a true zero by its own readings alone."""
+    return _evidence(thinned(readings[~np.isnan(readings)], SAMPLE)) > 0
 
 
 def _evidence(sample: Array) -> float:

@@ -104,7 +104,7 @@ def fit_equation(
         ),
         leverage=line.leverage,
         spread=spread,
-        scatter=Scatter(noises) if spread and structure.reach else None,
+        scatter=Scatter(noises) if spread and structure.reach and not structure.routed else None,
         noise=_distribution(noises, choices, parameters) if spread else overall,
         overall=overall,
         marginal=_distribution(values[present], choices),

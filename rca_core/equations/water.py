@@ -5,12 +5,15 @@ every ungauged stream. So the equations that predict best give the scores, and t
 water came from. Here a node's noise is its reach's inflow above the usual, which may be negative.
 """
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
 import networkx as nx
 import numpy as np
 
+from rca_core.arrays import thinned
+from rca_core.baseline.lags import Edge
 from rca_core.baseline.routing import lags_around, routing_weights
 from rca_core.baseline.scale import Scale
 from rca_core.baseline.seasons import covered_cycles
@@ -19,10 +22,13 @@ from rca_core.equations.equation import Equation, longest_lag
 from rca_core.equations.estimation import fit_equation
 from rca_core.equations.network import Network
 from rca_core.equations.terms import Structure, Term
+from rca_core.equations.usual_flow import above_low_flow
+from rca_core.graph import causal_order
 from rca_core.threads import for_each
 from rca_core.time.grid import Grid, on_grid
 
-Edge = tuple[str, str]
+MOST_ROWS = 10_000
+"""Of a longer training period, evenly spread. Flow is persistent, so more would add little."""
 
 
 def is_balanced(network: Network, node: str) -> bool:
@@ -49,12 +55,12 @@ def _gauges_above(network: Network, node: str) -> list[str]:
 
 def _balance(network: Network) -> Network:
     """The network with a balance in place of each flow's equation."""
-    flows = [node for node in network.equations if node in network.flows]
+    flows = [n for n in causal_order(network.graph) if n in network.flows]
     lags = {(p, n): _lags(network, p, n) for n in flows for p in _gauges_above(network, n)}
     reach = max(longest_lag(network.equations.values()), *map(max, lags.values()))
     grid = on_grid(network.training, list(network.equations), network.step, reach)
     factors = _factors(network, list(lags))
-    yearly = any("year" in network.equations[node].structure.seasons for node in flows)
+    cycles = _shared_cycles([network.equations[node] for node in flows])
 
     def balance(node: str) -> Equation:
         above = {parent: lags[parent, node] for parent in _gauges_above(network, node)}
@@ -64,10 +70,20 @@ def _balance(network: Network) -> Network:
             for parent, its in weights.items()
             for lag, weight in its.items()
         ]
-        return _equation(network, node, routed, grid, yearly)
+        return _equation(network, node, routed, grid, cycles)
 
-    equations = {**network.equations, **for_each(balance, flows, grid.size)}
+    step = network.step / np.timedelta64(1, "D") if isinstance(network.step, np.timedelta64) else 0
+    equations = {**network.equations, **above_low_flow(for_each(balance, flows, grid.size), step)}
     return replace(network, equations=equations, drivers=(), flows=frozenset())
+
+
+def _shared_cycles(equations: list[Equation]) -> list[str]:
+    """The cycles that the usual flows follow: one set, or a reach would undo its parent's.
+
+    Memory can stand in for the year in an equation, so one that shows it is enough.
+    """
+    counts = Counter(cycle for equation in equations for cycle in equation.structure.seasons)
+    return [c for c in counts if c == "year" or 2 * counts[c] > len(equations)]
 
 
 def _lags(network: Network, parent: str, node: str) -> tuple[int, ...]:
@@ -97,27 +113,28 @@ def _factors(network: Network, edges: list[Edge]) -> dict[Edge, float]:
 
 
 def _equation(
-    network: Network, node: str, routed: list[Term], grid: Grid, yearly: bool
+    network: Network, node: str, routed: list[Term], grid: Grid, cycles: list[str]
 ) -> Equation:
     """One gauge's balance. Its other parents, such as rain, explain its inflow by regression."""
     fitted = network.equations[node]
+    terms = fitted.structure.terms
     others = [
         replace(term, scale=network.equations[term.source].structure.scale)
-        if term.source != node
-        else replace(term, scale=Scale())
-        for term in fitted.structure.terms
-        if term.source not in network.flows or (term.source == node and fitted.parents)
-        if term.source != node or not routed
+        for term in terms
+        if term.source not in network.flows
     ]
+    if others and not routed:  # a headwater's memory is how its catchment stores the rain
+        others += [Term(node, term.lag) for term in terms if term.source == node]
     seasons = fitted.structure.seasons
-    if yearly and fitted.choices.seasons is None and grid.days is not None:
+    if fitted.choices.seasons is None and grid.days is not None:
         covered = covered_cycles(grid.days[~np.isnan(grid.values[node])])
-        seasons = tuple(cycle for cycle in covered if cycle == "year" or cycle in seasons)
+        seasons = tuple(cycle for cycle in covered if cycle in cycles)
     structure = Structure(node, Scale(), (*routed, *others), seasons)
     asked = None if network.method == "auto" else fitted.choices.level_noise
-    return fit_equation(
-        structure, grid, replace(fitted.choices, mechanism="ols", level_noise=asked)
-    )
+    choices = replace(fitted.choices, mechanism="ols", level_noise=asked)
+    usable = np.zeros(grid.size, bool)
+    usable[thinned(np.flatnonzero(~np.isnan(grid.values[node])), MOST_ROWS)] = True
+    return replace(fit_equation(structure, grid, choices, usable), marginal=fitted.marginal)
 
 
 def _driven(balance: Network, network: Network) -> Network:

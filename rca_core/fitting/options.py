@@ -9,7 +9,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from rca_core.baseline.flows import flow_unit
+from rca_core.baseline.flow_units import flow_unit
 from rca_core.baseline.zero import by_unit
 from rca_core.equations.choices import NOISES, Choices
 from rca_core.equations.drivers import check_groups

@@ -12,7 +12,7 @@ import pandas as pd
 
 from rca_core.arrays import ROUNDING, Array
 from rca_core.attribution.attribute import effects, players_of, unclear
-from rca_core.attribution.supply import Supply, supply
+from rca_core.attribution.supply import MOST, Supply, supply
 from rca_core.diagnosis.events.search import Search
 from rca_core.diagnosis.events.thresholds import THRESHOLDS
 from rca_core.diagnosis.faults import correct
@@ -116,7 +116,8 @@ def _by_water(search: Search, event: Any, water: Supply) -> Trace | None:
         return None
     shares = origin.parts["share"].round(4)
     shown = tuple((n, s) for n, s in shares.items() if s >= SMALLEST_SHARE or n == origin.node)
-    if origin.alone and _was_off(search, origin.node, event):
+    unseen = water.effects[origin.node][_pooled(search, origin.node, event, water.effects.index)]
+    if unseen.sum() / (origin.amount * water.usual.count()) > MOST:
         return Trace(origin.node, False, shown, "gap")
     amounts = water.excess, origin.amount, origin.branch, water.usual.iloc[event.top - event.first]
     return Trace(origin.node, origin.alone, shown, "water", *amounts)
@@ -138,18 +139,18 @@ def _by_effect(search: Search, event: Any, pushes: Array, players: pd.Index) -> 
     ahead = leader == node == players[known[0].argmax()] and share >= max(
         least, THRESHOLDS.prevails * rival
     )
-    if ahead and _was_off(search, node, event):
+    if ahead and _pooled(search, node, event, search.frame.index[[event.top]]).any():
         return Trace(node, False, shares, "gap")
     return Trace(node, ahead and _accounts_for(search, node, event), shares, "effects")
 
 
-def _was_off(search: Search, node: str, event: Any) -> bool:
-    """Whether a gap at a node makes its share stand for the nodes just below it too."""
-    lately = slice(max(2 * event.first - event.last - MOST_ROWS, 0), event.top + 1)
+def _pooled(search: Search, node: str, event: Any, times: pd.Index) -> Array:
+    """At which times a gap at a node makes its effect stand for the nodes just below it too."""
+    lately = slice(max(2 * event.first - event.last - MOST_ROWS, 0), event.last + 1)
     if not np.isnan(search.values[node][lately]).any():
-        return False
-    doubts = unclear(search.network, search.frame, event.target, [search.frame.index[event.top]])
-    return bool((doubts["bar"] == node).sum() > 1)
+        return np.zeros(len(times), bool)
+    doubts = unclear(search.network, search.frame, event.target, times)
+    return times.isin(doubts["time"][(doubts["bar"] == node) & (doubts["node"] != node)])
 
 
 def _set_in(search: Search, node: str, event: Any) -> bool:
