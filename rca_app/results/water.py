@@ -93,10 +93,10 @@ def stack(analysis: Analysis, water: Water, mouth: str | None = None) -> Stack:
         sizes[REST] = span.excess - parts["amount"].sum(), max(1 - parts["share"].sum(), 0)
     layers = pd.DataFrame({n: every[its].sum(axis=1, skipna=False) for n, its in members.items()})
     against, unit = [n for n in sizes if sizes[n][0] * water.side < 0], analysis.unit(span.target)
-    labels = {
-        n: f"{names[n]}: {number(amount, unit, signed=True) if n in against else percent(share)}"
-        for n, (amount, share) in sizes.items()
-    }
+    labels, unmeasured = {}, set(water.gaps["node"])
+    for name, (amount, share) in sizes.items():
+        size = number(amount, unit, signed=True) if name in against else percent(share)
+        labels[name] = f"{names[name]}: {'about ' * (name in unmeasured)}{size}"
     return Stack(water, layers, labels, list(parts.index[parts["branch"]]), against)
 
 

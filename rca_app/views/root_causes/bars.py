@@ -67,13 +67,12 @@ def _introduction(analysis: Analysis, view: state.View, event: Any, water: Water
     """A heading, with the reading if the page led with its event."""
     question = analysis, view.target, view.time, view.threshold
     rare = reading_words.is_extreme(*question)
+    told = event is not None and view.target in event.nodes
     title = "What made it rare" if rare else f"This {analysis.clock.noun}'s outlier score"
     reading = reading_words.dated(analysis, view.time, reading_words.state(*question))
     with st.container(gap="xxsmall"):
-        st.markdown(
-            f"**{title}.** {md(reading) * (event is not None and view.target in event.nodes)}"
-        )
-        if water:
+        st.markdown(f"**{title}.** {md(reading) * told}")
+        if water and (rare or told):
             st.caption(DIFFERENCE[water.side])
 
 

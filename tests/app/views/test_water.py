@@ -13,6 +13,7 @@ import rca_core as rca
 from rca_app.commands.cli import main
 from rca_app.report import build_report
 from rca_app.session.state import View
+from rca_app.work.drawing import Drawing
 from rca_app.work.examples import find
 from rca_app.work.settings import Settings
 from rca_app.work.workspace import from_example
@@ -93,9 +94,25 @@ def test_a_branch_opens_into_parts_that_sum_to_it_and_closes_again():
     assert legend(press(app, "Back to the whole river")) == top
 
 
+def test_rain_above_a_gauge_is_not_said_to_flow_through_anything():
+    workspace = catchment()
+    rain = (workspace.data.frame["Raven Scar"].diff().clip(lower=0) ** 0.9).round(1)
+    frame = workspace.data.frame.assign(Rain=rain)
+    graph = workspace.drawing.to_graph()
+    graph.add_edge("Rain", "Raven Scar")
+    data = rca.Dataset(frame, (), {**workspace.data.units, "Rain": "mm"})
+    workspace = replace(workspace, data=data, drawing=Drawing.from_graph(graph))
+    assert "Rain keeps its regression" in text_of(open_page("model", workspace))
+    words = text_of(causes(workspace, pd.Timestamp("2024-10-09"), causes_tab="What if"))
+    (sentence,) = AMOUNTS.findall(words)
+    assert sentence.endswith(("is put down to Rain.", "came down through Raven Scar."))
+    assert not re.search("(through|down to|above) Rain", words.replace("put down to", ""))
+
+
 def test_an_ordinary_day_is_given_no_origin():
     words = text_of(causes(catchment(), pd.Timestamp("2024-07-20")))
     assert "no cause to declare" in words
+    assert "made it rare" not in words
     assert not AMOUNTS.search(words)
 
 
@@ -110,7 +127,9 @@ def test_a_release_past_a_dead_gauge_cannot_be_placed(target):
     def switch_off(frame):
         frame.loc["2024-04-14":"2024-04-20", "Stillmere Dam"] = np.nan
 
-    words = text_of(causes(catchment(switch_off), RELEASE, target))
+    app = causes(catchment(switch_off), RELEASE, target)
+    words = text_of(app)
+    assert legend(app)["Stillmere Dam"].startswith("about ")
     assert re.search(r"Can't tell where .*Stillmere Dam.* not recording", words)
     assert not AMOUNTS.search(words)
 
