@@ -49,8 +49,9 @@ def compared(raw: pd.DataFrame, ours: pd.DataFrame, theirs: pd.DataFrame) -> dic
     """How many readings we made better, made worse, replaced where they removed, and blanked.
 
     Technicians also move whole months to the datum of a field reading, which is taken out first.
+    A series that they never edited is no reference, and is left out.
     """
-    changed = raw.notna() & (ours != raw)
+    changed = raw.notna() & (ours != raw) & (raw.notna() & (theirs != raw)).any()
     moved = (
         (theirs - raw).mask(changed).rolling(2 * NEARBY + 1, center=True, min_periods=1).median()
     )

@@ -172,9 +172,10 @@ class CleanedRecord:
         elif fixed and (rejected or accepted.any()):
             text += " without review"
         text += "."
-        for noun, which in (("accepted", accepted), ("suspected", status == UNREVIEWED)):
-            if left := int((which & ~fix).sum()):
-                text += f" {counted(left, f'{noun} fault')} flagged, and left as read."
+        if left := int((accepted & ~fix).sum()):
+            text += f" {counted(left, 'accepted fault')} left as read."
+        if left := int(((status == UNREVIEWED) & ~fix).sum()):
+            text += f" {counted(left, 'suspected fault')} flagged, and left as read."
         text += f" {rejected:,} rejected." * bool(rejected)
         return text + " Nothing was reviewed." * (not accepted.any() and not rejected)
 

@@ -78,16 +78,18 @@ def caveat(readings: pd.Series, preview: Preview, method: str) -> str:
     if method == KEEP:
         return "Nothing says which side of the step is wrong. To shift one side, drag across it."
     if doubt and method == preview.default and method in (BLANK, DEFAULT):
-        parts.append(f"No estimate is good for {counted(lost, 'reading')}: {doubt}.")
+        parts.append(
+            f"{counted(lost, 'reading')} would be blanked. The estimate is not good: {doubt}."
+        )
     elif doubt and method == ESTIMATE:
         parts.append(f"This estimate is not good throughout: {doubt}.")
     elif method != BLANK and outside.mean() > 0.5:
         parts.append("The correction lies outside what the neighbours imply.")
         parts.append("Check it, the kind and the span.")
     if lost and method not in (BLANK, DEFAULT):
-        parts.append(f"It leaves {counted(lost, 'reading')} blank, for want of a plausible value.")
+        parts.append(f"{counted(lost, 'reading')} would be blanked, having no plausible value.")
     if kept:
-        parts.append(f"It keeps {counted(kept, 'reading')} as read.")
+        parts.append(f"{counted(kept, 'reading')} would be kept as read, needing no change.")
     return " ".join(parts)
 
 

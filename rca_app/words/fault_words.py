@@ -7,6 +7,7 @@ from typing import Any
 
 from rca_app.text import Clock, number
 from rca_core.diagnosis.faults import ALTERNATIVES, Sensitivity, Verdict
+from rca_core.diagnosis.faults.repair.limits import plausible_readings
 from rca_core.diagnosis.faults.sensitivity import SHARES
 from rca_core.equations.network import Network
 from rca_core.errors import listed
@@ -36,16 +37,18 @@ _UNMEASURED = {
 
 @dataclass(frozen=True)
 class SeriesUnits:
-    """How a series is measured: its unit, its time step, and whether it has a true zero."""
+    """How a series is measured: its unit, time step, true zero or none, and plausible readings."""
 
     unit: str = ""
     step: Any = None
     true_zero: bool = False
+    plausible: tuple[float, float] = (-math.inf, math.inf)
 
     @classmethod
     def of(cls, model: Network, units: Mapping[str, str], node: str) -> "SeriesUnits":
         """That of one node."""
-        return cls(units.get(node, ""), model.step, model.baseline.has_true_zero(node))
+        true_zero, plausible = model.baseline.has_true_zero(node), plausible_readings(model, node)
+        return cls(units.get(node, ""), model.step, true_zero, plausible)
 
 
 UNKNOWN = SeriesUnits()
@@ -143,14 +146,16 @@ def _what(fault: Mapping[str, Any], when: str, measure: SeriesUnits) -> str:
         )
     if kind == "stuck" and math.isfinite(reading):
         return f"was stuck at or near {number(reading, unit)} {when}"
-    if not math.isfinite(reading - implied) or kind not in ("spike", "offset", "drift", "scale"):
-        return f"{_UNMEASURED.get(kind, 'read wrongly')} {when}"
-    if kind == "spike":
-        verb = "read" if fault["start"] == fault["end"] else "reached"
-        return f"{verb} {number(reading, unit)} {when}, in place of about {number(implied, unit)}"
-    if kind == "offset" and fault["start"] == fault["end"]:
+    if kind == "offset" and fault["start"] == fault["end"] and math.isfinite(reading - implied):
         way = "up" if reading > implied else "down"
         return f"stepped {way} by {number(abs(reading - implied), unit)} {when}, and stayed there"
+    known = measure.plausible[0] <= implied <= measure.plausible[1]
+    if kind == "spike" and math.isfinite(reading):
+        verb = "read" if fault["start"] == fault["end"] else "reached"
+        instead = f", in place of about {number(implied, unit)}" if known else ""
+        return f"{verb} {number(reading, unit)} {when}{instead}"
+    if not (known and math.isfinite(reading)) or kind not in ("offset", "drift", "scale"):
+        return f"{_UNMEASURED.get(kind, 'read wrongly')} {when}"
     # A wrong scale is a factor, whatever is measured.
     far = _how_far(reading, implied, unit, as_ratio=measure.true_zero or kind == "scale")
     return f"drifted {when}, until it read {far}" if kind == "drift" else f"read {far} {when}"

@@ -46,6 +46,9 @@ def test_from_faults_to_a_cleaned_record(page, headwater_home, tmp_path):
         open_tab(page, "Faults")
         page.get_by_label("Reviewer").fill("R. Ver")
         drag(page, "2001-08-31 12:00", "2001-09-03 12:00")
+        choose(page, "Correction", "Interpolate")
+        expect(page.locator("[class*=st-key-fault_chart] .legend")).to_contain_text("Corrected")
+        expect(page.get_by_role("button", name="Accept as changed")).to_be_in_viewport(ratio=1)
         press(page, "Accept as changed")
         expect(page.get_by_text("Fault 2 of")).to_be_visible()
         press(page, "Reject")
@@ -85,6 +88,7 @@ def test_from_faults_to_a_cleaned_record(page, headwater_home, tmp_path):
     changed = {n: record.index[record[f"{n} raw"] != record[f"{n} corrected"]] for n in frame}
     assert changed["b"].tolist() == ["2001-09-01", "2001-09-02", "2001-09-03", "2002-01-15"]
     assert changed["c"].tolist() == [f"2001-11-{day:02}" for day in range(1, 11)]
+    assert record.loc[changed["b"], "b method"].tolist() == [*["interpolated"] * 3, "blanked"]
     assert record.at["2001-11-01", "c flag"] == "offset (accepted)"
     decided = [row for row in openpyxl.load_workbook(book)["Faults"].values if row[7] == "R. Ver"]
     assert [row[5] for row in decided] == ["accepted", "rejected", "accepted", "accepted"]

@@ -79,11 +79,11 @@ def judge(
         then()
 
     evidence, judgement = st.columns([5, 3], gap="medium")
-    with judgement, st.container(border=True):
+    with judgement, st.container(border=True, gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="center"):
             heading()
         _fields(analysis, fault, store)
-        _correction(analysis, subject, fault, preview, method)
+        _correction(subject, fault, preview, method)
         note = _signature(entry)
         with st.container(horizontal=True, vertical_alignment="center"):
             changed = fault != entry.fault or (
@@ -121,10 +121,10 @@ def mark(analysis: Analysis, then: Callable[[Fault], None]) -> None:
         then(marked)
 
     evidence, judgement = st.columns([5, 3], gap="medium")
-    with judgement, st.container(border=True):
+    with judgement, st.container(border=True, gap="xsmall"):
         st.markdown("**A fault that was missed**")
         _fields(analysis, fault, store)
-        _correction(analysis, None, fault, preview, method)
+        _correction(None, fault, preview, method)
         note = _signature(None)
         with st.container(horizontal=True):
             st.button("Save the fault", type="primary", on_click=guarded(save))
@@ -176,10 +176,8 @@ def _fields(analysis: Analysis, fault: Fault, store: Store) -> None:
                 controls.time_input(label, f"fault_{name}", index, time, partial(_set, store, name))
 
 
-def _correction(
-    analysis: Analysis, subject: Fault | None, fault: Fault, preview: Preview, method: str
-) -> None:
-    """The choice of correction, and what there is to know of it."""
+def _correction(subject: Fault | None, fault: Fault, preview: Preview, method: str) -> None:
+    """The choice among the corrections that apply."""
     names = {m: decision_words.method_name(m, preview, fault.kind) for m in preview.written}
     methods = {name: m for m, name in names.items()}
 
@@ -187,8 +185,6 @@ def _correction(
         st.session_state[CHOICES][subject] = methods.get(name)
 
     st.selectbox("Correction", list(methods), **bound("fault_method", names[method], store))
-    if words := decision_words.caveat(analysis.frame[fault.node], preview, method):
-        st.caption(words)
 
 
 def _set(store: Store, name: str, value: Any) -> None:

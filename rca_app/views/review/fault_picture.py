@@ -9,7 +9,7 @@ from rca_app.charts.faults import fault_chart
 from rca_app.results.analysis import Analysis, Period
 from rca_app.results.fault_list import Entry, count_rows
 from rca_app.ui.widgets import PLOTLY
-from rca_app.words.decision_words import cited
+from rca_app.words.decision_words import caveat, cited
 from rca_app.work.decisions import Fault
 from rca_core.diagnosis.faults.repair import Preview
 
@@ -61,4 +61,6 @@ def render(
 
     corrected, witnesses = preview.written[method], cited(entry, fault)
     figure = fault_chart(analysis, fault, preview.implied, corrected, period, witnesses)
+    if words := caveat(analysis.frame[fault.node], preview, method):
+        place.caption(words)
     place.plotly_chart(figure, key=key, config=TOOLS, on_select=dragged, selection_mode="box")

@@ -115,7 +115,9 @@ def test_a_decision_on_a_node_that_left_the_graph_is_still_shown():
     workspace = replace(app.session_state.workspace, drawing=Drawing((Edge("a", "b"),)))
     subject = workspace.decisions[0].subject
     app = open_page("review", workspace, review_tab="Faults", fault_in_view=subject)
-    assert "No estimate is good for 1 reading: the model does not" in text_of(app)
+    assert "1 reading would be blanked. The estimate is not good: the model does not" in text_of(
+        app
+    )
     assert "1 fault corrected" in text_of(
         open_page("review", workspace, review_tab="Cleaned record")
     )

@@ -16,10 +16,10 @@ GAP = np.nan
     [
         ("subtract", [5, 9, 5, GAP], "wide", ""),
         ("subtract", [9, 9, 9, GAP], "", "The correction lies outside"),
-        ("subtract", [5, GAP, 5, GAP], "", "It leaves 1 reading blank"),
+        ("subtract", [5, GAP, 5, GAP], "", "1 reading would be blanked, having no"),
         ("estimate", [5, 5, 5, GAP], "wide", "This estimate is not good throughout: its range"),
-        ("estimate", [5, 1, 5, GAP], "", "It keeps 1 reading as read"),
-        ("blank", [GAP] * 4, "no neighbour", "No estimate is good for 3 readings: no neighbouring"),
+        ("estimate", [5, 1, 5, GAP], "", "1 reading would be kept"),
+        ("blank", [GAP] * 4, "no neighbour", "3 readings would be blanked. The estimate is not"),
     ],
 )
 def test_a_doubtful_correction_is_pointed_out(method, corrected, doubt, words):

@@ -88,3 +88,11 @@ def test_real_names_its_witness():
 )
 def test_what_would_be_found(found, words):
     assert words in sensitivity_sentence(found, SeriesUnits("cm", np.timedelta64(1, "D")))
+
+
+@pytest.mark.parametrize(
+    ("kind", "words"), [("spike", "reached 7,999"), ("offset", "read too high or too low")]
+)
+def test_an_implausible_true_value_is_left_unsaid(kind, words):
+    fault = SPAN | {"kind": kind, "reading": 7999, "implied": -772}
+    assert fault_sentence(fault, CLOCK, SeriesUnits(plausible=(0, 900))) == f"Ford {words} {WHEN}."

@@ -31,7 +31,6 @@ from rca_core.diagnosis.faults.suspect import is_step
 from rca_core.diagnosis.faults.thresholds import FAULTS
 from rca_core.lazy import cached_property
 from rca_core.time.grid import window
-from rca_core.time.spans import runs
 
 NO_SIGNAL = ("spike", "stuck")
 """Kinds whose readings say nothing of the true ones."""
@@ -67,13 +66,17 @@ class Written(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Corrections:
-    """`estimates` is None for a series with no regression. `alone` is where no other fault lies."""
+    """`estimates` is None for a series with no regression.
+
+    `alone` is where no other fault lies, and `wrong` where there is a reading that is not sound.
+    """
 
     baseline: Baseline
     record: Record
     span: FaultSpan
     estimates: Estimates | None
     alone: Array
+    wrong: Array
 
     def offered(self) -> list[str]:
         """The methods that suit the kind of fault, and that have something to write."""
@@ -138,24 +141,6 @@ class Corrections:
     def _good(self) -> Array:
         """Where the estimate is good."""
         return self.estimates.doubts == "" if self.estimates else np.zeros_like(self.alone)
-
-    @cached_property
-    def wrong(self) -> Array:
-        """Where there is a reading, and it is not a sound one inside a dropout.
-
-        Those agree with the estimate, between two that are grossly wrong.
-        """
-        wrong, it = ~np.isnan(self.readings), self.estimates
-        if it is None or self.span.kind not in (*NO_SIGNAL, *STEADY) or wrong.sum() < 3:
-            return wrong
-        places = np.flatnonzero(wrong)
-        misses = np.abs(it.profile.values(self.readings) - it.value)[places]
-        errors = np.maximum(it.error, it.profile.resolution_at(it.value))[places]
-        for first, stop in zip(*runs(misses <= errors), strict=True):
-            if first > 0 and stop < len(places):
-                least = REPAIR.gross * errors[first - 1 : stop + 1].max()
-                wrong[places[first:stop]] = not (misses[[first - 1, stop]] > least).all()
-        return wrong
 
     def _values(self, method: str) -> Array:
         """A method's readings, with NaN for those that it lacks or that are not plausible."""

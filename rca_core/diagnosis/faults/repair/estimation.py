@@ -19,6 +19,7 @@ from rca_core.diagnosis.faults.repair.limits import Limits, widened, within
 from rca_core.diagnosis.faults.repair.thresholds import REPAIR
 from rca_core.lazy import cached_property
 from rca_core.time.grid import window
+from rca_core.time.spans import runs
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +95,23 @@ class Estimates:
         }
         return np.select([~holds for holds in sound.values()], list(sound), "")
 
+    def sound(self) -> Array:
+        """Where readings agree with the estimate between two that are grossly wrong.
+
+        A logger that drops out often catches a true reading now and then.
+        """
+        readings = self.record.readings[self.regression.node][self.first : self.stop]
+        places, sound = np.flatnonzero(~np.isnan(readings)), np.zeros(len(readings), dtype=bool)
+        if len(places) < 3:
+            return sound
+        misses = np.abs(self.profile.values(readings) - self.value)[places]
+        errors = np.maximum(self.error, self.profile.resolution_at(self.value))[places]
+        for first, stop in zip(*runs((misses <= errors) & (errors < REPAIR.vague)), strict=True):
+            if first > 0 and stop < len(places):
+                least = REPAIR.gross * errors[first - 1 : stop + 1].max()
+                sound[places[first:stop]] = (misses[[first - 1, stop]] > least).all()
+        return sound
+
     @property
     def line(self) -> Array:
         """The readings on a straight line between the sound ones on each side; NaN without both."""
@@ -116,7 +134,7 @@ class Estimates:
     @cached_property
     def _gap(self) -> tuple[int, int]:
         """The span, extended over other faults and gaps to the sound readings, if they are near."""
-        first, stop, reach = self.first, self.stop, max(self.stop - self.first, FLANK)
+        first, stop, reach = self.first, self.stop, max(self.stop - self.first, REPAIR.reach)
         before = ~np.isnan(self._values(first - reach, first)[::-1])
         after = ~np.isnan(self._values(stop, stop + reach))
         return first - int(before.argmax()), stop + int(after.argmax())

@@ -26,6 +26,14 @@ def trained_limits(network: Network) -> Mapping[str, Limits]:
     return network.keep("plausible limits", None, measure)
 
 
+def plausible_readings(network: Network, node: str) -> tuple[float, float]:
+    """A series' `trained_limits` in its own units, or infinite ones if it has no profile."""
+    if (profile := network.baseline.profiles.get(node)) is None:
+        return -np.inf, np.inf
+    low, high = profile.readings(np.array(trained_limits(network)[node])).tolist()
+    return low, high
+
+
 def _around(values: Array) -> Limits:
     """The extremes, each with as much again as it lies beyond the middle 90%, up to a point."""
     shares = [REPAIR.extreme, 0.05, 0.95, 1 - REPAIR.extreme]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from rca_core.arrays import Array
 from rca_core.diagnosis.faults.find import find_faults
-from rca_core.diagnosis.faults.repair.choice import Corrections, FaultSpan
+from rca_core.diagnosis.faults.repair.choice import NO_SIGNAL, STEADY, Corrections, FaultSpan
 from rca_core.diagnosis.faults.repair.estimation import Estimates
 from rca_core.diagnosis.faults.repair.limits import trained_limits
 from rca_core.diagnosis.faults.repair.methods import (
@@ -23,6 +23,7 @@ from rca_core.diagnosis.faults.repair.methods import (
 from rca_core.diagnosis.faults.sheet import around, laid_out, placed
 from rca_core.equations.network import Network
 from rca_core.threads import on_one_thread
+from rca_core.time.spans import runs
 
 UNTOUCHED = -1
 """In place of a row of the table of faults, for a reading that none has to do with."""
@@ -60,6 +61,8 @@ class _Workbench:
 
     def __init__(self, network: Network, frame: pd.DataFrame, faults: pd.DataFrame) -> None:
         self.network = network
+        self._estimated: dict[tuple[str, int, int], Estimates] = {}
+        self._sounds: dict[str, Array] = {}
         self.axis, self.record = laid_out(network.baseline, frame)
         places = list(placed(network.baseline, self.axis, faults))
         rows = zip(places, faults.to_dict("records"), strict=True)
@@ -78,21 +81,46 @@ class _Workbench:
             bool(np.isfinite(_figure(fault, "reading"))),
         )
 
-    def choices(self, span: FaultSpan) -> Corrections:
+    def corrections(self, span: FaultSpan) -> Corrections:
         """The ways to correct one of `spans`, which must not be empty."""
-        baseline, estimates = self.network.baseline, None
-        if regression := baseline.regressions.get(span.node):
+        node, part = span.node, slice(span.first, span.stop)
+        wrong = ~np.isnan(self.record.readings[node][part])
+        if span.kind in (*NO_SIGNAL, *STEADY) and _is_wrong(span):
+            wrong &= ~self._sound(node)[part]
+        estimates, alone = (
+            self._estimates(node, span.first, span.stop),
+            self.covered[node][part] <= 1,
+        )
+        return Corrections(self.network.baseline, self.record, span, estimates, alone, wrong)
+
+    def _estimates(self, node: str, first: int, stop: int) -> Estimates | None:
+        if (regression := self.network.baseline.regressions.get(node)) is None:
+            return None
+        if (node, first, stop) not in self._estimated:
             limits = trained_limits(self.network)
-            estimates = Estimates(self.record, regression, limits, span.first, span.stop)
-        alone = self.covered[span.node][span.first : span.stop] <= 1
-        return Corrections(baseline, self.record, span, estimates, alone)
+            self._estimated[node, first, stop] = Estimates(
+                self.record, regression, limits, first, stop
+            )
+        return self._estimated[node, first, stop]
+
+    def _sound(self, node: str) -> Array:
+        """Where a node has sound readings within its faults, of which those that touch are one."""
+        if node not in self._sounds:
+            self._sounds[node] = sound = np.zeros(self.record.size, dtype=bool)
+            for first, stop in zip(*runs(self.covered[node] > 0), strict=True):
+                if estimates := self._estimates(node, first, stop):
+                    sound[first:stop] = estimates.sound()
+        return self._sounds[node]
 
 
 def correct(
     network: Network, frame: pd.DataFrame, faults: pd.DataFrame | None = None
 ) -> pd.DataFrame:
-    """A copy with the faults corrected: those given, or else all that are found."""
-    return mend(network, frame, find_faults(network, frame) if faults is None else faults).frame
+    """A copy with the faults corrected: those given, or else the sure ones that are found."""
+    if faults is None:  # no estimate rests on an unconfirmed fault, though it is left as read
+        found = find_faults(network, frame)
+        faults = found.assign(method=np.where(found["sure"], DEFAULT, KEEP))
+    return mend(network, frame, faults).frame
 
 
 @on_one_thread
@@ -114,12 +142,12 @@ def mend(network: Network, frame: pd.DataFrame, faults: pd.DataFrame) -> Mended:
 
     for row in sorted((r for r, s in enumerate(spans) if s.first < s.stop), key=precedence):
         node, part = spans[row].node, slice(spans[row].first, spans[row].stop)
-        choices = bench.choices(spans[row])
-        readings, made = choices.written(spans[row].method)
+        corrections = bench.corrections(spans[row])
+        readings, made = corrections.written(spans[row].method)
         # One error undone leaves another's in place.
         doubly = (ways[node][part] != keep) & np.isin(made, [WAYS.index(m) for m in UNDOING])
         readings[doubly], made[doubly] = np.nan, WAYS.index(BLANK)
-        own = choices.wrong & ((made != keep) | (ways[node][part] == keep))
+        own = corrections.wrong & ((made != keep) | (ways[node][part] == keep))
         values[node][part][own], ways[node][part][own] = readings[own], made[own]
         whose[node][part][own] = row
     cleaned, places = frame.copy(), bench.axis.places
@@ -135,11 +163,11 @@ def preview(network: Network, frame: pd.DataFrame, faults: pd.DataFrame) -> Prev
     node, start, end = faults.iloc[0][["node", "start", "end"]]
     bench = _Workbench(network, around(network.baseline, frame, node, start, end), faults)
     axis, span = bench.axis, bench.spans[0]
-    choices, rows = bench.choices(span), axis.rows(span.first, span.stop)
-    default, chosen = choices.resolved(DEFAULT), choices.resolved(span.method)
-    methods = dict.fromkeys([default, *choices.offered(), chosen])
+    corrections, rows = bench.corrections(span), axis.rows(span.first, span.stop)
+    default, chosen = corrections.resolved(DEFAULT), corrections.resolved(span.method)
+    methods = dict.fromkeys([default, *corrections.offered(), chosen])
     band = np.full((3, span.stop - span.first), np.nan)
-    if it := choices.estimates:
+    if it := corrections.estimates:
         band = it.profile.readings(it.value + np.outer([0, -1, 1], it.error))
         band = np.maximum(band, 0) if it.profile.true_zero else band
 
@@ -148,8 +176,8 @@ def preview(network: Network, frame: pd.DataFrame, faults: pd.DataFrame) -> Prev
         return pd.DataFrame({name: its[places] for name, its in columns.items()}, axis.times[rows])
 
     implied = table(dict(zip(("value", "lower", "upper"), band, strict=True)))
-    written = table({method: choices.written(method).readings for method in methods})
-    return Preview(implied, written, default, chosen, choices.doubt)
+    written = table({method: corrections.written(method).readings for method in methods})
+    return Preview(implied, written, default, chosen, corrections.doubt)
 
 
 def _is_wrong(span: FaultSpan) -> bool:

@@ -25,6 +25,10 @@ class RepairThresholds:
     """Share of a span. With less of it estimated well, a gap is more use than scraps."""
     gross: float = 3.0
     """Times an estimate's error, beyond which a reading is plainly wrong and not just unusual."""
+    vague: float = 0.5
+    """Ranges. An estimate with a greater error fits any usual reading, so vouches for none."""
+    reach: int = 200
+    """Steps. An estimate is joined to a sound reading this far off, by when memory has faded."""
     flat: float = 0.7
     """Share of readings that repeat the last, from which no signal is left to restore."""
     decisive: float = 2.0

@@ -216,7 +216,8 @@ def test_a_sound_reading_inside_a_dropout_is_kept(step, kind):
     true, frame = flows(step), flows(step)
     zeros = ford(frame, FIRST, 20).index.delete([7, 12, 13])
     frame.loc[zeros, "Ford"] = 0
-    cleaned = model(step).correct(frame, span(frame, FIRST, 20, kind=kind))
+    faults = [span(frame, FIRST, 20, kind=kind), span(frame, FIRST + 12, 2, kind="spike")]
+    cleaned = model(step).correct(frame, pd.concat(faults))
     assert cleaned.drop(zeros).equals(true.drop(zeros))
     np.testing.assert_allclose(cleaned, true, rtol=0.06)
 
@@ -226,3 +227,18 @@ def test_a_lone_step_is_left_unless_a_method_is_chosen():
     step = span(frame, FIRST, 1, kind="offset", reading=9.0, implied=5.0)
     assert model().correct(frame, step).equals(frame)
     assert model().correct(frame, step.assign(method="blank"))["Ford"].isna().sum() == 1
+
+
+def test_an_unconfirmed_fault_is_corrected_only_when_asked():
+    frame = spoilt("offset", "Mouth")[0]
+    faults = model().find_faults(frame)
+    assert faults["sure"].tolist() == [False]
+    assert model().correct(frame).equals(frame)
+    assert worst(model().correct(frame, faults)) < 0.03
+
+
+def test_whole_numbers_and_an_empty_table():
+    frame = (spoilt("dropout")[0] * 1000).round().astype(int)
+    fitted = rca.fit(frame[:TRAINING], GRAPH)
+    np.testing.assert_allclose(fitted.correct(frame), flows() * 1000, rtol=0.06)
+    assert fitted.correct(frame, span(frame, FIRST, 1)[:0]).equals(frame)
