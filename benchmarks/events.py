@@ -80,7 +80,7 @@ def releases() -> Iterator[list[str]]:
             main.append((~named["lesser"]).any())
             anywhere.append(len(named) > 0)
             fault.append(len(named) < len(own))
-        traced = real[real["alone"] & (real["traced"] == "effects") & ~real["lesser"]]
+        traced = real[real["alone"] & real["traced"].isin(["effects", "water"]) & ~real["lesser"]]
         bars = [
             model.attribute(flows, e.target, [e.peak], "observed").shapley.iloc[0].idxmax()
             == e.node

@@ -198,7 +198,7 @@ def test_water_with_two_ways_to_the_target_is_counted_once(river, extra):
 def test_the_usual_flow_of_a_river_with_a_dry_season_is_never_negative():
     inflow = inflows().mul(0.01 + DAYS.month.isin([7, 8]), axis=0)
     flows = routed(inflow, kept=0.5)
-    model = fitted(flows, flows=True, seasons=True)
+    model = fitted(flows, flows=True)
     usual = supply(model, flows, "out").usual
     assert 0 <= usual.min() < usual.max() / 10
     assert usual.loc[TRAIN].mean() == pytest.approx(flows.loc[TRAIN, "out"].mean(), rel=0.02)
