@@ -19,6 +19,7 @@ OVERRIDES = {
     "memory": "own past (steps)",
     "seasons": "seasons",
     "level_noise": "level-dependent noise",
+    "true_zero": "true zero",
 }
 
 

@@ -11,6 +11,8 @@ MEANING = (
 
 def ground(analysis: Analysis, node: str) -> str:
     """What decided it, in the order in which `fit` asks."""
+    if analysis.settings.at(node).true_zero is not None:
+        return "as you chose"
     if by_unit(analysis.unit(node)) is not None:
         return f"from its unit, {analysis.unit(node)}"
     if node in analysis.model.baseline.profiles:

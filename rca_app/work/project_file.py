@@ -19,7 +19,7 @@ from rca_app.work.workspace import Workspace
 from rca_core.diagnosis.faults.repair import methods
 from rca_core.equations.noise import FAMILIES
 from rca_core.errors import check_choice
-from rca_core.fitting.options import METHODS, choices_by_node
+from rca_core.fitting.options import METHODS, choices_by_node, switches
 from rca_core.graph import check_acyclic, check_columns
 from rca_core.io.project import DamagedError, pack, unpack
 
@@ -180,24 +180,27 @@ def _settings(entry: dict[str, Any], drawing: Drawing) -> Settings:
     check_choice("score family", entry["family"], FAMILIES)
     nodes = {}
     for node, own in entry["nodes"].items():
-        chosen = {field.name: own[field.name] for field in fields(NodeSettings)}
+        given = {"true_zero": None} | own  # which versions 1 and 2 lack
+        chosen = {field.name: given[field.name] for field in fields(NodeSettings)}
         if isinstance(own["mechanism"], dict):
             chosen["mechanism"] = tuple(
                 (p, float(_typed(c, float, int))) for p, c in own["mechanism"].items()
             )
         nodes[node] = NodeSettings(**chosen)
-    switches = {name: _typed(entry[name], bool) for name in ("shared_drivers", "exclude_faults")}
+    flags = {name: _typed(entry[name], bool) for name in ("shared_drivers", "exclude_faults")}
     settings = Settings(
         entry["method"],
         entry["family"],
-        **switches,
+        **flags,
         series_pattern=_typed(entry["series_pattern"], str),
         series_picks=tuple((node, _texts(own)) for node, own in entry["series_picks"].items()),
     ).with_nodes(nodes)
     settings = settings.with_flows({n: _typed(f, bool) for n, f in entry.get("flows", {}).items()})
     hash(settings)  # lists and the like are not choices
     graph = drawing.to_graph()
-    choices_by_node(graph, settings.method, **settings.node_options(graph))
+    options = settings.node_options(graph)
+    switches(graph, "true_zero", options.pop("true_zero"))
+    choices_by_node(graph, settings.method, **options)
     return settings
 
 

@@ -19,6 +19,7 @@ class NodeSettings:
     memory: int | None = None
     seasons: bool | None = None
     level_noise: bool | None = None
+    true_zero: bool | None = None
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,7 @@ CHOICES: dict[str, tuple[str, dict[Any, str]]] = {
     "memory": ("Its own past", {0: "None"} | {n: counted(n, "step") for n in (1, 2, 3, 5, 7)}),
     "seasons": ("Seasons", {True: "Yes", False: "No"}),
     "level_noise": ("Noise grows with the level", {True: "Yes", False: "No"}),
+    "true_zero": ("A true zero", {True: "Yes, like a flow", False: "No, like a level"}),
 }
 METHODS_CHOICE = "The method's choice"
 

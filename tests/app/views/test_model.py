@@ -27,3 +27,9 @@ def test_the_same_readings_in_another_unit_are_judged_afresh(unit, words, cell):
     assert words in text_of(open_page("model", measured_in(unit), view=View(target="c")))
     table = open_page("model", measured_in(unit), model_tab="All nodes").dataframe[0].value
     assert cell in table["True zero"].tolist()
+
+
+def test_the_user_overrules_the_unit():
+    app = open_page("model", measured_in("m³/s"), view=View(target="c"))
+    next(box for box in app.selectbox if box.label == "A true zero").select("No, like a level")
+    assert "no true zero (as you chose)" in text_of(app.run())

@@ -30,6 +30,8 @@ SAVED_WORK_1 = VERSION_1.with_name("version-1-saved-work")
 """The same work, as that release saved it by itself. Never remake it."""
 VERSION_2 = VERSION_1.with_name("version-2.headwater")
 """`reviewed_workspace()`, as saved when version 2 was introduced. Never remake it."""
+VERSION_3 = VERSION_1.with_name("version-3.headwater")
+"""`corrected_workspace()`, as saved when version 3 was introduced. Never remake it."""
 
 
 def full_workspace(dated=True):
@@ -87,6 +89,19 @@ def reviewed_workspace(dated=True):
     )
 
 
+def corrected_workspace():
+    """With all that version 3 added."""
+    workspace = reviewed_workspace()
+    chosen = zip(workspace.decisions, ("", "blank", "exchange"), strict=True)
+    return replace(
+        workspace,
+        settings=workspace.settings.with_flows({"b": False, "a": True}).with_nodes(
+            {"a": NodeSettings(true_zero=True)}
+        ),
+        decisions=tuple(replace(decision, method=method) for decision, method in chosen),
+    )
+
+
 def assert_same(found, expected):
     assert replace(found, data=None) == replace(expected, data=None)
     assert (found.data.notes, found.data.units) == (expected.data.notes, expected.data.units)
@@ -118,9 +133,7 @@ def test_the_choice_of_flows_is_kept_and_follows_its_series():
 
 
 def test_the_method_of_each_correction_is_kept():
-    workspace = reviewed_workspace()
-    chosen = zip(workspace.decisions, ("", "blank", "exchange"), strict=True)
-    workspace = replace(workspace, decisions=tuple(replace(d, method=m) for d, m in chosen))
+    workspace = corrected_workspace()
     assert_same(project_file.load(io.BytesIO(project_file.save(workspace))), workspace)
 
 
@@ -145,6 +158,10 @@ def test_version_1_opens_whole():
 
 def test_version_2_opens_whole():
     assert_same(project_file.load(VERSION_2), reviewed_workspace())
+
+
+def test_version_3_opens_whole():
+    assert_same(project_file.load(VERSION_3), corrected_workspace())
 
 
 def test_saved_work_of_version_1_opens_whole_and_goes_on_as_the_latest(headwater_home):
