@@ -1,7 +1,6 @@
 """An event in words. Every function takes a row of `find_events`, and returns plain text."""
 
 import math
-import re
 from collections.abc import Mapping
 from numbers import Real
 from typing import Any, NamedTuple
@@ -13,8 +12,9 @@ from rca_app.results.analysis import Analysis, Period
 from rca_app.results.event_list import GONE, MOST_NAMED
 from rca_app.text import Clock, number, percent
 from rca_app.words import water_words
-from rca_app.words.fault_words import SeriesUnits, fault_sentence, verdict_sentence
+from rca_app.words.fault_words import SeriesUnits, fault_in_brief, fault_sentence, verdict_sentence
 from rca_core.attribution.attribute import players_of
+from rca_core.baseline.flow_units import flow_unit
 from rca_core.diagnosis.events.records import YEAR
 from rca_core.diagnosis.faults import Verdict
 from rca_core.diagnosis.incidents.thresholds import THRESHOLDS
@@ -22,7 +22,6 @@ from rca_core.equations.network import Network
 from rca_core.errors import counted, listed
 from rca_core.time.steps import describe_duration
 
-FLOW = re.compile(r"m[³3] ?(/s|s-1)|cumec|cfs|ft[³3]/s|\bm?l/[sd]", re.IGNORECASE)
 LONG = pd.Timedelta(days=30)
 DROUGHT = 4
 """Low flow that lasts a month, and is the lowest in so many years, is called a drought."""
@@ -120,13 +119,28 @@ def explain(about: About, event: Any) -> str:
     if event.basis == GONE:
         return "No longer among the events, for this model and threshold. Its verdict is kept."
     if event.basis == "fault":
-        fault = getattr(event, "finding", None) or event._asdict() | {"kind": event.fault}
-        return fault_sentence(
-            fault, about.clock, SeriesUnits.of(about.model, about.units, event.node)
-        )
+        return fault_sentence(*_fault(about, event))
     parts = [rarity(about, event), _reading(about, event), origin(about, event)]
     parts += [_unseen_season(about, event), evidence(about, event) * (event.kind == "unclear")]
     return " ".join(filter(None, parts))
+
+
+def in_brief(about: About, event: Any) -> str:
+    """One sentence, for a card that shows the title and the dates apart from it."""
+    if event.basis == GONE:
+        return "No longer among the events."
+    if event.basis == "fault":
+        return fault_in_brief(*_fault(about, event))
+    said = rarity(about, event) or _reading(about, event) or origin(about, event)
+    doubt = f", but no other {_noun(about)} confirms it" * (event.kind == "unclear")
+    return f"{said.removesuffix('.')}{doubt}."
+
+
+def _fault(about: About, event: Any) -> tuple[Mapping[str, Any], Clock, SeriesUnits]:
+    """What the words for a fault need. Without its `finding`, only its kind and dates are known."""
+    known = event._asdict() | {"kind": event.fault, "sure": event.kind == "fault"}
+    measure = SeriesUnits.of(about.model, about.units, event.node)
+    return getattr(event, "finding", None) or known, about.clock, measure
 
 
 def in_full(about: About, event: Any) -> str:
@@ -325,11 +339,11 @@ def _by_side(event: Any, high: str, low: str) -> str:
 
 def _flows(about: About, event: Any) -> bool:
     unit = about.units.get(event.target, "")
-    return bool(FLOW.search(unit)) if unit else event.target in about.model.baseline.flows
+    return bool(flow_unit(unit)) if unit else event.target in about.model.baseline.flows
 
 
 def _noun(about: About) -> str:
-    gauged = about.model.baseline.flows or any(map(FLOW.search, about.units.values()))
+    gauged = about.model.baseline.flows or any(map(flow_unit, about.units.values()))
     return "gauge" if gauged else "node"
 
 

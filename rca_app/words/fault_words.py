@@ -66,6 +66,12 @@ def fault_sentence(fault: Mapping[str, Any], clock: Clock, measure: SeriesUnits 
     return f"{sentence}."
 
 
+def fault_in_brief(fault: Mapping[str, Any], clock: Clock, measure: SeriesUnits = UNKNOWN) -> str:
+    """The same in one sentence, without its witnesses."""
+    what = _what(fault, _when(fault["start"], fault["end"], clock), measure)
+    return f"{'' if fault.get('sure', True) else 'Unconfirmed: '}{fault['node']} {what}."
+
+
 def witnesses_of(fault: Mapping[str, Any]) -> tuple[str, ...]:
     """The gauges below a fault that did not follow it, if the table names any."""
     witnesses = fault.get("witnesses")

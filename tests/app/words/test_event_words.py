@@ -26,6 +26,7 @@ def test_a_flood():
         f"f peaked at {number(frame['f'].max())} m³/s on 10 January 2013, against a usual "
     )
     assert event_words.origin(about(), event).startswith("No single origin")
+    assert event_words.in_brief(about(), event) == event_words.rarity(about(), event)
 
 
 def test_a_release_and_a_drought():
@@ -61,3 +62,8 @@ def test_every_event_has_words_in_the_table():
     assert not table["Explanation"].str.contains("nan|None|–").any()
     assert table.loc[table["Kind"] == "fault", "Explanation"].iloc[0].startswith("c read 3,000")
     assert as_table(about(), events[:0], faults).empty
+    for event in events.itertuples():
+        brief = event_words.in_brief(about(), event)
+        assert brief.endswith(".")
+        assert ". " not in brief
+        assert ("confirm" in brief) == (event.kind == "unclear")
