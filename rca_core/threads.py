@@ -23,6 +23,7 @@ MOST_THREADS = 4
 FEWEST_ROWS = 10_000
 """On shorter arrays, threads spend their time taking turns."""
 _alone = ContextVar("alone", default=False)
+_check: ContextVar[Callable[[], None]] = ContextVar("check", default=lambda: None)
 
 
 class _Limit:
@@ -77,6 +78,16 @@ def on_one_core() -> Iterator[None]:
         _alone.reset(token)
 
 
+@contextmanager
+def interruptible(check: Callable[[], None]) -> Iterator[None]:
+    """Meanwhile `for_each` calls `check` on this thread at each item. It may raise to stop."""
+    token = _check.set(check)
+    try:
+        yield
+    finally:
+        _check.reset(token)
+
+
 def for_each(
     work: Callable[[Item], T], items: Collection[Item], rows: int, progress: Progress | None = None
 ) -> dict[Item, T]:
@@ -89,6 +100,7 @@ def for_each(
     try:
         for item, result in zip(items, (pool.map if pool else map)(work, items), strict=True):
             done[item] = result
+            _check.get()()
             if progress:
                 progress(len(done) / len(items))
     finally:

@@ -5,6 +5,7 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 from typing import Any, TypeVar
+from weakref import WeakValueDictionary
 
 import numpy as np
 import pandas as pd
@@ -24,6 +25,18 @@ from rca_core.time.steps import padded
 T = TypeVar("T")
 Period = tuple[Any, Any]
 KEPT_RESULTS = 128
+
+
+def inputs_of(workspace: Workspace) -> Hashable:
+    """All that an analysis depends on, by content."""
+    data = workspace.data
+    return (
+        data and (data.digest, tuple(data.units.items())),
+        workspace.drawing.edges,
+        workspace.training,
+        workspace.settings,
+        workspace.excluded,
+    )
 
 
 class Analysis:
@@ -64,6 +77,7 @@ class Analysis:
         self.edges = tuple(edges)
         self.nodes = [name for name in self.frame if name in self.graph]
         self._results: OrderedDict[Hashable, Any] = OrderedDict()
+        self._turns: WeakValueDictionary[Hashable, threading.RLock] = WeakValueDictionary()
         self._lock = threading.Lock()
 
     @cached_property
@@ -155,15 +169,18 @@ class Analysis:
         )
 
     def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
-        """Compute a result once, and keep the most recently used ones."""
+        """Compute a result once, however many threads ask, and keep the most recently used ones."""
         with self._lock:
-            if key in self._results:
-                self._results.move_to_end(key)
-                kept: T = self._results[key]
-                return kept
-        result = compute()
-        with self._lock:
-            self._results[key] = result
-            while len(self._results) > KEPT_RESULTS:
-                self._results.popitem(last=False)
-        return result
+            turn = self._turns.setdefault(key, threading.RLock())
+        with turn:
+            with self._lock:
+                if key in self._results:
+                    self._results.move_to_end(key)
+                    kept: T = self._results[key]
+                    return kept
+            result = compute()
+            with self._lock:
+                self._results[key] = result
+                while len(self._results) > KEPT_RESULTS:
+                    self._results.popitem(last=False)
+            return result

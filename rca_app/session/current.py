@@ -6,7 +6,7 @@ from dataclasses import replace
 import streamlit as st
 
 import rca_core as rca
-from rca_app.results.analysis import Analysis
+from rca_app.results.analysis import Analysis, inputs_of
 from rca_app.session import state
 from rca_app.session.progress import progress_bar
 from rca_app.work.drawing import Drawing
@@ -60,16 +60,7 @@ def analysis() -> Analysis:
 
 
 def _fitted(workspace: Workspace) -> Analysis:
-    dataset = data()
-    key = (
-        dataset.digest,
-        tuple(dataset.units.items()),
-        workspace.drawing.edges,
-        workspace.training,
-        workspace.settings,
-        workspace.excluded,
-    )
-    slot = _slot(key)
+    slot = _slot(inputs_of(workspace))
     # The visitor's last fit by this method, so that changing one edge refits one node.
     method, earlier = workspace.settings.method, st.session_state.setdefault("models", {})
     if not slot:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from rca_app.session import links, state
+from rca_app.session import arrival, links, state
 from rca_app.session.current import NotReadyError
 from rca_app.text import md
 from rca_app.ui import preload, tour
@@ -30,6 +30,7 @@ def page(name: str, render: Callable[[], None]) -> None:
     st.title(title, anchor=False)
     top = st.container()
     state.refresh()
+    arrival.drop_superseded()
     links.follow()
     links.publish()
     _method_switch()

@@ -5,10 +5,10 @@ import streamlit as st
 
 from rca_app.charts.marks import Mark, mark_events
 from rca_app.charts.scores import heat_map, joint_chart, score_panels
-from rca_app.results import event_list, tables
+from rca_app.results import tables
 from rca_app.results.analysis import Analysis
 from rca_app.results.bands import basis, level_of
-from rca_app.session import current, state
+from rca_app.session import arrival, current, state
 from rca_app.text import fixed
 from rca_app.ui import controls, zoom
 from rca_app.ui.widgets import (
@@ -128,11 +128,12 @@ def _guide(analysis: Analysis, view: state.View, key_to_chart: str) -> None:
 
 
 def _marked(analysis: Analysis, view: state.View, figure: go.Figure) -> go.Figure:
-    with st.spinner("Finding the events"):
-        events = event_list.events(analysis, state.workspace(), view.period).head(MOST_MARKS)
+    events = arrival.events(analysis, view.period)
+    if events is None:
+        return figure
     marks = [
         Mark(event.start, event.end, event.kind, event_words.title(analysis, event))
-        for event in events.itertuples()
+        for event in events.head(MOST_MARKS).itertuples()
     ]
     mark_events(figure, marks, view.period, analysis.model.step)
     return figure

@@ -17,12 +17,13 @@ PATIENCE = 90  # seconds before a wait counts as a hang
 STREAMLIT = (sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py"))
 
 # A widget sends its change after a short delay and one run may start another, so idle for an
-# instant is not enough: the app has to stay idle.
-STAYS_IDLE = """async ([quiet, patience]) => {
+# instant is not enough: the app has to stay idle. Between its looks at a search in the background
+# it is idle too, but shows that search's progress until the run that draws the result has ended.
+STAYS_IDLE = """async ([quiet, patience, unfinished]) => {
   const busy = () =>
     !document.querySelector(
       '[data-test-script-state="notRunning"][data-test-connection-state="CONNECTED"]'
-    ) || document.querySelector('[data-testid="stSkeleton"], [data-testid="stAppSkeleton"]');
+    ) || document.querySelector(unfinished);
   const start = performance.now();
   let lastBusy = start;
   while (performance.now() - start < patience) {
@@ -32,6 +33,8 @@ STAYS_IDLE = """async ([quiet, patience]) => {
   }
   return false;
 }"""
+SKELETON = '[data-testid="stSkeleton"], [data-testid="stAppSkeleton"]'
+ARRIVING, FAILED = '[class*="st-key-arriving_"]', '[class*="st-key-failed_"]'
 
 
 def free_port():
@@ -120,10 +123,15 @@ class Server:
             connection.close()
 
 
-def settle(page):
-    """Wait until Streamlit has finished running, and check that it shows no exception."""
-    assert page.evaluate(STAYS_IDLE, [600, PATIENCE * 1000]), "the page never stopped running"
-    exceptions = page.get_by_test_id("stException").all_inner_texts()
+def settle(page, *, arrivals=True):
+    """Wait until Streamlit has finished running, and check that it shows no exception.
+
+    With `arrivals`, also until the faults and events that the page asked for are drawn.
+    """
+    unfinished = f"{SKELETON}, {ARRIVING}" if arrivals else SKELETON
+    idle = page.evaluate(STAYS_IDLE, [600, PATIENCE * 1000, unfinished])
+    assert idle, "the page never stopped running"
+    exceptions = page.locator(f'[data-testid="stException"], {FAILED}').all_inner_texts()
     assert not exceptions, f"{page.url} shows an exception (see the server's log): {exceptions}"
 
 
