@@ -14,7 +14,7 @@ from typing import Any
 
 import networkx as nx
 import pandas as pd
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import Page, Playwright, sync_playwright
 
 import rca_core as rca
 from benchmarks.measure import hardware, print_table, river
@@ -32,18 +32,32 @@ READING = 3
 HEADWATER = (sys.executable, "-c", "from rca_app.commands.cli import main; main()", "--no-browser")
 
 
+CHART_IS_DRAWN = """() => [...document.querySelectorAll('[data-testid="stMain"] *')].some(
+  (node) => node.matches(".js-plotly-plot .trace") || node.shadowRoot?.querySelector("canvas"))"""
+
+
+def save(home: str, frame: pd.DataFrame, graph: nx.DiGraph, method: str = "paper") -> str:
+    """Save this data as work in a folder, and return its token."""
+    os.environ["HEADWATER_HOME"], token = home, autosave.new_token()
+    inputs = rca.Dataset(frame), Drawing.from_graph(graph), default_training(frame.index)
+    autosave.save(token, Workspace("Benchmark", *inputs, Settings(method)))
+    return token
+
+
+def new_page(playwright: Playwright) -> Page:
+    browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+    page = browser.new_page(viewport={"width": 1280, "height": 720})
+    page.set_default_timeout(180_000)
+    return page
+
+
 @contextmanager
 def dashboard(
     frame: pd.DataFrame, graph: nx.DiGraph, method: str = "paper", command: Any = HEADWATER
 ) -> Iterator[tuple[Page, str]]:
     """A new browser, and the link to this data on a server that has only just started."""
     with tempfile.TemporaryDirectory() as home, sync_playwright() as playwright:
-        os.environ["HEADWATER_HOME"], token = home, autosave.new_token()
-        inputs = rca.Dataset(frame), Drawing.from_graph(graph), default_training(frame.index)
-        autosave.save(token, Workspace("Benchmark", *inputs, Settings(method)))
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        page = browser.new_page(viewport={"width": 1280, "height": 720})
-        page.set_default_timeout(120_000)
+        token, page = save(home, frame, graph, method), new_page(playwright)
         with Server(home, command=None if command is STREAMLIT else command) as server:
             yield page, f"{server.url}/?work={token}"
 
@@ -51,11 +65,8 @@ def dashboard(
 def first_chart(page: Page, link: str) -> float:
     start = time.perf_counter()
     page.goto(link, wait_until="commit")
-    page.locator('[data-testid="stMain"] canvas').first.wait_for()
-    seconds = time.perf_counter() - start
-    page.wait_for_timeout(READING * 1000)
-    settle(page)
-    return seconds
+    page.wait_for_function(CHART_IS_DRAWN, polling=20)
+    return time.perf_counter() - start
 
 
 def wait(page: Page, act: Callable[[], object]) -> float:
@@ -77,6 +88,10 @@ def target_change(page: Page, node: str) -> float:
     return wait(page, page.get_by_role("option", name=node, exact=True).click)
 
 
+def day_change(page: Page) -> float:
+    return wait(page, page.locator(".st-key-step_later button:visible").click)
+
+
 def threshold_change(page: Page) -> float:
     page.get_by_role("slider").first.focus()
     return wait(page, partial(page.keyboard.press, "ArrowRight"))
@@ -84,6 +99,8 @@ def threshold_change(page: Page) -> float:
 
 def measure(page: Page, link: str, targets: list[str]) -> dict[str, str]:
     times = {"First chart after a cold start": f"{first_chart(page, link):.2f} s"}
+    page.wait_for_timeout(READING * 1000)
+    settle(page)
     titles = [title for title, _ in PAGES.values()]
     titles = [*titles[1:], titles[0]]
     first, again = ([page_change(page, title) for title in titles] for _ in range(2))
@@ -97,8 +114,7 @@ def measure(page: Page, link: str, targets: list[str]) -> dict[str, str]:
     record("Change the threshold on Scores", (threshold_change(page) for _ in range(3)))
     page_change(page, "Root causes")
     record("Change the target", (target_change(page, node) for node in targets))
-    later = page.locator(".st-key-step_later button:visible").click
-    record("Change the day", (wait(page, later) for _ in range(5)))
+    record("Change the day", (day_change(page) for _ in range(5)))
     record("Change the threshold on Root causes", (threshold_change(page) for _ in range(3)))
     return times
 

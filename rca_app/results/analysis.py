@@ -39,6 +39,13 @@ def inputs_of(workspace: Workspace) -> Hashable:
     )
 
 
+def _by_column(frame: pd.DataFrame) -> pd.DataFrame:
+    """The same readings, held so that putting the columns in another order copies nothing."""
+    columns = pd.DataFrame(dict(frame.items()), copy=False)
+    columns.attrs = frame.attrs
+    return columns
+
+
 class Analysis:
     """A fitted model with its data. Visitors with the same inputs may share one."""
 
@@ -57,7 +64,7 @@ class Analysis:
         self.clock = Clock(self.frame.index)
         self.settings, graph = workspace.settings, workspace.drawing.to_graph()
         self.model = rca.fit(
-            without_faults(self.within(self.training), workspace.excluded),
+            without_faults(_by_column(self.within(self.training)), workspace.excluded),
             graph,
             self.settings.method,
             **self.settings.node_options(graph),

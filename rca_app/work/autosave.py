@@ -97,7 +97,7 @@ def load(token: str) -> Workspace:
     folder = _folder(token)
     document = files.read_document(_read(folder / files.DOCUMENT))
     series = document.get("readings")
-    frame = files.read_frame(_read(folder / Path(str(series)).name)) if series else None
+    frame = files.open_frame(folder / Path(str(series)).name, NAME) if series else None
     return project_file.from_document(NAME, document, frame)
 
 

@@ -1,8 +1,11 @@
 """The project file: a zip archive of `project.json` and `series.parquet`. See docs/projects.md."""
 
+import errno
 import io
 import json
+import os
 import zipfile
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -101,13 +104,29 @@ def series_bytes(frame: pd.DataFrame) -> bytes:
 def read_frame(file: File) -> pd.DataFrame:
     """Undo `series_bytes`."""
     import pyarrow as pa
+
+    return _frame_in(pa.BufferReader(file.content), file.name)
+
+
+def open_frame(path: Path, name: str) -> pd.DataFrame:
+    """`read_frame` of a file on disk, which is never in memory as a whole."""
+    import pyarrow as pa
+
+    try:
+        source = pa.OSFile(str(path))
+    except OSError as error:
+        raise DamagedError(name, os.strerror(error.errno or errno.EIO)) from error
+    with source:
+        return _frame_in(source, name)
+
+
+def _frame_in(source: Any, name: str) -> pd.DataFrame:
+    import pyarrow as pa
     import pyarrow.parquet
 
     try:
-        parquet = pyarrow.parquet.ParquetFile(
-            pa.BufferReader(file.content), page_checksum_verification=True
-        )
-        check_shape(parquet.metadata.num_rows, parquet.metadata.num_columns - 1, file.name)
+        parquet = pyarrow.parquet.ParquetFile(source, page_checksum_verification=True)
+        check_shape(parquet.metadata.num_rows, parquet.metadata.num_columns - 1, name)
         (_, *names), (time, *types) = parquet.schema_arrow.names, parquet.schema_arrow.types
         dated = pa.types.is_timestamp(time) and time.tz is None
         if (
@@ -115,17 +134,23 @@ def read_frame(file: File) -> pd.DataFrame:
             or set(types) != {pa.float64()}
             or len(set(names)) < len(names)
         ):
-            raise DamagedError(file.name, "its series have the wrong form")
-        times, *columns = (column.to_numpy() for column in parquet.read().columns)
+            raise DamagedError(name, "its series have the wrong form")
+        # A column at a time, so that the readings are in memory only once.
+        columns = (
+            parquet.reader.read_column(place).to_numpy() for place in range(1 + len(names))
+        )
+        times, values = next(columns), np.empty((len(names), parquet.metadata.num_rows))
+        for row, column in zip(values, columns, strict=True):
+            row[:] = column
     except (pa.ArrowException, OSError, ValueError) as error:
-        raise DamagedError(file.name, "its series cannot be read") from error
+        raise DamagedError(name, "its series cannot be read") from error
     index = pd.Index(times, name="time" if dated else "row")
     if not (len(index) and index.is_monotonic_increasing and index.is_unique):
-        raise DamagedError(file.name, "its times are not in order")
-    frame = pd.DataFrame(np.array(columns).T, index, names, copy=False)
+        raise DamagedError(name, "its times are not in order")
+    frame = pd.DataFrame(values.T, index, names, copy=False)
     stated = (parquet.schema_arrow.metadata or {}).get(aliases.KEY.encode(), b"{}")
     try:
         aliases.set_aliases(frame, {s: list(map(str, n)) for s, n in json.loads(stated).items()})
     except (ValueError, TypeError, AttributeError, RecursionError) as error:
-        raise DamagedError(file.name, "the aliases of its series cannot be read") from error
+        raise DamagedError(name, "the aliases of its series cannot be read") from error
     return frame
