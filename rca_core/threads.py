@@ -6,8 +6,9 @@ server with several visitors, threads that wait for each other make the same wor
 
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Collection, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import wraps
@@ -98,7 +99,8 @@ def for_each(
     threads = 1 if _alone.get() or rows < FEWEST_ROWS else min(cores(), MOST_THREADS, len(items))
     pool, done = ThreadPoolExecutor(threads) if threads > 1 else None, {}
     try:
-        for item, result in zip(items, (pool.map if pool else map)(work, items), strict=True):
+        results = _in_turn(pool, work, items, 2 * threads) if pool else map(work, items)
+        for item, result in zip(items, results, strict=True):
             done[item] = result
             _check.get()()
             if progress:
@@ -107,3 +109,16 @@ def for_each(
         if pool:
             pool.shutdown(cancel_futures=True)
     return done
+
+
+def _in_turn(
+    pool: ThreadPoolExecutor, work: Callable[[Item], T], items: Collection[Item], ahead: int
+) -> Iterator[T]:
+    """`pool.map` with few items queued, since a process finishes those before it ends."""
+    queued: deque[Future[T]] = deque()
+    for item in items:
+        queued.append(pool.submit(work, item))
+        if len(queued) > ahead:
+            yield queued.popleft().result()
+    while queued:
+        yield queued.popleft().result()

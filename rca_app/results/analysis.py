@@ -2,7 +2,9 @@
 
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import replace
 from typing import Any, TypeVar
 from weakref import WeakValueDictionary
@@ -11,7 +13,9 @@ import numpy as np
 import pandas as pd
 
 import rca_core as rca
+from rca_app.results import table_file
 from rca_app.text import Clock
+from rca_app.work import derived
 from rca_app.work.reviews import without_faults
 from rca_app.work.workspace import Workspace
 from rca_core.arrays import Progress
@@ -25,6 +29,17 @@ from rca_core.time.steps import padded
 T = TypeVar("T")
 Period = tuple[Any, Any]
 KEPT_RESULTS = 128
+_token: ContextVar[str | None] = ContextVar("token", default=None)
+
+
+@contextmanager
+def saved_with(token: str | None) -> Iterator[None]:
+    """Meanwhile, `Analysis.table` on this thread reads and writes in this saved work's folder."""
+    before = _token.set(token)
+    try:
+        yield
+    finally:
+        _token.reset(before)
 
 
 def inputs_of(workspace: Workspace) -> Hashable:
@@ -58,6 +73,7 @@ class Analysis:
         """What still holds of an `earlier` model is not fitted again."""
         if workspace.data is None or workspace.training is None:
             raise rca.RcaError("There is no data to analyse. Load some on the Data page.")
+        self.inputs = inputs_of(workspace)
         self.frame = workspace.data.frame
         self.units = workspace.data.units
         self.training = workspace.training
@@ -175,8 +191,32 @@ class Analysis:
             lambda: self.model.attribute(self.frame, target, list(times), tail, progress=progress),
         )
 
+    def table(self, key: Hashable, compute: Callable[[], pd.DataFrame]) -> pd.DataFrame:
+        """`remember` a table that is slow to find. Within `saved_with`, it is kept on disk too.
+
+        The `repr` of `key` must hold all that the table depends on besides the analysis.
+        """
+        if (token := _token.get()) is None:
+            return self.remember(key, compute)
+        question = repr((self.inputs, key))
+        if content := derived.read(token, question):
+            with suppress(ValueError):
+                saved = table_file.from_bytes(content)
+                return self.remember(key, lambda: saved)
+        found = self.remember(key, compute)
+        with suppress(TypeError):
+            derived.write(token, question, table_file.to_bytes(found))
+        return found
+
+    def knows(self, key: Hashable) -> bool:
+        """Whether a result is remembered."""
+        return key in self._results
+
     def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
-        """Compute a result once, however many threads ask, and keep the most recently used ones."""
+        """Compute a result once, however many threads ask, and keep the most recently used ones.
+
+        One whose key is a bare name is of the whole record, and is always kept.
+        """
         with self._lock:
             turn = self._turns.setdefault(key, threading.RLock())
         with turn:
@@ -188,6 +228,6 @@ class Analysis:
             result = compute()
             with self._lock:
                 self._results[key] = result
-                while len(self._results) > KEPT_RESULTS:
-                    self._results.popitem(last=False)
+                for stale in [k for k in self._results if not isinstance(k, str)][:-KEPT_RESULTS]:
+                    del self._results[stale]
             return result

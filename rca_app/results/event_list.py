@@ -39,7 +39,9 @@ def events(
         return find_events(analysis.model, analysis.frame, slice(*period), faults=faults, **more)
 
     key = "events", period, threshold, faults_key(faults)
-    return with_findings(analysis.remember(key, find), faults)
+    found = analysis.table(key, find)
+    asked = "findings", period, threshold, workspace.decisions, workspace.reviews
+    return analysis.remember(asked, lambda: with_findings(found, faults)).copy(deep=False)
 
 
 def with_findings(found: pd.DataFrame, faults: pd.DataFrame) -> pd.DataFrame:

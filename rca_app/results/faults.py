@@ -9,11 +9,15 @@ from rca_app.results.analysis import Analysis
 from rca_core.arrays import Progress
 from rca_core.diagnosis.faults import Verdict, find_faults, judge
 
+FOUND = "faults"
+TELLING = ("node", "start", "end", "kind", "sure", "size", "shift", "partner", "method")
+"""The columns that say what a fault is and how it is corrected."""
+
 
 def found_faults(analysis: Analysis, progress: Progress | None = None) -> pd.DataFrame:
     """The faults of the whole record, strongest first."""
-    return analysis.remember(
-        "faults", lambda: find_faults(analysis.model, analysis.frame, progress=progress)
+    return analysis.table(
+        FOUND, lambda: find_faults(analysis.model, analysis.frame, progress=progress)
     )
 
 
@@ -33,4 +37,6 @@ def verdict_on(
 
 def key(table: pd.DataFrame) -> Hashable:
     """What tells one table of an analysis's faults from another, for caching."""
-    return tuple(table[["node", "start", "end", "kind", "sure"]].itertuples(index=False, name=None))
+    columns = (table[name].to_numpy() for name in TELLING if name in table)
+    # As bytes, a NaN equals itself.
+    return tuple(tuple(c) if c.dtype == object else (c.dtype.str, c.tobytes()) for c in columns)

@@ -2,7 +2,6 @@
 
 import threading
 from collections.abc import Callable, Hashable
-from functools import partial
 from typing import Any
 from weakref import WeakValueDictionary
 
@@ -10,17 +9,18 @@ import pandas as pd
 import streamlit as st
 
 from rca_app.results import event_list
-from rca_app.results.analysis import Analysis, Period, inputs_of
+from rca_app.results.analysis import Analysis, Period, inputs_of, saved_with
 from rca_app.results.background import Job
-from rca_app.results.faults import found_faults
+from rca_app.results.faults import FOUND, found_faults
 from rca_app.session import state
 from rca_app.session.progress import progress_bar
 from rca_app.text import md
 from rca_core import RcaError
+from rca_core.arrays import Progress
 
 Search = Job[pd.DataFrame]
 FAULTS, EVENTS = "Looking for sensor faults (step 1 of 2)", "Finding the events (step 2 of 2)"
-POLL = 0.5
+POLL = 0.6
 """Seconds between a page's looks at a search."""
 MOMENT = 0.4
 """Seconds for which a page waits for a search that may be quick, rather than be drawn twice."""
@@ -66,7 +66,7 @@ def events(analysis: Analysis, period: Period, key: str = "events") -> pd.DataFr
     if not _has_browser():
         search.start()
         search.wait(None)
-    elif analysis.frame.size <= FEW_READINGS or search.stage is search:
+    elif analysis.frame.size <= FEW_READINGS or analysis.knows(FOUND):
         search.start()
         search.wait(MOMENT)
     if not search.wait(0):
@@ -77,7 +77,7 @@ def events(analysis: Analysis, period: Period, key: str = "events") -> pd.DataFr
             st.container().error(md(_in_words(search.error)))
             st.button("Try again", key=f"retry_{key}", on_click=_claims().drop)
     else:
-        return search.result()
+        return search.result().copy(deep=False)
     return None
 
 
@@ -113,15 +113,22 @@ def _claims() -> _Claims:
 
 def _search(analysis: Analysis, period: Period | None, key: str) -> Search:
     drop_superseded()
-    claims, workspace = _claims(), state.workspace()
-    faults = claims.take("faults", analysis, lambda: Job(FAULTS, partial(found_faults, analysis)))
+    claims, workspace, token = _claims(), state.workspace(), state.saved().token
+
+    def find_faults(progress: Progress) -> pd.DataFrame:
+        with saved_with(token):
+            return found_faults(analysis, progress)
+
+    faults = claims.take("faults", (analysis, token), lambda: Job(FAULTS, find_faults))
     if period is None:
         return faults
-    return claims.take(
-        key,
-        (faults, period, workspace.decisions, workspace.reviews),
-        lambda: Job(EVENTS, lambda _: event_list.events(analysis, workspace, period), faults),
-    )
+
+    def find_events(_: Progress) -> pd.DataFrame:
+        with saved_with(token):
+            return event_list.events(analysis, workspace, period)
+
+    question = faults, period, workspace.decisions, workspace.reviews
+    return claims.take(key, question, lambda: Job(EVENTS, find_events, faults))
 
 
 @st.fragment(run_every=POLL)
@@ -129,7 +136,8 @@ def _watch(search: Search, looks: list[Any]) -> None:
     """Show progress. A long search starts at the second look, so as not to slow the page down."""
     if looks:
         search.start()
-        if search.wait(0):
+        if search.wait(MOMENT):
+            state.tell_again()
             st.rerun()
     looks[:] = [True]
     st.progress(search.stage.share, search.stage.label)

@@ -169,3 +169,15 @@ def look(**changes: Any) -> None:
 def tell(message: str, kind: str = "success") -> None:
     """Leave plain text for the top of the next page drawn: success, info, warning or error."""
     st.session_state.setdefault("messages", []).append((kind, message))
+
+
+def messages() -> list[tuple[str, str]]:
+    """Take the kind and text of each message that was left for this page."""
+    told = st.session_state.told = list(dict.fromkeys(st.session_state.pop("messages", [])))
+    return told
+
+
+def tell_again() -> None:
+    """Keep the messages on the page through a run that the visitor did not ask for."""
+    for kind, message in st.session_state.get("told", []):
+        tell(message, kind)

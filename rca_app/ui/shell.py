@@ -43,7 +43,7 @@ def page(name: str, render: Callable[[], None]) -> None:
         link(error.page)
     except RcaError as error:
         st.error(md(error))
-    for kind, message in dict.fromkeys(st.session_state.pop("messages", [])):
+    for kind, message in state.messages():
         getattr(top, kind)(md(message))
     if failure := state.saved().work.failure:
         top.error(md(failure))

@@ -9,6 +9,7 @@ import os
 import re
 import secrets
 import shutil
+import threading
 from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
@@ -22,6 +23,8 @@ from rca_core.io.sources import File
 
 Revision = tuple[int, int, int]
 NAME = "The saved work"
+REMOVAL = threading.Lock()
+"""Held while work is deleted, and by whatever adds to its folder from another thread."""
 
 
 def new_token() -> str:
@@ -33,7 +36,8 @@ def is_token(text: str) -> bool:
     return bool(re.fullmatch(r"[0-9a-f]{32}", text))
 
 
-def _folder(token: str) -> Path:
+def folder_of(token: str) -> Path:
+    """Where the work is saved, or would be."""
     if not is_token(token):
         raise RcaError("That link to saved work is incomplete. Copy all of it, and try again.")
     return home() / "work" / token
@@ -42,7 +46,7 @@ def _folder(token: str) -> Path:
 def revision(token: str) -> Revision | None:
     """Something that changes with every save; None if nothing is saved."""
     try:
-        status = (_folder(token) / files.DOCUMENT).stat()
+        status = (folder_of(token) / files.DOCUMENT).stat()
     except (OSError, RcaError):
         return None
     return status.st_mtime_ns, status.st_ino, status.st_size
@@ -50,15 +54,15 @@ def revision(token: str) -> Revision | None:
 
 def save(token: str, workspace: Workspace) -> None:
     """Save the workspace whole, or leave the last one as it was."""
-    folder, data = _folder(token), workspace.data
+    folder, data = folder_of(token), workspace.data
     series = f"{data.digest}.parquet" if data else None
     try:
         folder.parent.mkdir(mode=0o700, exist_ok=True)
         folder.mkdir(mode=0o700, exist_ok=True)
         if data and series and not (folder / series).exists():
-            _write(folder / series, files.series_bytes(data.frame))
+            write(folder / series, files.series_bytes(data.frame))
         document = project_file.to_document(workspace) | {"readings": series}
-        _write(folder / files.DOCUMENT, files.document_bytes(document))
+        write(folder / files.DOCUMENT, files.document_bytes(document))
     except OSError as error:
         raise RcaError(
             f"Your work could not be saved on this computer ({error.strerror}). Free some space, "
@@ -71,7 +75,8 @@ def save(token: str, workspace: Workspace) -> None:
                 stale.unlink()
 
 
-def _write(path: Path, content: bytes) -> None:
+def write(path: Path, content: bytes) -> None:
+    """Put a private file in place whole, or not at all."""
     part = path.with_name(f"{new_token()}.part")
     try:
         part.touch(mode=0o600)
@@ -94,7 +99,7 @@ def _read(path: Path) -> File:
 
 def load(token: str) -> Workspace:
     """The saved work."""
-    folder = _folder(token)
+    folder = folder_of(token)
     document = files.read_document(_read(folder / files.DOCUMENT))
     series = document.get("readings")
     frame = files.open_frame(folder / Path(str(series)).name, NAME) if series else None
@@ -104,7 +109,7 @@ def load(token: str) -> Workspace:
 def title(token: str) -> str | None:
     """What the saved work is called and when it was last changed, if it can be read."""
     try:
-        path = _folder(token) / files.DOCUMENT
+        path = folder_of(token) / files.DOCUMENT
         name = files.read_document(_read(path)).get("title") or "Untitled"
         return f"{name} · {datetime.fromtimestamp(path.stat().st_mtime, UTC):%Y-%m-%d %H:%M} UTC"
     except (RcaError, OSError):
@@ -114,8 +119,8 @@ def title(token: str) -> str | None:
 def delete(token: str) -> None:
     """Remove the saved work for good."""
     try:
-        with suppress(FileNotFoundError):
-            shutil.rmtree(_folder(token))
+        with suppress(FileNotFoundError), REMOVAL:
+            shutil.rmtree(folder_of(token))
     except OSError as error:
         raise RcaError(
             f"The saved work could not be deleted ({error.strerror}). Try again."

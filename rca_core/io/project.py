@@ -136,9 +136,7 @@ def _frame_in(source: Any, name: str) -> pd.DataFrame:
         ):
             raise DamagedError(name, "its series have the wrong form")
         # A column at a time, so that the readings are in memory only once.
-        columns = (
-            parquet.reader.read_column(place).to_numpy() for place in range(1 + len(names))
-        )
+        columns = (parquet.reader.read_column(place).to_numpy() for place in range(1 + len(names)))
         times, values = next(columns), np.empty((len(names), parquet.metadata.num_rows))
         for row, column in zip(values, columns, strict=True):
             row[:] = column

@@ -1,6 +1,6 @@
 """Going through the events and the faults, and handing on the result."""
 
-from rca_app.session import current
+from rca_app.session import arrival, current
 from rca_app.ui import controls
 from rca_app.ui.widgets import lazy_tabs
 from rca_app.views.review import cleaned, events, faults, history, news, report
@@ -10,6 +10,7 @@ def render() -> None:
     analysis = current.analysis()
     view = current.view(analysis)
     controls.threshold_slider(view)
+    arrival.wait(analysis, view.period)
     shown = events.in_view(analysis, view)
     news.banner(analysis, view)
     tabs = {

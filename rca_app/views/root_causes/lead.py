@@ -8,7 +8,7 @@ import streamlit as st
 from rca_app.charts.events import event_chart
 from rca_app.charts.expected import expected_chart
 from rca_app.results import event_list
-from rca_app.results.analysis import Analysis
+from rca_app.results.analysis import Analysis, Period
 from rca_app.results.fault_list import standing_faults
 from rca_app.results.water import Water, water_at, with_margins
 from rca_app.session import state
@@ -19,10 +19,8 @@ from rca_app.views import stack
 from rca_app.words import event_words, reading_words, water_words
 
 
-def event_in_view(analysis: Analysis, view: state.View) -> Any:
+def event_in_view(analysis: Analysis, view: state.View, events: pd.DataFrame) -> Any:
     """The event that holds the chosen time and touched the target or began above it, if any."""
-    period = view.period if view.period[0] <= view.time <= view.period[1] else analysis.whole
-    events = event_list.events(analysis, state.workspace(), period)
     place = event_list.event_at(events, view.target, view.time)
     if place is None:
         return None
@@ -44,7 +42,7 @@ def render(analysis: Analysis, view: state.View, event: Any) -> Water | None:
         _of_reading(analysis, view, event)
         _stand_ins(analysis, view)
         if target in analysis.model.flows:  # a headwater, with no branches to stack
-            _hydrograph(analysis, view, event if touched else None)
+            hydrograph(analysis, view, (event.start, event.end) if touched else (time, time))
         return None
     # The balance shows no change on the side of an event that is traced by its readings.
     spanned = touched and (event.target != target or event.traced in ("water", "gap"))
@@ -79,13 +77,12 @@ def _of_gauge(analysis: Analysis, view: state.View, event: Any) -> None:
     if event.kind in ("fault", "unclear") and event_list.cited(event):
         chart(event_chart(analysis, event, 105), "event")
     else:
-        _hydrograph(analysis, view, event)
+        hydrograph(analysis, view, (event.start, event.end))
 
 
-def _hydrograph(analysis: Analysis, view: state.View, event: Any) -> None:
-    """The target in its expected band, around an event or else the chosen time."""
-    during = (view.time, view.time) if event is None else (event.start, event.end)
-    period = with_margins(analysis, during)
+def hydrograph(analysis: Analysis, view: state.View, during: Period | None) -> None:
+    """The target in its expected band, around a span or else over the period in view."""
+    period = with_margins(analysis, during) if during else view.period
     figure = expected_chart(
         analysis, view.target, period, view.threshold, shaded=during, height=240
     )

@@ -1,12 +1,13 @@
 """Where a reading came from: one answer, the Shapley bars, and the rest folded away."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import streamlit as st
 
-from rca_app.results import event_list
 from rca_app.results.analysis import Analysis
-from rca_app.session import current, state
+from rca_app.session import arrival, current, state
 from rca_app.session.progress import progress_bar
 from rca_app.ui import controls
 from rca_app.ui.widgets import (
@@ -26,16 +27,23 @@ TAILS = {
 def render() -> None:
     analysis = current.analysis()
     view = current.view(analysis)
-    if view.time is None:
-        _open_strongest(analysis, view)
+    events = arrival.events(analysis, view.period)
+    if events is not None and view.time is None:
+        _open_strongest(analysis, view, events)
         view = current.view(analysis)
+    around = events
+    if events is not None and not view.period[0] <= view.time <= view.period[1]:
+        around = arrival.events(analysis, analysis.whole, "whole")
+    if events is None or around is None:
+        _meanwhile(analysis, view, events)
+        return
     ranked = incident.leads(analysis, view)
-    _controls(analysis, view, options=not ranked)
+    _controls(analysis, view, events, options=not ranked)
     if ranked:
         incident.render(analysis, view)
         return
     controls.threshold_slider(view)
-    event = lead.event_in_view(analysis, view)
+    event = lead.event_in_view(analysis, view, around)
     water = lead.render(analysis, view, event)
 
     with progress_bar("Sharing out the score") as progress:
@@ -47,13 +55,19 @@ def render() -> None:
     details.render(analysis, view, result, event, water)
 
 
-def _events(analysis: Analysis, view: state.View) -> pd.DataFrame:
-    return event_list.events(analysis, state.workspace(), view.period)
+def _meanwhile(analysis: Analysis, view: state.View, events: pd.DataFrame | None) -> None:
+    """The target's readings. Nothing is said of them yet, since they may prove to be a fault."""
+    chosen = view.time is not None
+    _controls(analysis, view if chosen else replace(view, time=view.period[1]), events, False)
+    controls.threshold_slider(view)
+    if view.target in analysis.model.equations:
+        lead.hydrograph(analysis, view, (view.time, view.time) if chosen else None)
+    st.caption("The causes follow once it is known which readings are faults.")
 
 
-def _open_strongest(analysis: Analysis, view: state.View) -> None:
+def _open_strongest(analysis: Analysis, view: state.View, events: pd.DataFrame) -> None:
     """Start on the strongest event that could have reached the target."""
-    events, chosen = _events(analysis, view), state.view().target == view.target
+    chosen = state.view().target == view.target
     if chosen:
         events = events[events["node"].isin(analysis.players(view.target))]
     if events.empty:
@@ -63,7 +77,9 @@ def _open_strongest(analysis: Analysis, view: state.View) -> None:
         state.look(time=events["peak"].iloc[0], target=target)
 
 
-def _controls(analysis: Analysis, view: state.View, options: bool) -> None:
+def _controls(
+    analysis: Analysis, view: state.View, events: pd.DataFrame | None, options: bool
+) -> None:
     index = analysis.frame.index
     with st.container(horizontal=True, vertical_alignment="bottom"):
         controls.node_picker("Target", analysis, view)
@@ -81,7 +97,8 @@ def _controls(analysis: Analysis, view: state.View, options: bool) -> None:
                 on_click=state.look,
                 kwargs={"time": index[np.clip(row + step, 0, len(index) - 1)]},
             )
-        _event_buttons(analysis, view)
+        if events is not None:
+            _event_buttons(view, events)
         if not options:
             return
         with st.popover("Options"):
@@ -94,9 +111,8 @@ def _controls(analysis: Analysis, view: state.View, options: bool) -> None:
             )
 
 
-def _event_buttons(analysis: Analysis, view: state.View) -> None:
+def _event_buttons(view: state.View, events: pd.DataFrame) -> None:
     """Step through the period's events, from the strongest down."""
-    events = _events(analysis, view)
     here = np.flatnonzero((events["peak"] == view.time) & (events["target"] == view.target))
     rank = here[0] if len(here) else -1
     for other, label in ((rank - 1, "Previous event"), (rank + 1, "Next event")):
