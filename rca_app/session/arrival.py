@@ -145,7 +145,7 @@ def _watch(search: Search, looks: list[Any]) -> None:
 
 def _has_browser() -> bool:
     """Whether anything will run the page again. Under Streamlit's AppTest nothing does."""
-    return not st.get_option("global.appTest")
+    return st.context.url is not None
 
 
 def _in_words(error: Exception) -> str:
