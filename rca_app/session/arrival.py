@@ -69,11 +69,12 @@ def events(analysis: Analysis, period: Period, key: str = "events") -> pd.DataFr
     elif analysis.frame.size <= FEW_READINGS or analysis.knows(FOUND):
         search.start()
         search.wait(MOMENT)
+    place = st.empty()  # in every case, so that what follows keeps its place on the page
     if not search.wait(0):
-        with st.container(key=f"arriving_{key}"):
+        with place.container(key=f"arriving_{key}"):
             _watch(search, [])
     elif search.error:
-        with st.container(key=f"failed_{key}", horizontal=True, vertical_alignment="center"):
+        with place.container(key=f"failed_{key}", horizontal=True, vertical_alignment="center"):
             st.container().error(md(_in_words(search.error)))
             st.button("Try again", key=f"retry_{key}", on_click=_claims().drop)
     else:

@@ -1,7 +1,5 @@
 """Where a reading came from: one answer, the Shapley bars, and the rest folded away."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import streamlit as st
@@ -27,18 +25,20 @@ TAILS = {
 def render() -> None:
     analysis = current.analysis()
     view = current.view(analysis)
-    events = arrival.events(analysis, view.period)
-    if events is not None and view.time is None:
-        _open_strongest(analysis, view, events)
-        view = current.view(analysis)
-    around = events
-    if events is not None and not view.period[0] <= view.time <= view.period[1]:
-        around = arrival.events(analysis, analysis.whole, "whole")
-    if events is None or around is None:
-        _meanwhile(analysis, view, events)
+    bar, notices = st.container(horizontal=True, vertical_alignment="bottom"), st.container()
+    with notices:
+        events = around = arrival.events(analysis, view.period)
+        if events is not None and view.time is None:
+            _open_strongest(analysis, view, events)
+            view = current.view(analysis)
+        if events is not None and not view.period[0] <= view.time <= view.period[1]:
+            around = arrival.events(analysis, analysis.whole, "whole")
+    ranked = around is not None and incident.leads(analysis, view)
+    with bar:
+        _controls(analysis, view, events, options=not ranked)
+    if around is None:
+        _meanwhile(analysis, view)
         return
-    ranked = incident.leads(analysis, view)
-    _controls(analysis, view, events, options=not ranked)
     if ranked:
         incident.render(analysis, view)
         return
@@ -55,13 +55,11 @@ def render() -> None:
     details.render(analysis, view, result, event, water)
 
 
-def _meanwhile(analysis: Analysis, view: state.View, events: pd.DataFrame | None) -> None:
+def _meanwhile(analysis: Analysis, view: state.View) -> None:
     """The target's readings. Nothing is said of them yet, since they may prove to be a fault."""
-    chosen = view.time is not None
-    _controls(analysis, view if chosen else replace(view, time=view.period[1]), events, False)
     controls.threshold_slider(view)
     if view.target in analysis.model.equations:
-        lead.hydrograph(analysis, view, (view.time, view.time) if chosen else None)
+        lead.hydrograph(analysis, view, None if view.time is None else (view.time, view.time))
     st.caption("The causes follow once it is known which readings are faults.")
 
 
@@ -80,35 +78,34 @@ def _open_strongest(analysis: Analysis, view: state.View, events: pd.DataFrame) 
 def _controls(
     analysis: Analysis, view: state.View, events: pd.DataFrame | None, options: bool
 ) -> None:
-    index = analysis.frame.index
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        controls.node_picker("Target", analysis, view)
-        with st.container(width=200 if analysis.clock.noun == "time" else 150):
-            label = "Day" if analysis.clock.daily else "Time"
-            controls.time_input(label, "time", index, view.time, lambda t: state.look(time=t))
-        row = index.get_loc(view.time)
-        for step, icon, word in ((-1, "left", "Earlier"), (1, "right", "Later")):
-            st.button(
-                "",
-                key=f"step_{word.lower()}",
-                icon=f":material/chevron_{icon}:",
-                help=f"One {'day' if analysis.clock.daily else 'step'} {word.lower()}",
-                disabled=not 0 <= row + step < len(index),
-                on_click=state.look,
-                kwargs={"time": index[np.clip(row + step, 0, len(index) - 1)]},
-            )
-        if events is not None:
-            _event_buttons(view, events)
-        if not options:
-            return
-        with st.popover("Options"):
-            controls.driver_switch()
-            st.radio(
-                "What counts as at least this extreme?",
-                list(TAILS),
-                format_func=TAILS.__getitem__,
-                **bound("tail", view.tail, lambda tail: state.look(tail=tail)),
-            )
+    index, time = analysis.frame.index, view.period[1] if view.time is None else view.time
+    controls.node_picker("Target", analysis, view)
+    with st.container(width=200 if analysis.clock.noun == "time" else 150):
+        label = "Day" if analysis.clock.daily else "Time"
+        controls.time_input(label, "time", index, time, lambda t: state.look(time=t))
+    row = index.get_loc(time)
+    for step, icon, word in ((-1, "left", "Earlier"), (1, "right", "Later")):
+        st.button(
+            "",
+            key=f"step_{word.lower()}",
+            icon=f":material/chevron_{icon}:",
+            help=f"One {'day' if analysis.clock.daily else 'step'} {word.lower()}",
+            disabled=not 0 <= row + step < len(index),
+            on_click=state.look,
+            kwargs={"time": index[np.clip(row + step, 0, len(index) - 1)]},
+        )
+    if events is not None:
+        _event_buttons(view, events)
+    if not options:
+        return
+    with st.popover("Options"):
+        controls.driver_switch()
+        st.radio(
+            "What counts as at least this extreme?",
+            list(TAILS),
+            format_func=TAILS.__getitem__,
+            **bound("tail", view.tail, lambda tail: state.look(tail=tail)),
+        )
 
 
 def _event_buttons(view: state.View, events: pd.DataFrame) -> None:
