@@ -160,7 +160,8 @@ def _holder(listing: pd.DataFrame, review: Review, index: pd.Index) -> int | Non
 def _gone(analysis: Analysis, review: Review) -> dict[str, Any]:
     row = dict.fromkeys([*COLUMNS, "finding"]) | {"start": review.start, "end": review.end}
     row |= {"peak": nearest(analysis.frame.index, review.peak), "kind": "unclear", "basis": GONE}
-    row |= {"node": review.node, "target": review.node, "nodes": review.nodes, "shares": ()}
+    row |= {"node": review.node, "target": review.node, "nodes": review.nodes}
+    row |= {"shares": (), "branches": ()}
     return row | {"alone": True, "lesser": False, "side": 1, "importance": 0.0}
 
 

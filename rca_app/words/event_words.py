@@ -25,6 +25,8 @@ from rca_core.time.steps import describe_duration
 LONG = pd.Timedelta(days=30)
 DROUGHT = 4
 """Low flow that lasts a month, and is the lowest in so many years, is called a drought."""
+LEVELS = frozenset(["cm", "m", "ft", "maod", "masd", "mahd"])
+"""The units of a water level. Millimetres are left out, since they are more often rain."""
 CYCLES = {"": ""} | {cycle: f" for the time of {cycle}" for cycle in ("year", "week", "day")}
 
 
@@ -73,22 +75,30 @@ def title(about: About, event: Any) -> str:
     if event.basis == "upstream":
         more = _and_more(about, event) * (not event.alone)
         return f"{_by_side(event, 'Higher', 'Lower')} than expected at {event.node}{more}"
-    flows, wide = _flows(about, event), len(event.nodes) >= max(len(about.model.graph) / 2, 3)
-    what = f"{_by_side(event, 'High', 'Low')} {'flow' if flows else 'readings'}"
+    water, what = _water(about, event), _by_side(event, "High", "Low")
+    what += f" {water or 'readings'}"
     if event.basis == "change":
         what = "An incident"
     elif event.basis != "record":
         what += CYCLES[event.cycle]
     if event.alone and not _is_wider_than_its_origin(about, event):
         return f"{what} {'at' if event.node == event.target else 'from'} {event.node}"
-    if flows and not event.lesser and len(event.nodes) > 2:
+    if water and not event.lesser and len(event.nodes) > 2:
         if event.basis == "record" and event.side > 0:
             what = "Flood"
-        elif event.side < 0 and about.clock.dated and event.end - event.start >= LONG:
-            what = "Drought" if _years(event) >= DROUGHT else what
-    if wide:
-        return f"{what} across the {'basin' if flows else 'network'}"
+        elif water == "flow" and event.side < 0 and _years(event) >= DROUGHT:
+            what = "Drought" if event.end - event.start >= LONG else what
+    if len(event.nodes) >= max(len(about.model.graph) / 2, 3):
+        return f"{what} across the {'basin' if water else 'network'}{_down_to(about, event)}"
     return f"{what} at {event.target}{_and_more(about, event)}"
+
+
+def _down_to(about: About, event: Any) -> str:
+    """Where a wide event was last seen, if that is short of the outlet."""
+    graph = about.model.graph
+    below = {event.target, *nx.descendants(graph, event.target)}
+    last = [node for node in event.nodes if node in below][-1]
+    return f" down to {last}" * bool(graph.succ[last])
 
 
 def _is_wider_than_its_origin(about: About, event: Any) -> bool:
@@ -120,8 +130,11 @@ def explain(about: About, event: Any) -> str:
         return "No longer among the events, for this model and threshold. Its verdict is kept."
     if event.basis == "fault":
         return fault_sentence(*_fault(about, event))
-    parts = [rarity(about, event), _reading(about, event), origin(about, event)]
-    parts += [_unseen_season(about, event), evidence(about, event) * (event.kind == "unclear")]
+    began, doubt = origin(about, event), evidence(about, event) * (event.kind == "unclear")
+    if doubt and event.traced == "water":  # or its amounts would vouch for the reading
+        began, doubt = doubt, f"If it is real: {began[0].lower()}{began[1:]}"
+    parts = [rarity(about, event), _reading(about, event), began, doubt]
+    parts += [_blind(event), _unseen_season(about, event)]
     return " ".join(filter(None, parts))
 
 
@@ -192,7 +205,7 @@ def _reading(about: About, event: Any) -> str:
     target, on = event.target, about.clock.on(event.peak)
     reading, usual = _apart(event.reading, event.usual, about.units.get(target, ""))
     extreme = event.basis == "record" and event.start != event.end
-    verb = _by_side(event, "peaked at", "fell to") if extreme else "read"
+    verb = _by_side(event, "rose to", "fell to") if extreme else "read"
     opening = f"{target} {verb} {reading} {on}"
     if not (event.reading - event.usual) * event.side > 0 or event.usual < 0 <= _least(
         about, target
@@ -229,9 +242,9 @@ def origin(about: About, event: Any) -> str:
         return ""
     node, target, graph = event.node, event.target, about.model.graph
     if event.traced == "water":
-        lead, unit = (node, event.shares[0][1], event.branch), about.units.get(target, "")
-        mean = water_words.span_name(event.start, event.end)
-        return water_words.amounts(about.model, target, unit, lead, event.excess, mean)
+        parts = [(name, share, name in event.branches) for name, share in event.shares]
+        unit, mean = about.units.get(target, ""), water_words.span_name(event.start, event.end)
+        return water_words.amounts(about.model, target, unit, parts, event.excess, mean)
     if event.traced == "ranking":
         if event.alone:
             return f"By what changed when it set in, it probably began at {node}."
@@ -251,7 +264,7 @@ def origin(about: About, event: Any) -> str:
     moved = f"what {_by_side(event, 'raised', 'lowered')} {target}"
     if event.alone:
         place = (
-            f"at {node}" if graph.pred[node] or not _flows(about, event) else f"at or above {node}"
+            f"at {node}" if graph.pred[node] or not _water(about, event) else f"at or above {node}"
         )
         if not event.shares:
             return f"The readings point to {node} as its origin."
@@ -289,7 +302,7 @@ def origin_in_brief(event: Any) -> str:
     """For a table: the only origin, or else any branch that carried most, or that there is none."""
     if event.alone:
         return str(event.node)
-    if event.traced == "water" and event.branch and event.shares[0][1] > 0.5:
+    if event.node in event.branches and event.shares[0][1] > 0.5:
         return f"{event.node} and above ({percent(event.shares[0][1])})"
     return "no single origin"
 
@@ -320,6 +333,12 @@ def evidence(about: About, event: Any) -> str:
     return verdict_sentence(verdict, event.target, about.clock)
 
 
+def _blind(event: Any) -> str:
+    if not event.blind:
+        return ""
+    return f"{listed(event.blind, MOST_NAMED)}, downstream, had no trusted reading then."
+
+
 def _unseen_season(about: About, event: Any) -> str:
     """A warning, where what is called unusual may be just a season that training lacks."""
     trained = about.model.training.index
@@ -342,8 +361,19 @@ def _flows(about: About, event: Any) -> bool:
     return bool(flow_unit(unit)) if unit else event.target in about.model.baseline.flows
 
 
+def _water(about: About, event: Any) -> str:
+    """ "flow" or "water" for an event in a river's flows or levels; else nothing."""
+    level = _is_level(about.units.get(event.target, ""))
+    return "flow" if _flows(about, event) else "water" * level
+
+
+def _is_level(unit: str) -> bool:
+    return "".join(unit.lower().split()) in LEVELS
+
+
 def _noun(about: About) -> str:
-    gauged = about.model.baseline.flows or any(map(flow_unit, about.units.values()))
+    units = about.units.values()
+    gauged = about.model.baseline.flows or any(flow_unit(u) or _is_level(u) for u in units)
     return "gauge" if gauged else "node"
 
 

@@ -26,13 +26,14 @@ MOST_WITNESSES = 3
 """No more are named in a sentence."""
 CANNOT_TELL = "Can't tell whether this is real or a faulty reading"
 _UNMEASURED = {
-    "stuck": "was stuck",
-    "offset": "read too high or too low",
-    "drift": "drifted",
-    "scale": "read on the wrong scale",
-    "clock": "had a wrong clock",
-    "swap": "was swapped with another gauge",
+    "stuck": ("was", "stuck"),
+    "offset": ("read", "too high or too low"),
+    "drift": ("drifted", ""),
+    "scale": ("read", "on the wrong scale"),
+    "clock": ("had", "a wrong clock"),
+    "swap": ("was", "swapped with another gauge"),
 }
+_PARTICIPLES = {"was": "been", "ran": "run"}
 
 
 @dataclass(frozen=True)
@@ -56,20 +57,31 @@ UNKNOWN = SeriesUnits()
 
 def fault_sentence(fault: Mapping[str, Any], clock: Clock, measure: SeriesUnits = UNKNOWN) -> str:
     """One row of a table of faults, which need have no more than a node, a start and an end."""
-    what = _what(fault, _when(fault["start"], fault["end"], clock), measure)
-    sentence, other = f"{fault['node']} {what}", ALTERNATIVES.get(fault.get("alternative", ""))
-    if other or not fault.get("sure", True):
-        seems = ", it seems" * (fault.get("kind") in ("swap", "clock"))
-        return f"{sentence}{seems}. Unconfirmed: it may be {other or 'real'}."
+    sentence = fault_in_brief(fault, clock, measure).removesuffix(".")
+    if not _is_sure(fault):
+        other = ALTERNATIVES.get(fault.get("alternative", ""), "real")
+        return f"{sentence}. Unconfirmed: it may be {other}."
     if (witnesses := witnesses_of(fault)) and fault.get("kind") not in ("swap", "clock"):
         return f"{sentence}; {listed(witnesses, MOST_WITNESSES)}, downstream, did not follow."
     return f"{sentence}."
 
 
 def fault_in_brief(fault: Mapping[str, Any], clock: Clock, measure: SeriesUnits = UNKNOWN) -> str:
-    """The same in one sentence, without its witnesses."""
-    what = _what(fault, _when(fault["start"], fault["end"], clock), measure)
-    return f"{'' if fault.get('sure', True) else 'Unconfirmed: '}{fault['node']} {what}."
+    """Its first sentence, without witnesses. An unconfirmed fault is never stated as a fact."""
+    who, when = fault["node"], _when(fault["start"], fault["end"], clock)
+    kind, partner = fault.get("kind"), fault.get("partner")
+    if kind == "spike" and math.isfinite(_figure(fault, "reading")):
+        return f"{who} {_spike(fault, when, measure)}."
+    verb, rest = _what(fault, when, measure)
+    if kind == "swap" and isinstance(partner, str):
+        who, verb, rest = f"{who} and {partner}", "carried", f"each other's readings {when}"
+    if not _is_sure(fault):
+        verb = f"may have {_PARTICIPLES.get(verb, verb)}"
+    return f"{who} {verb} {rest}."
+
+
+def _is_sure(fault: Mapping[str, Any]) -> bool:
+    return bool(fault.get("sure", True)) and fault.get("alternative", "") not in ALTERNATIVES
 
 
 def witnesses_of(fault: Mapping[str, Any]) -> tuple[str, ...]:
@@ -94,8 +106,9 @@ def verdict_sentence(
         }[verdict.reason]  # fmt: skip
     return f"{CANNOT_TELL}: " + {
         "nothing below": f"no reading downstream of {node} can confirm it.",
-        "weak": f"the readings downstream neither confirm nor rule out the change at {node}.",
-        "not followed": f"{others} did not show as much as {node} did, but not clearly so.",
+        "weak": f"the evidence from downstream of {node} is too weak to decide.",
+        "not followed": f"{others}, downstream, did not match {node}, which alone proves no fault.",
+        "after a fault": f"it set in just after a suspected fault at {node}.",
         "unconfirmed": f"{node} departs from its neighbours as a faulty gauge would.",
         "fault above": f"{node} is judged against {others}, upstream, which had a fault then.",
         "no reading": f"{node} has no reading then.",
@@ -139,32 +152,37 @@ def _figure(fault: Mapping[str, Any], column: str) -> float:
     return float(value) if isinstance(value, int | float) else math.nan
 
 
-def _what(fault: Mapping[str, Any], when: str, measure: SeriesUnits) -> str:
-    unit, step = measure.unit, measure.step
-    kind, partner = fault.get("kind", ""), fault.get("partner")
+def _spike(fault: Mapping[str, Any], when: str, measure: SeriesUnits) -> str:
+    reading, implied = _figure(fault, "reading"), _figure(fault, "implied")
+    verb = "read as low as" if reading < implied else "reached"
+    said = f"{'read' if fault['start'] == fault['end'] else verb} {number(reading, measure.unit)}"
+    if not measure.plausible[0] <= implied <= measure.plausible[1]:
+        return f"{said} {when}"
+    instead = "in place of about {}" if _is_sure(fault) else "where about {} was expected"
+    return f"{said} {when}, {instead.format(number(implied, measure.unit))}"
+
+
+def _what(fault: Mapping[str, Any], when: str, measure: SeriesUnits) -> tuple[str, str]:
+    """What the gauge did: a verb in the past tense, and the rest."""
+    unit, kind = measure.unit, fault.get("kind", "")
     reading, implied, shift = (_figure(fault, name) for name in ("reading", "implied", "shift"))
-    if kind == "swap" and isinstance(partner, str):
-        return f"and {partner} carried each other's readings {when}"
     if kind == "clock" and abs(shift) > 0:
-        late = "late" if shift > 0 else "early"
-        return (
-            f"ran {describe_duration(step, int(abs(shift)))} {late} {when}, against its neighbours"
-        )
+        length, late = describe_duration(measure.step, int(abs(shift))), shift > 0
+        return "ran", f"{length} {'late' if late else 'early'} {when}, against its neighbours"
     if kind == "stuck" and math.isfinite(reading):
-        return f"was stuck at or near {number(reading, unit)} {when}"
+        return "was", f"stuck at or near {number(reading, unit)} {when}"
     if kind == "offset" and fault["start"] == fault["end"] and math.isfinite(reading - implied):
-        way = "up" if reading > implied else "down"
-        return f"stepped {way} by {number(abs(reading - implied), unit)} {when}, and stayed there"
+        way, size = "up" if reading > implied else "down", number(abs(reading - implied), unit)
+        return "stepped", f"{way} by {size} {when}, and stayed there"
     known = measure.plausible[0] <= implied <= measure.plausible[1]
-    if kind == "spike" and math.isfinite(reading):
-        verb = "read" if fault["start"] == fault["end"] else "reached"
-        instead = f", in place of about {number(implied, unit)}" if known else ""
-        return f"{verb} {number(reading, unit)} {when}{instead}"
     if not (known and math.isfinite(reading)) or kind not in ("offset", "drift", "scale"):
-        return f"{_UNMEASURED.get(kind, 'read wrongly')} {when}"
+        verb, how = _UNMEASURED.get(kind, ("read", "wrongly"))
+        return verb, f"{how} {when}".lstrip()
     # A wrong scale is a factor, whatever is measured.
     far = _how_far(reading, implied, unit, as_ratio=measure.true_zero or kind == "scale")
-    return f"drifted {when}, until it read {far}" if kind == "drift" else f"read {far} {when}"
+    if kind == "drift":
+        return "drifted", f"{when}, until it read {far}"
+    return "read", f"{far} {when}"
 
 
 def _how_far(reading: float, implied: float, unit: str, *, as_ratio: bool) -> str:

@@ -1,5 +1,7 @@
 """The water balance in words. Every function returns plain text."""
 
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -18,25 +20,35 @@ DIFFERENCE = {
     "that fails can have a long bar and a thin layer.",
 }
 """How the stack and the bars differ, for more water than usual and for less."""
+EVEN = 1.25
+"""A part with under so many times the next one's share is no clear leader, so both are named."""
+Part = tuple[str, float, bool]
+"""A node, its share, and whether that is of its whole branch and not of its reach alone."""
 
 
-def amounts(model: Network, target: str, unit: str, origin: Any, excess: float, mean: str) -> str:
-    """ "Of the 2,900 m³/s above usual at A, 45% came down through B."
+def amounts(
+    model: Network, target: str, unit: str, parts: Sequence[Part], excess: float, mean: str
+) -> str:
+    """ "Of the 2,900 m³/s above usual at A, 65% came down through B."
 
-    `origin` has a `node`, its `share` and whether it is a `branch`. `mean` names what the `excess`
-    is the mean of, or is empty for one reading.
+    `parts` starts with the origin. `mean` names what the `excess` is the mean of, or is empty for
+    one reading.
     """
-    node, share, branch = origin
     whole = (
         f"{number(abs(excess), unit)} {'above usual' if excess > 0 else 'shortfall'} at {target}"
     )
-    part = "practically all" if share >= 0.995 else percent(share)
-    part = part if share > 0.5 else f"the largest part, {part},"
     whole += f" ({mean})" * bool(mean)
-    return f"Of the {whole}, {part} {_where(model, node, branch, excess)}."
+    (node, share, branch), where = parts[0], partial(_where, model, excess)
+    part = "practically all" if share >= 0.995 else percent(share)
+    for rival, its, whole_branch in parts[1:2]:
+        if share < EVEN * its:
+            second = f"{percent(its)} {where(rival, whole_branch)}"
+            return f"Of the {whole}, {part} {where(node, branch)}, and {second}."
+    part = part if share > 0.5 else f"the largest part, {part},"
+    return f"Of the {whole}, {part} {where(node, branch)}."
 
 
-def _where(model: Network, node: str, branch: bool, excess: float) -> str:
+def _where(model: Network, excess: float, node: str, branch: bool) -> str:
     if node not in model.flows:
         return f"is put down to {node}"
     if branch or not model.graph.pred[node]:
@@ -44,8 +56,17 @@ def _where(model: Network, node: str, branch: bool, excess: float) -> str:
     if not (above := gauges_above(model, node)):
         return f"arose at {node}, beyond what {listed(model.graph.pred[node], 3)} can explain"
     upper = above[0] if len(above) == 1 else "the gauges just above it"
+    if sum(_mean_flow(model, name) for name in above) < _mean_flow(model, node) / 2:
+        # Those gauges are on side streams, and "between" would point to the wrong river.
+        way = "reached" if excess > 0 else "was missing from the water that reaches"
+        return f"{way} {node} without passing {upper}"
     ends = (upper, node) if len(above) == 1 else (node, upper)
     return f"{'entered' if excess > 0 else 'arose'} between {ends[0]} and {ends[1]}"
+
+
+def _mean_flow(model: Network, node: str) -> float:
+    means = model.keep("mean readings", None, model.training.mean)
+    return float(means[node] * model.baseline.flow_units.get(node, 1))
 
 
 def span_name(start: Any, end: Any) -> str:
@@ -64,9 +85,9 @@ def supplied(analysis: Analysis, water: Water) -> str:
             f"Can't tell where the change at {span.target} began: at "
             f"{either(list(pool['node'].unique()))}, as {why_unclear(pool)}."
         )
-    lead = origin.node, origin.share, origin.branch
+    parts = list(origin.parts[["share", "branch"]].itertuples(name=None))
     unit, mean = analysis.unit(span.target), span_name(*water.during)
-    return amounts(analysis.model, span.target, unit, lead, span.excess, mean)
+    return amounts(analysis.model, span.target, unit, parts, span.excess, mean)
 
 
 def reading_the_stack(stack: Stack) -> str:

@@ -56,20 +56,32 @@ def decluster(search: Search, found: pd.DataFrame) -> pd.DataFrame:
 
     Highs join highs and lows join lows. A residual joins a high beside it, since a model errs both
     ways in a flood, or else a low if it is negative. It never ties two events together, since a
-    model can be wrong for months on end.
+    model can be wrong for months on end. Nor does a long event hide one that stands out in it.
     """
     time, ties, local = search.time, search.reference.related, found["basis"] == UPSTREAM
     longest = THRESHOLDS.longest_high * time.per_day
     highs = _clusters(found[~local & (found["side"] > 0)], ties, time.run, longest)
-    lows = _clusters(found[~local & (found["side"] < 0)], ties, time.run, np.inf)
+    lows = _clusters(found[~local & (found["side"] < 0)], ties, time.pooled, np.inf)
     lows["event"] += len(found)
     event = np.full(len(found), -1)
     for joins, hosts in ((local & (found["side"] < 0), lows), (local, highs)):
         own, theirs = links(_places(found[joins]), _places(hosts), ties, time.reach)
         event[np.flatnonzero(joins)[own]] = hosts["event"].to_numpy()[theirs]
+    event[_standing_out(found.assign(event=event), pd.concat([highs, lows]))] = -1
     apart = _clusters(found[local & (event < 0)], ties, time.reach, longest)
     apart["event"] += 2 * len(found)
     return pd.concat([highs, lows, found.assign(event=event)[event >= 0], apart]).sort_index()
+
+
+def _standing_out(joined: pd.DataFrame, hosts: pd.DataFrame) -> Array:
+    """Which residuals are too large for the model's error in the season-long event they joined.
+
+    The largest of n excesses is about log n by chance. One that is `rare` even so stands out.
+    """
+    blocks = hosts.groupby("event")["block"]
+    long = joined["event"].map(blocks.max() - blocks.min()) >= THRESHOLDS.window
+    count = joined.groupby("event")["excess"].transform("size")
+    return np.asarray(long & (joined["excess"] > np.log(count / THRESHOLDS.rare)))
 
 
 def _places(found: pd.DataFrame) -> Places:

@@ -16,6 +16,7 @@ from rca_core.diagnosis.events.reference import (
 from rca_core.diagnosis.events.search import Search
 from rca_core.diagnosis.events.thresholds import THRESHOLDS
 from rca_core.threads import for_each
+from rca_core.time.grid import Grid
 
 FIELDS = ("node", "basis", "side", "block", "first", "top", "last", "excess", "fault")
 """`first` and `last` are the rows that were past it and `top` the furthest; `excess` is in nats.
@@ -36,6 +37,7 @@ def find_exceedances(search: Search) -> pd.DataFrame:
         signals = {RECORD: (values, own), SEASON: (anomalies, own)}
         if node in equations:
             residuals = equations[node].noises(grid)[grid.places]
+            residuals = np.where(_immaterial(search, node, grid), np.nan, residuals)
             signals[UPSTREAM] = residuals, search.faulty(node, residuals=True)
         for (basis, side), threshold in reference.peaks.items():
             size, faulty = side * signals[basis][0], signals[basis][1]
@@ -51,6 +53,22 @@ def find_exceedances(search: Search) -> pd.DataFrame:
     parts = [part for its in for_each(at_node, nodes, grid.size).values() for part in its]
     columns = zip(FIELDS, np.hstack([np.zeros((len(FIELDS), 0)), *parts]), strict=True)
     return pd.DataFrame({k: v if k == "excess" else v.astype(int) for k, v in columns})
+
+
+def _immaterial(search: Search, node: str, grid: Grid) -> Array:
+    """The rows in which a flow is no surprise, whatever its residual.
+
+    It is within a trickle of what was expected, which only a logarithm makes look far; or it has
+    dried up, as it often does and as no equation with symmetric noise can expect.
+    """
+    baseline, values = search.network.baseline, search.values[node]
+    profile, equation = baseline.profiles.get(node), search.network.equations[node]
+    if node not in baseline.flows or profile is None or (trickle := profile.scale.floor) is None:
+        return np.zeros(len(values), dtype=bool)
+    structure = equation.structure
+    expected = structure.scale.undo(equation.expected(structure.inputs(grid)[grid.places]))
+    dry = profile.intermittent & (values < profile.lowest + trickle)
+    return np.asarray(dry | (np.abs(values - expected) < trickle))
 
 
 def _droughts(

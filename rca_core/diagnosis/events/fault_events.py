@@ -14,7 +14,8 @@ FIELDS = ["first", "last", "top", "side", "node", "nodes", "kind", "fault", "imp
 def fault_events(search: Search, exceedances: pd.DataFrame) -> pd.DataFrame:
     """A row for each fault among the wanted rows, given the exceedances that faults account for.
 
-    One with ordinary readings, such as a stuck gauge's, weighs by the logarithm of its evidence.
+    One with ordinary readings, such as a stuck gauge's, weighs by the logarithm of its evidence,
+    unless it is unconfirmed: something ordinary explains those readings as well.
     One that someone has marked has none, and is always in the main list.
     """
     parts = weigh(exceedances.assign(event=exceedances["fault"]))
@@ -34,6 +35,7 @@ def fault_events(search: Search, exceedances: pd.DataFrame) -> pd.DataFrame:
         sure = fault.get("sure", True)
         kind = "fault" if pd.isna(sure) or sure else "unclear"
         evidence = np.log1p(np.maximum(float(fault.get("evidence", np.nan)), 0))
+        evidence *= kind == "fault"
         size = max(sizes.get(k, 0.0), np.nan_to_num(evidence, nan=least))
         side = -1 if fault.get("size", 0) < 0 else 1
         rows.append(

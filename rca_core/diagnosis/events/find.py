@@ -8,9 +8,11 @@ import pandas as pd
 
 from rca_core.diagnosis.events.declustering import decluster
 from rca_core.diagnosis.events.exceedances import find_exceedances
+from rca_core.diagnosis.events.extent import blind, follows_a_fault, touched
 from rca_core.diagnosis.events.fault_events import fault_events, without_fringes
 from rca_core.diagnosis.events.incident_events import incident_events, incident_files
 from rca_core.diagnosis.events.lesser import least_events
+from rca_core.diagnosis.events.merging import merged
 from rca_core.diagnosis.events.origins import trace
 from rca_core.diagnosis.events.outline import outline
 from rca_core.diagnosis.events.records import records
@@ -41,7 +43,8 @@ DEFAULTS = {
     "traced": "",
     "excess": np.nan,
     "amount": np.nan,
-    "branch": False,
+    "branches": (),
+    "blind": (),
     "usual": np.nan,
     "record_basis": "",
     "record": None,
@@ -52,13 +55,13 @@ DEFAULTS = {
 }
 COLUMNS = [
     *("start", "end", "peak", "kind", "node", "nodes", "alone", "target", "side", "basis"),
-    *("importance", "lesser", "shares", "traced", "excess", "amount", "branch"),
-    *("reading", "usual", "cycle"),
+    *("importance", "lesser", "shares", "traced", "excess", "amount", "branches"),
+    *("reading", "usual", "cycle", "blind"),
     *("record_basis", "record", "record_nodes", "fault", "reason", "witnesses"),
 ]
 """Those that docs/library.md does not list are for the pages. `side` is 1 or −1. `basis` is one of
 `BASES`, "fault", "change" (an incident's file) or "threshold" (the least events). `reading` and
-`usual` are the target's at the peak. `origins`, `records` and `Verdict` describe the rest."""
+`usual` are the target's at the peak. `origins`, `records`, `extent` and `Verdict` have the rest."""
 
 
 @on_one_thread
@@ -96,6 +99,7 @@ def find_events(
     for file in files:
         found, wrong = found[~found["top"].between(*file)], wrong[~wrong["top"].between(*file)]
     parts = without_fringes(search, weigh(decluster(search, found[found["fault"] < 0])))
+    parts = merged(search, parts)
     sizes, least = severity(search, parts), critical_importance(search)
     sizes["lesser"], wrong["lesser"] = sizes["importance"] < least, wrong["importance"] < least
     if not lesser:
@@ -118,17 +122,15 @@ def _judged(search: Search, events: pd.DataFrame, faults: pd.DataFrame) -> pd.Da
     heard = verdicts(search.network, search.frame, spans, faults) if len(lone) else []
     judged, rows = dict(zip(lone.index, heard, strict=True)), []
     for event in events.itertuples():
-        touched = {event.node, event.target, *event.weights}
-        if event.traced in ("surprises", "ranking"):
-            touched |= {name for name, _ in event.shares}
-        elif not event.alone and len(event.weights) > 1:
-            touched |= set(event.record_nodes)
-        nodes = tuple(sorted(touched, key=search.numbers.__getitem__))
-        together = Verdict("real", "together", tuple(event.weights))
+        seen = dict.fromkeys([*event.weights, *event.record_nodes * (not event.alone)])
+        together = Verdict("real", "together", tuple(seen))
         kind, reason, witnesses, _ = judged.get(event.Index, together)
-        side = "high" if event.side > 0 else "low"
-        rows.append((nodes, side if kind == "real" else "unclear", reason, witnesses))
-    return events.join(pd.DataFrame(rows, events.index, ["nodes", "kind", "reason", "witnesses"]))
+        if kind != "real" and follows_a_fault(search, event):
+            reason, witnesses = "after a fault", ()
+        kind = ("high" if event.side > 0 else "low") if kind == "real" else "unclear"
+        rows.append((touched(search, event), blind(search, event), kind, reason, witnesses))
+    names = ["nodes", "blind", "kind", "reason", "witnesses"]
+    return events.join(pd.DataFrame(rows, events.index, names))
 
 
 def _unexamined(events: pd.DataFrame) -> pd.DataFrame:
@@ -172,5 +174,5 @@ def _table(search: Search, events: pd.DataFrame) -> pd.DataFrame:
     events, index = _with_readings(search, events), search.frame.index
     rows = {"start": "first", "end": "last", "peak": "top"}
     times = {name: index[events[row].to_numpy(dtype=int)] for name, row in rows.items()}
-    types = {"alone": bool, "lesser": bool, "branch": bool, "side": int, "importance": float}
+    types = {"alone": bool, "lesser": bool, "side": int, "importance": float}
     return events.assign(**times)[COLUMNS].astype(types)

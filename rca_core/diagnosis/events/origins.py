@@ -34,7 +34,8 @@ Shares = tuple[tuple[str, float], ...]
 class Trace(NamedTuple):
     """The leading node, whether it leads alone, everyone's shares, and what they are shares of.
 
-    The rest is known only of "water": see `Supply` and its `origin`. `usual` is at the peak.
+    The rest is known only of "water": see `Supply` and its `origin`. `usual` is at the peak, and
+    `branches` are the shares that stand for all the water that passed a node.
     """
 
     node: str
@@ -43,7 +44,7 @@ class Trace(NamedTuple):
     traced: str
     excess: float = np.nan
     amount: float = np.nan
-    branch: bool = False
+    branches: tuple[str, ...] = ()
     usual: float = np.nan
 
 
@@ -119,7 +120,8 @@ def _by_water(search: Search, event: Any, water: Supply) -> Trace | None:
     unseen = water.effects[origin.node][_pooled(search, origin.node, event, water.effects.index)]
     if unseen.sum() / (origin.amount * water.usual.count()) > MOST:
         return Trace(origin.node, False, shown, "gap")
-    amounts = water.excess, origin.amount, origin.branch, water.usual.iloc[event.top - event.first]
+    branches = tuple(origin.parts.index[origin.parts["branch"]])
+    amounts = water.excess, origin.amount, branches, water.usual.iloc[event.top - event.first]
     return Trace(origin.node, origin.alone, shown, "water", *amounts)
 
 

@@ -4,6 +4,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
+from rca_core.diagnosis.events.extent import raised
 from rca_core.diagnosis.events.reference import BASES, RECORD, SUSTAINED, UPSTREAM
 from rca_core.diagnosis.events.search import Search
 from rca_core.diagnosis.events.thresholds import THRESHOLDS
@@ -45,9 +46,10 @@ def _outline(search: Search, parts: list, surprising: bool) -> tuple:
         return *span, lead.top, lead.side, "upstream", node, _weights(marginal), causes
     basis = int(np.bincount([p.basis for p in marginal], [p.weight for p in marginal]).argmax())
     weights = _weights([p for p in marginal if p.basis == basis])
-    side, target = marginal[0].side, _furthest(search, weights)
-    first, last = _span(marginal)
-    rows = slice(first, last + 1)
+    side, (first, last) = marginal[0].side, _span(marginal)
+    rows, target = slice(first, last + 1), _furthest(search, weights)
+    if basis == RECORD and side > 0:
+        target = _confluence(search, weights, target, rows)
     values = search.sound(target, rows)
     if basis != RECORD:
         values = search.reference.nodes[target].climatology.anomalies(values, search.calendar, rows)
@@ -100,3 +102,12 @@ def _furthest(search: Search, weights: dict[str, float]) -> str:
         for below in search.below(node) & weights.keys():
             totals[below] += weight
     return max(totals, key=totals.__getitem__)
+
+
+def _confluence(search: Search, weights: dict[str, float], target: str, rows: slice) -> str:
+    """Where the floods of several branches met and ran high, unless one has most of the nodes."""
+    above = sum(target in {node, *search.below(node)} for node in weights)
+    if above >= THRESHOLDS.majority * len(weights):
+        return target
+    met = [node for node in raised(search, target, rows) if node in search.below(target)]
+    return _furthest(search, weights | {node: weights.get(node, 0) for node in met})

@@ -3,7 +3,6 @@
 from itertools import compress
 from typing import Any, Literal
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 
@@ -30,16 +29,14 @@ def records(search: Search, events: pd.DataFrame) -> pd.DataFrame:
     A node must have readings for half of the frame to claim "ever".
     """
     claims: dict[int, Rarity] = dict.fromkeys(events.index, ("", None, ()))
-    parts = nx.weakly_connected_components(search.network.graph)
-    basins = {node: k for k, part in enumerate(parts) for node in part}
     felt = events[~events["lesser"] & events["basis"].isin(SEASONAL)]
     for side, its in felt.sort_values("first").groupby("side"):
         first, last = (its[key].to_numpy(dtype=int) for key in ("first", "last"))
         seasonal = (its["basis"] != "record").to_numpy()
         dates = _same_dates(search.frame.index, first, last, seasonal)
-        found = np.zeros((4, len(its), len(search.values)))
+        found, rows = np.zeros((4, len(its), len(search.values))), list(its.itertuples())
         for j, (node, readings) in enumerate(search.values.items()):
-            near = np.array([basins[t] == basins[node] for t in its["target"]])
+            near = np.array([_speaks_for(search, node, event) for event in rows])
             faulty, values = search.faulty(node) >= 0, side * readings
             peak = _highest(np.where(faulty, np.nan, values), first, last + 1)
             sound = near & (peak == _highest(values, first, last + 1))
@@ -50,10 +47,16 @@ def records(search: Search, events: pd.DataFrame) -> pd.DataFrame:
                     wrong[last + 1] - wrong[first] <= (1 - THRESHOLDS.covered) * (last + 1 - first)
                 )
                 found[2:, seasonal, j] = np.array(_against_dates(values, *dates)) * sound[seasonal]
-        for event, own in zip(its.itertuples(), found.swapaxes(0, 1), strict=True):
+        for event, own in zip(rows, found.swapaxes(0, 1), strict=True):
             claim = _claim(search, event.target, *own) or _matches(search, event)
             claims[event.Index] = claim or claims[event.Index]
     return pd.DataFrame(list(claims.values()), events.index, FIELDS, dtype=object)
+
+
+def _speaks_for(search: Search, node: str, event: Any) -> bool:
+    """Whether a node's record tells of an event: any in its basin, unless one node alone saw it."""
+    shared = len(event.weights) > 1 and search.basins[node] == search.basins[event.target]
+    return shared or node == event.target
 
 
 def _highest(values: Array, starts: Array, stops: Array) -> Array:

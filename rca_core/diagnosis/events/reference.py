@@ -29,12 +29,16 @@ SEASONAL = BASES[:UPSTREAM]
 
 
 class PeakThreshold:
-    """The `level` that block maxima pass with some `chance`, and a Pareto tail beyond it."""
+    """The `level` that block maxima pass with some `chance`, and a Pareto tail beyond it.
+
+    `raised` is the lower level from which a node takes part in what others set off.
+    """
 
     def __init__(self, maxima: Array, chance: float) -> None:
         self._nats, rounding = -np.log(chance), ROUNDING * np.abs(maxima).max()
         self._fit = Empirical(maxima) if np.ptp(maxima) > rounding else None
         self.level = maxima.max() + rounding
+        self.raised = np.quantile(maxima, 1 - THRESHOLDS.raised) + rounding
         if self._fit:
             self.level = self._fit.from_normal(np.array([-ndtri(chance)]))[0]
 

@@ -19,6 +19,7 @@ from rca_core.time.spans import check_spans, rows_between
 class Search:
     """`wanted` marks the rows asked about, and `below` gives the nodes downstream of one.
 
+    `basins` numbers each node's connected part of the graph.
     `faults` has those that hold rows of the frame, with the `first` and `last` of those rows.
     """
 
@@ -34,6 +35,8 @@ class Search:
         self.steps = Blocks(frame.index, self.time.step).of_row
         self.calendar = Calendar(frame.index)
         self.below: Callable[[str], set[str]] = cache(partial(nx.descendants, network.graph))
+        parts = enumerate(nx.weakly_connected_components(network.graph))
+        self.basins = {node: k for k, part in parts for node in part}
         check_spans(faults)
         faults = faults[faults["node"].isin(list(self.values))]
         spans = map(partial(rows_between, frame.index), faults["start"], faults["end"])
@@ -42,11 +45,18 @@ class Search:
         self._spans: dict[str, list[tuple[int, int, int]]] = {node: [] for node in self.names}
         for row, node, *span in self.faults[["node", "first", "last"]].itertuples():
             self._spans[node].append((row, *span))
+        self._as_read = {
+            row
+            for row, fault in enumerate(self.faults.to_dict("records"))
+            if fault.get("alternative") == "flood"
+            or (fault.get("kind") == "clock" and fault.get("sure") is False)
+        }
 
     def faulty(self, node: str, *, residuals: bool = False) -> Array:
         """The fault that each row of a node lies in, or −1.
 
         With `residuals`, also those that spoil its prediction: at its parents, or just before.
+        An unconfirmed clock, or error in a flood, spoils only residuals: the water did pass.
         """
         reaches = {node: 0}
         if residuals:
@@ -56,12 +66,14 @@ class Search:
         which = np.full(len(self.frame), -1, dtype=np.int32)
         for source, reach in reaches.items():
             for row, first, last in self._spans[source]:
-                which[first : last + reach + 1] = row
+                if residuals or row not in self._as_read:
+                    which[first : last + reach + 1] = row
         return which
 
     def sound(self, node: str, rows: slice) -> Array:
         """A node's readings in some rows, without those of its faults."""
         values = self.values[node][rows].copy()
-        for _, first, last in self._spans[node]:
-            values[max(first - rows.start, 0) : max(last + 1 - rows.start, 0)] = np.nan
+        for row, first, last in self._spans[node]:
+            if row not in self._as_read:
+                values[max(first - rows.start, 0) : max(last + 1 - rows.start, 0)] = np.nan
         return values

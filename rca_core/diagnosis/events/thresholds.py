@@ -33,6 +33,12 @@ class EventThresholds:
     """Days. Two peaks up to this far apart are one flood."""
     run_share: float = 0.5
     """Of the time for which a series stays above its median: that limit in a quicker system."""
+    pooled_days: float = 15
+    """Days: `run_days` for lows. A shower does not end a dry spell, so half a window must pass."""
+    same_dates: float = 0.5
+    """Of the longer of two events in a basin: what they must share in time, to be one."""
+    raised: float = 1 / 20
+    """Of blocks: a node past this level during a flood took part in it. The usual Q5 high flow."""
     longest_high: float = 100
     """Days. A longer rise is a season that training did not see: its highest part is the event."""
 

@@ -16,12 +16,14 @@ from rca_core.time.frames import readings
 class TimeScale:
     """Time is counted in blocks of `length` steps. Exceedances `run` blocks apart are one event.
 
+    Lows are one event up to `pooled` blocks apart.
     `per_day` is the number of blocks in a day: infinite, where rows have no dates.
     """
 
     step: Any
     length: int
     run: int
+    pooled: int
     per_day: float
 
     @property
@@ -39,9 +41,13 @@ def time_scale(network: Network, frame: pd.DataFrame) -> TimeScale:
     day = np.timedelta64(1, "D") / step if isinstance(step, np.timedelta64) else np.inf
     columns = readings(frame, list(network.equations)).values()
     persistence = np.median([_persistence(column[~np.isnan(column)]) for column in columns])
-    run = min(THRESHOLDS.run_days * day, THRESHOLDS.run_share * persistence)
+    run, pooled = (
+        min(days * day, THRESHOLDS.run_share * persistence)
+        for days in (THRESHOLDS.run_days, THRESHOLDS.pooled_days)
+    )
     length = max(round(min(day, len(frame) / THRESHOLDS.fewest_blocks, run / 2)), 1)
-    return TimeScale(step, length, max(round(run / length), 1), day / length)
+    run, pooled = (max(round(steps / length), 1) for steps in (run, pooled))
+    return TimeScale(step, length, run, pooled, day / length)
 
 
 def _persistence(values: Array) -> float:

@@ -3,11 +3,12 @@
 import pandas as pd
 import pytest
 
+import rca_core as rca
 from rca_app.text import Clock, number
-from rca_app.words import event_words
+from rca_app.words import event_words, water_words
 from rca_app.words.event_table import as_table
 from rca_core.diagnosis.events.records import YEAR
-from tests.core.diagnosis.test_events import NO_FAULTS, TEST, first, model, released, river
+from tests.core.diagnosis.test_events import NO_FAULTS, RIVER, TEST, first, model, released, river
 
 CLOCK = Clock(river().index)
 
@@ -23,7 +24,7 @@ def test_a_flood():
     assert event_words.title(about("ms"), event) == "High readings across the network"
     assert event_words.explain(about(), event).startswith(
         "The highest in the whole record (about 14 years) at all 6 gauges. "
-        f"f peaked at {number(frame['f'].max())} m³/s on 10 January 2013, against a usual "
+        f"f rose to {number(frame['f'].max())} m³/s on 10 January 2013, against a usual "
     )
     assert event_words.origin(about(), event).startswith("No single origin")
     assert event_words.in_brief(about(), event) == event_words.rarity(about(), event)
@@ -67,3 +68,54 @@ def test_every_event_has_words_in_the_table():
         assert brief.endswith(".")
         assert ". " not in brief
         assert ("confirm" in brief) == (event.kind == "unclear")
+
+
+def test_levels_are_water_but_never_a_drought():
+    flood = first("paper", river(storm="2013-01-10"))
+    assert event_words.title(about("cm"), flood) == "Flood across the basin"
+    low = first("paper", river(drought=slice("2012-11-15", "2013-03-01")))
+    assert event_words.title(about("m"), low) == "Low water for the time of year across the basin"
+
+
+def test_a_flood_whose_outlet_was_off_says_so():
+    frame = river(storm="2013-01-10")
+    frame.loc["2013-01", "f"] = None
+    event = first("paper", frame)
+    assert event_words.title(about(), event) == "Flood across the basin down to e"
+    assert "f, downstream, had no trusted reading then." in event_words.explain(about(), event)
+
+
+def test_the_water_of_a_doubtful_reading_is_not_stated_as_fact():
+    event = first("auto", river(storm="2013-01-10"))._replace(kind="unclear", reason="weak")
+    words = event_words.explain(about()._replace(model=model("auto")), event)
+    assert words.index("Can't tell") < words.index("If it is real: of the")
+
+
+def test_an_unconfirmed_fault_is_not_stated_as_fact_without_its_finding():
+    event = first("paper", river(storm="2013-01-10"))
+    event = event._replace(basis="fault", fault="stuck", kind="unclear", node="f")
+    assert event_words.in_brief(about(), event).startswith("f may have been stuck")
+    assert event_words.explain(about(), event._replace(kind="fault")).startswith("f was stuck")
+
+
+@pytest.mark.parametrize(
+    ("shares", "words"),
+    [
+        ((0.7, 0.3), "70% came down through c."),
+        ((0.5, 0.48), "50% came down through c, and 48% came down through d."),
+    ],
+)
+def test_even_branches_are_both_named(shares, words):
+    parts = list(zip("cd", shares, (True, False), strict=True))
+    sentence = water_words.amounts(model("auto"), "e", "m³/s", parts, 12, "")
+    assert sentence == f"Of the 12 m³/s above usual at e, {words}"
+
+
+@pytest.mark.parametrize(
+    ("ungauged", "words"), [(0, "entered between e and f"), (3, "reached f without passing e")]
+)
+def test_water_enters_between_two_gauges_only_if_they_are_on_one_river(ungauged, words):
+    frame = river()
+    frame["f"] += ungauged * frame["e"]
+    fitted = rca.fit(frame, RIVER, "auto", units=about().units)
+    assert words in water_words.amounts(fitted, "f", "m³/s", [("f", 0.9, False)], 12, "")

@@ -27,12 +27,11 @@ WHEN = "from 3 to 28 May 2024"
         ),
         (
             {"kind": "offset", "reading": 1.0, "implied": -2.0, "witnesses": (), "sure": False},
-            f"read about 3 m high {WHEN}. Unconfirmed: it may be real",
+            f"may have read about 3 m high {WHEN}. Unconfirmed: it may be real",
         ),
         (
             {"kind": "clock", "sure": False, "alternative": "rain"},
-            f"had a wrong clock {WHEN}, it seems. Unconfirmed: it may be "
-            "a storm that fell unevenly",
+            f"may have had a wrong clock {WHEN}. Unconfirmed: it may be a storm that fell unevenly",
         ),
         ({"kind": "scale", "reading": 1, "implied": 10}, f"read about 10 times too low {WHEN}"),
         (
@@ -43,6 +42,14 @@ WHEN = "from 3 to 28 May 2024"
         ({"kind": "clock", "shift": -1.0}, f"ran 1 day early {WHEN}, against its neighbours"),
         ({"kind": "swap", "partner": "Mill"}, f"and Mill carried each other's readings {WHEN}"),
         ({"kind": "drift", "reading": np.nan, "witnesses": np.nan}, f"drifted {WHEN}"),
+        (
+            {"kind": "spike", "reading": 0, "implied": 2},
+            f"read as low as 0 m {WHEN}, in place of about 2 m",
+        ),
+        (
+            {"kind": "spike", "reading": 9, "implied": 2, "sure": False},
+            f"reached 9 m {WHEN}, where about 2 m was expected. Unconfirmed: it may be real",
+        ),
         ({}, f"read wrongly {WHEN}"),
     ],
 )
