@@ -54,11 +54,13 @@ def _merged_once(search: Search, parts: pd.DataFrame) -> pd.DataFrame:
 def _summary(search: Search, parts: pd.DataFrame) -> pd.DataFrame:
     """By event, largest first: its blocks, the side and node that lead it, and its `size`.
 
-    It is a `surprise` if a residual outweighs the rest, and it holds no drought.
+    It is a `surprise` if a residual outweighs the rest, and it holds no flood or drought.
     """
     sizes = severity(search, parts)
     dry = sizes.index.isin(parts["event"][parts["basis"] == SUSTAINED])
-    surprise = (sizes["residual"] > sizes["marginal"]) & ~dry
+    rare = parts[parts["basis"] == RECORD].groupby("event")["node"].nunique()
+    flood = sizes.index.isin(rare.index[rare > 1])
+    surprise = (sizes["residual"] > sizes["marginal"]) & ~dry & ~flood
     leading = parts[(parts["basis"] == UPSTREAM) == parts["event"].map(surprise)]
     events = leading.sort_values("weight", kind="stable").groupby("event").agg(
         first=("first", "min"), last=("last", "max"), side=("side", "last"), node=("node", "last")
