@@ -11,6 +11,7 @@ import plotly.graph_objects as go
 from rca_app.charts.palette import colours_of
 from rca_app.charts.scores import heat_map, score_panels
 from rca_app.report import words
+from rca_app.report.decisions import fault_rows, other_verdicts
 from rca_app.report.diagram import draw
 from rca_app.report.events import default_events, describe
 from rca_app.results.analysis import Analysis
@@ -57,6 +58,9 @@ def build_report(
         panels=score_panels(analysis, analysis.outlet, period, threshold, "z", narrow=True),
         heat_map=heat_map(analysis, period, threshold, "z"),
         events=entries,
+        faults=fault_rows(analysis, workspace),
+        verdicts=other_verdicts(workspace, {r for past in events["history"] for r in past}),
+        span=analysis.clock.span,
         checks=model_checks.itertuples(index=False),
         fit=model_words.summary(analysis),
         balanced=bool(analysis.model.flows),
@@ -74,10 +78,14 @@ def _render(**content: Any) -> str:
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters.update(printable=_printable, fixed=fixed, number=number)
+    environment.filters.update(printable=_printable, fixed=fixed, number=number, utc=_utc)
     return environment.from_string(_asset("report.html")).render(
         style=_asset("report.css"), script=_asset("report.js"), plotly=get_plotlyjs(), **content
     )
+
+
+def _utc(time: datetime) -> str:
+    return f"{time.astimezone(UTC) if time.tzinfo else time:%Y-%m-%d %H:%M} UTC"
 
 
 def _asset(name: str) -> str:

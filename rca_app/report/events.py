@@ -1,7 +1,6 @@
 """Which events a report holds, and what it says of each."""
 
 from dataclasses import dataclass
-from datetime import UTC
 from typing import Any
 
 import numpy as np
@@ -12,13 +11,13 @@ from rca_app.charts.events import event_chart, share_bars, surroundings
 from rca_app.charts.expected import expected_chart
 from rca_app.charts.palette import colours_of
 from rca_app.charts.water import stacked_hydrograph
+from rca_app.report.decisions import acceptance
 from rca_app.results.analysis import Analysis
 from rca_app.results.event_list import GONE, UNREVIEWED, with_reviews
 from rca_app.results.fault_list import standing_faults
 from rca_app.results.water import stack, water_at
 from rca_app.words import event_words
 from rca_app.words.water_words import reading_the_stack
-from rca_app.work.reviews import Review
 from rca_app.work.workspace import Workspace
 
 STRONGEST = 5
@@ -34,7 +33,7 @@ class EventSection:
     origin_words: str
     explanation: str
     verdict: str
-    reviews: list[dict[str, str]]
+    reviews: list[dict[str, Any]]
     readings: go.Figure | None = None
     bars: go.Figure | None = None
     band: go.Figure | None = None
@@ -68,7 +67,7 @@ def describe(analysis: Analysis, workspace: Workspace, event: Any) -> EventSecti
         origin_words="no longer an event" if gone else event_words.origin_in_brief(event),
         explanation=event_words.in_full(analysis, event),
         verdict=event.verdict,
-        reviews=[_review(review) for review in reversed(event.history)],
+        reviews=[vars(review) for review in reversed(event.history)] or acceptance(event),
     )
     if event.target in analysis.graph:
         entry.readings = event_chart(analysis, event, 85)
@@ -86,8 +85,3 @@ def describe(analysis: Analysis, workspace: Workspace, event: Any) -> EventSecti
             analysis, event.target, period, workspace.threshold, shaded=during, height=170
         )
     return entry
-
-
-def _review(review: Review) -> dict[str, str]:
-    recorded = review.recorded.astimezone(UTC) if review.recorded.tzinfo else review.recorded
-    return vars(review) | {"recorded": f"{recorded:%Y-%m-%d %H:%M} UTC"}

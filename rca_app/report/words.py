@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 
+from rca_app.report.decisions import decided_faults
 from rca_app.results import event_list
 from rca_app.results.analysis import Analysis
 from rca_app.words import event_words, reading_words
@@ -25,7 +26,7 @@ OVERRIDES = {
 
 def summary(workspace: Workspace, analysis: Analysis) -> list[str]:
     """Paragraphs on what was found, and on what the reviewers made of it."""
-    return [_findings(workspace, analysis), _verdicts(workspace)]
+    return [_findings(workspace, analysis), _verdicts(workspace, analysis)]
 
 
 def _findings(workspace: Workspace, analysis: Analysis) -> str:
@@ -37,12 +38,23 @@ def _findings(workspace: Workspace, analysis: Analysis) -> str:
     return " ".join(parts)
 
 
-def _verdicts(workspace: Workspace) -> str:
-    counts = Counter(review.verdict for review in standing(workspace.reviews))
-    if not counts:
-        return "No event has been reviewed: these are the model's findings alone."
-    kinds = listed(f"{counts[verdict]} “{verdict}”" for verdict in VERDICTS if counts[verdict])
-    return f"Reviewers have judged {counted(counts.total(), 'event')}: {kinds}."
+def _verdicts(workspace: Workspace, analysis: Analysis) -> str:
+    verdicts = Counter(review.verdict for review in standing(workspace.reviews))
+    decisions = Counter(entry.status for entry in decided_faults(analysis, workspace))
+    if not verdicts and not decisions:
+        return "No event or fault has been reviewed: these are the model's findings alone."
+    parts = []
+    if verdicts:
+        kinds = listed(f"{verdicts[kind]} “{kind}”" for kind in VERDICTS if verdicts[kind])
+        parts.append(f"Reviewers have judged {counted(verdicts.total(), 'event')}: {kinds}.")
+    if decisions:
+        ways = listed(f"{count:,} {status}" for status, count in sorted(decisions.items()))
+        parts.append(f"Reviewers have decided on {counted(decisions.total(), 'fault')}: {ways}.")
+    names = [r.reviewer for r in workspace.reviews] + [d.reviewer for d in workspace.decisions]
+    if named := sorted(set(names) - {""}):
+        who = [*named, *["someone not named"] * ("" in names)]
+        parts.append(f"Reviewed by {listed(who, len(who))}.")
+    return " ".join(parts)
 
 
 def settings(workspace: Workspace, analysis: Analysis) -> list[tuple[str, str]]:

@@ -39,7 +39,7 @@ def in_view(analysis: Analysis, view: state.View) -> pd.DataFrame:
     """Draw the page's answer and its filters, and return the events that pass them."""
     if opening := st.session_state.pop("review_opening", None):  # sent by Overview
         st.session_state.review_tab, st.session_state.review_lesser = opening
-        st.session_state.update({key: [] for key in (*FILTERS, _nodes_key(analysis))})
+        clear_filters(analysis)
     with st.container(horizontal=True, vertical_alignment="center"):
         sentence = st.container()
         hint = "Add the smaller events, down to every reading past the threshold."
@@ -56,6 +56,11 @@ def in_view(analysis: Analysis, view: state.View) -> pd.DataFrame:
         span = analysis.clock.span(*view.period)
         answer(f"{counted(len(every), 'event')} from {span}; {judged:,} reviewed.{shown}")
     return events
+
+
+def clear_filters(analysis: Analysis) -> None:
+    """Let every event through."""
+    st.session_state.update({key: [] for key in (*FILTERS, _nodes_key(analysis))})
 
 
 def _nodes_key(analysis: Analysis) -> str:

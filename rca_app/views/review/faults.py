@@ -68,6 +68,16 @@ def _tally(entries: Sequence[Entry]) -> str:
     return f"**{counted(len(entries), 'fault')} in the whole record:** {', '.join(parts)}."
 
 
+def clear_filters(analysis: Analysis) -> None:
+    """Let faults of every status, kind and node through."""
+    keys = "fault_statuses", "fault_kinds", _nodes_key(analysis)
+    st.session_state.update({key: [] for key in keys})
+
+
+def _nodes_key(analysis: Analysis) -> str:
+    return f"fault_nodes_{hash(tuple(analysis.nodes))}"
+
+
 def _filtered(analysis: Analysis, entries: list[Entry]) -> list[Entry]:
     kept: dict[str, Any] = {"persist_state": "session"}
     pills: dict[str, Any] = {"selection_mode": "multi", **kept}
@@ -79,7 +89,7 @@ def _filtered(analysis: Analysis, entries: list[Entry]) -> list[Entry]:
         "Decision", choices, format_func=str.capitalize, key="fault_statuses", **pills
     )
     kinds = st.pills("Kinds", KINDS, format_func=kind_name, key="fault_kinds", **pills)
-    key = f"fault_nodes_{hash(tuple(analysis.nodes))}"
+    key = _nodes_key(analysis)
     nodes = st.multiselect("At", analysis.nodes, placeholder="Any node", key=key, **kept)
     new = state.workspace().new_period
     if new:

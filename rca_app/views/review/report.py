@@ -18,8 +18,9 @@ def render(analysis: Analysis, events: pd.DataFrame) -> None:
     """`events` are the rows of `with_reviews` in view. The file is only made when asked for."""
     workspace = state.workspace()
     st.write(
-        "One file with the summary, network, timelines, events, verdicts, model checks and "
-        "settings. It opens in any browser with no connection; print it from there for a PDF."
+        "One file with the summary, network, timelines, events, every verdict and decision, model "
+        "checks and settings. It opens in any browser with no connection; print it from there "
+        "for a PDF."
     )
     which = st.radio(
         "Events in the report", [USUAL, PICKED], key="report_events", persist_state="session"

@@ -44,6 +44,8 @@ def _merged_once(search: Search, parts: pd.DataFrame) -> pd.DataFrame:
         longer = np.maximum(last - first, last[k] - first[k]) + 1
         twins = free & ~surprise & (side == side[k]) & (basin == basin[k])
         host[twins & (shared >= THRESHOLDS.same_dates * longer)] = k
+        if last[k] - first[k] >= THRESHOLDS.window:  # a season, which explains no sudden rise
+            continue
         below = {search.names[j] for j in flooded.get(events.index[k], ())}
         for rise in np.flatnonzero(close & (side > 0)):
             if not below.isdisjoint(search.below(search.names[node[rise]])):

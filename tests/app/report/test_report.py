@@ -18,6 +18,7 @@ from rca_app.report.diagram import RADIUS, draw
 from rca_app.report.events import default_events
 from rca_app.results.analysis import Analysis
 from rca_app.work import project_file
+from rca_app.work.decisions import Decision, Fault
 from rca_app.work.drawing import Drawing, Edge
 from rca_app.work.reviews import Review
 from rca_app.work.settings import NodeSettings, Settings
@@ -88,6 +89,48 @@ def test_only_the_given_events_are_reported():
     html = build_report(workspace, analysis, events=events.head(2), progress=shares.append)
     assert (len(articles(html)), shares) == (2, [0.5, 1])
     assert not articles(build_report(workspace, analysis, events=events.head(0)))
+
+
+def decision(row, verdict, note, node="Middle", reviewer="Bo", minute=0):
+    fault = Fault(node, DAYS[row], DAYS[row], "spike")
+    recorded = datetime(2024, 6, 7, 8, minute, tzinfo=UTC)
+    return Decision(fault, fault, verdict, note, reviewer, recorded, DAYS[-1], method="blank")
+
+
+def section(html, name):
+    return words(re.search(rf'<section id="{name}">.*?</section>', html, flags=re.DOTALL)[0])
+
+
+def test_every_decision_on_a_fault_is_reported_with_its_note_and_reviewer():
+    workspace = river({})
+    workspace.data.frame.iloc[[QUIET, 450, 550], 1] += 40
+    decisions = (
+        decision(QUIET, "accepted", "Battery <b>flat</b>"),
+        decision(450, "accepted", "First thought"),
+        decision(450, "rejected", "A real flush", reviewer="Cy", minute=9),
+        decision(550, "accepted", "Weed", reviewer=""),
+        decision(300, "accepted", "Old logger", node="A series since removed"),
+    )
+    html = build_report(replace(workspace, decisions=decisions))
+    assert (
+        "decided on 4 faults: 3 accepted and 1 rejected. Reviewed by Bo, Cy and someone not named."
+    ) in section(html, "summary")
+    assert "has been reviewed" not in words(html)
+    listed = section(html, "faults")
+    assert "2024-06-07 08:00 UTC, Bo: accepted (blank). Battery <b>flat</b>" in listed
+    assert "08:09 UTC, Cy: rejected. A real flush" in listed
+    assert all(word.note in listed for word in decisions)
+    assert "Battery" in articles(html)[0]
+
+
+def test_a_verdict_is_reported_once_though_its_event_was_not_picked():
+    workspace = replace(river(), reviews=(review(EARLY, note="Not picked"), review(420)))
+    analysis = Analysis(workspace)
+    events = default_events(workspace, analysis)
+    assert 'id="verdicts"' not in build_report(workspace, analysis, events=events)
+    html = build_report(workspace, analysis, events=events[events["peak"] != DAYS[EARLY]])
+    assert "07:08 UTC, Ann. Dam release; Not picked" in section(html, "verdicts")
+    assert "Rang them" not in section(html, "verdicts")
 
 
 def test_no_events():
