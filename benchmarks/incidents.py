@@ -1,104 +1,39 @@
-"""The ranking of an incident's causes on four labelled systems, beside simpler methods."""
+"""An incident's causes on six labelled systems: ranked beside simpler methods, and named."""
 
-import json
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache, partial
 from itertools import product
 from math import comb
-from pathlib import Path
-from typing import Any
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 
-import rca_core as rca
-from benchmarks.measure import print_table, shared
-from rca_core.diagnosis.incidents import Incident, examine, investigate
-from rca_core.diagnosis.incidents.ranking import rank
-from rca_core.diagnosis.incidents.scene import set_scene
-from rca_core.diagnosis.incidents.thresholds import IncidentThresholds
+from benchmarks.incident_cases import (
+    ALL_METRICS,
+    METRICS,
+    SYSTEMS,
+    Case,
+    cases,
+    moved,
+    quiet,
+    with_before,
+)
+from benchmarks.measure import print_table
+from rca_core.diagnosis.incidents import Incident, examine, investigate, owned_series
+from rca_core.diagnosis.incidents.chance import critical_value, reached_by_chance
+from rca_core.diagnosis.incidents.evidence import weigh
+from rca_core.diagnosis.incidents.naming import finding, rivals
+from rca_core.diagnosis.incidents.ranking import quiet_scenes
+from rca_core.diagnosis.incidents.scene import Inquiry, Scene, open_inquiry
+from rca_core.diagnosis.incidents.summary import rows_before, surprises_upstream
+from rca_core.diagnosis.incidents.thresholds import THRESHOLDS, IncidentThresholds
 from rca_core.graph import lineage
 
-SYSTEMS = ("petshop", "boutique", "chamber", "lathe")
-GRID = list(product((0.0, 0.15, 0.3), (0.0, 0.3), (2.0, 3.0, 4.0)))
-METRICS = "{node} | *"
-
-
-@dataclass(frozen=True, eq=False)
-class Case:
-    """`normal` and `incident` may hold further series, named as `METRICS` has it."""
-
-    model: rca.Model
-    normal: pd.DataFrame
-    incident: pd.DataFrame
-    target: str
-    start: Any
-    causes: Sequence[str]
-
-    @property
-    def at(self) -> slice:
-        return slice(self.start, None)
-
-
-@cache
-def cases(system: str) -> list[Case]:
-    """A system's labelled incidents."""
-    return list(_petshop() if system == "petshop" else _folder(shared(f"incidents/{system}")))
-
-
-def _petshop() -> Iterator[Case]:
-    graph = rca.read_graph(shared("petshop/call_graph.csv"), reverse=True)
-    everything, fitted = rca.read_series(shared("petshop/normal.csv")).frame, {}
-
-    def modelling(frame: pd.DataFrame, metric: str) -> pd.DataFrame:
-        frame = frame.rename(columns=lambda name: name.removesuffix(metric))
-        return frame.reindex(columns=frame.columns.union(graph))
-
-    for folder in sorted(shared("petshop/incidents").iterdir()):
-        truth = json.loads((folder / "target.json").read_text())
-        metric = " | {metric} | {agg}".format(**truth["target"])
-        if metric not in fitted:
-            normal = modelling(everything, metric)
-            fitted[metric] = rca.fit(normal, graph, "auto"), normal
-        incident = modelling(rca.read_series(folder / "metrics.csv").frame, metric)
-        target, cause = truth["target"]["node"], truth["root_cause"]["node"]
-        yield Case(*fitted[metric], incident, target, incident.index[2], [cause])
-
-
-def _folder(folder: Path) -> Iterator[Case]:
-    graph, fitted = rca.read_graph(folder / "edges.csv"), {}
-
-    def table(path: Path) -> pd.DataFrame:
-        return pd.read_csv(path, index_col=0, parse_dates=True).astype(float)
-
-    for case in sorted((folder / "cases").iterdir()):
-        path = case / "normal.csv" if (case / "normal.csv").exists() else folder / "normal.csv"
-        if (content := hash(path.read_bytes())) not in fitted:
-            normal = table(path)
-            fitted[content] = rca.fit(normal, graph, "auto"), normal
-        truth = json.loads((case / "truth.json").read_text())
-        labels = truth["target"], pd.Timestamp(truth["start"]), truth["causes"]
-        yield Case(*fitted[content], table(case / "incident.csv"), *labels)
-
-
-def moved(some: Sequence[Case]) -> list[Case]:
-    """With every level shifted since training, by a normal draw of 3 standard deviations."""
-    rng, spreads = np.random.default_rng(0), {id(c.normal): c.normal for c in some}
-    spreads = {key: normal.std().fillna(0) for key, normal in spreads.items()}
-    shifts = (spreads[id(c.normal)].reindex(c.incident.columns, fill_value=0) for c in some)
-    return [
-        replace(c, incident=c.incident + shift * rng.normal(0, 3, len(shift)))
-        for c, shift in zip(some, shifts, strict=True)
-    ]
-
-
-def with_before(some: Sequence[Case], rows: int) -> list[Case]:
-    """With only this many rows before the fault."""
-    return [
-        replace(c, incident=c.incident[c.incident.index.get_loc(c.start) - rows :]) for c in some
-    ]
+RANKING = {"resolution": (1e-3, 3e-3, 1e-2), "drift": (0, 0.15, 0.3), "extrapolation": (0, 0.3)}
+NAMING = {"margin": (1, 1.5, 2), "unseen": (0, 0.5, 1), "near_tie": (0.5, 0.8)}
+COST = 4
+"""Of a wrong naming, where a right one gains 1: naming then pays if it is right 80% of the time."""
 
 
 def chance(evidence: pd.Series, causes: Sequence[str], places: int) -> float:
@@ -117,123 +52,162 @@ def hits(some: Sequence[Case], method: Callable[[Case], pd.Series]) -> np.ndarra
     return np.array([sum(chance(*each, places) for each in found) for places in (1, 3)])
 
 
-def ranking(case: Case, series: str | None = None) -> pd.Series:
+def ranking(case: Case) -> pd.Series:
     """What `Model.rank_causes` gives."""
-    return reasons(case, series).evidence
+    asked = case.incident, case.target, case.at
+    return case.model.rank_causes(*asked, series=METRICS, normal=case.normal)
 
 
-def reasons(case: Case, series: str | None = None) -> Incident:
-    """The ranking from the labelled start."""
-    frames = case.model, case.incident
-    return investigate(*frames, case.target, case.at, series=series, normal=case.normal)
+def from_start(case: Case) -> Incident:
+    """From the labelled start, as `Model.name_causes` has it."""
+    asked = case.incident, case.target, case.at
+    return investigate(case.model, *asked, series=METRICS, normal=case.normal)
 
 
 def from_files(case: Case) -> Incident:
-    """As on the page: the two files joined, with no onset given."""
-    joined = pd.concat([case.normal, case.incident]).sort_index()
-    return examine(case.model, joined, case.target, case.start)
+    """As on the page: the onset is sought in all of the incident's file."""
+    return examine(case.model, case.incident, case.target, None, series=METRICS, normal=case.normal)
+
+
+def _furthest(case: Case, centre: pd.Series, spread: pd.Series) -> pd.Series:
+    """Each node's furthest reading of any series. A constant that moves is very far."""
+    z = ((case.incident.loc[case.at] - centre) / (spread + 1e-9)).abs().max()
+    owned = owned_series(case.model.graph, case.incident, METRICS)
+    nodes = lineage(case.model.graph, case.target)
+    return pd.Series({n: z.reindex([n, *owned[n]]).max() for n in nodes}).fillna(0)
 
 
 def largest_z(case: Case) -> pd.Series:
-    """Each node's largest |z| against training. A constant series that moves has a huge one."""
-    nodes = lineage(case.model.graph, case.target)
-    centre, spread = case.model.keep(
-        "moments", None, lambda: (case.model.training.mean(), case.model.training.std())
-    )
-    z = (case.incident.loc[case.at, nodes] - centre[nodes]) / (spread[nodes] + 1e-9)
-    return z.abs().max().fillna(0)
+    """By the mean and standard deviation of normal times."""
+    moments = case.model.keep("moments", None, lambda: (case.normal.mean(), case.normal.std()))
+    return _furthest(case, *moments)
 
 
-def traversal(case: Case) -> pd.Series:
-    """Walk up from the target through nodes past z = 3. Where it stops comes first, then by z."""
-    z = largest_z(case)
-    graph = case.model.graph.subgraph({case.target, *z.index[z > 3]})
-    reached = {case.target, *nx.ancestors(graph, case.target)}
-    return z.rank() + len(z) * z.index.isin([n for n in reached if not graph.in_degree(n)])
+def quartiles(case: Case) -> pd.Series:
+    """By the median and interquartile range of normal times."""
+    found = case.model.keep("quartiles", None, lambda: case.normal.quantile([0.25, 0.5, 0.75]))
+    return _furthest(case, found.loc[0.5], found.loc[0.75] - found.loc[0.25])
 
 
-def smooth_traversal(case: Case) -> pd.Series:
-    """The rise of a node's score over its parents', with the score -log P of a normal z."""
-    score, graph = largest_z(case) ** 2 / 2, case.model.graph
-    return (score - [max(score[list(graph.pred[n])], default=0) for n in score.index]).clip(0)
+class Trials:
+    """One system's results under any thresholds. What does not depend on them is kept."""
+
+    def __init__(self, system: str) -> None:
+        self.faults = cases(system)
+        self.moved, self.quiet = moved(self.faults), quiet(self.faults)
+        self.inquiry = cache(self._inquiry)
+        self._quiet_scenes: dict[object, list[list[Scene]]] = {}
+        self._chance: dict[object, float] = {}
+
+    def ranked(self, thresholds: IncidentThresholds) -> np.ndarray:
+        """First and top three, as labelled and with levels moved."""
+        method = partial(self._evidence, thresholds)
+        return np.array([hits(some, method) for some in (self.faults, self.moved)])
+
+    def named(self, thresholds: IncidentThresholds) -> tuple[list[float], list[bool]]:
+        """Each naming's share of true causes; and whether each quiet stretch was given one."""
+        said = [(self._named(thresholds, case), case.causes) for case in self.faults]
+        right = [bool(named & set(true)) / len(named) for named, true in said if named]
+        return right, [bool(self._named(thresholds, case)) for case in self.quiet]
+
+    def gain(self, thresholds: IncidentThresholds) -> float:
+        """What naming gains a case. Naming two, of which one is true, gains a half."""
+        right, alarms = self.named(thresholds)
+        gained = sum(share or -COST for share in right) / len(self.faults)
+        return gained - COST * float(np.mean(alarms))
+
+    def _inquiry(self, case: Case) -> Inquiry:
+        return open_inquiry(case.model, case.incident, case.target, case.at, METRICS, case.normal)
+
+    def _evidence(self, thresholds: IncidentThresholds, case: Case) -> pd.Series:
+        scene, window = self.inquiry(case).scene, self.inquiry(case).window
+        weighed = weigh(scene, surprises_upstream(scene, window, thresholds), thresholds)
+        return pd.Series(weighed.evidence, scene.layout.nodes)
+
+    def _named(self, thresholds: IncidentThresholds, case: Case) -> set[str]:
+        inquiry = self.inquiry(case)
+        scene, layout, window = inquiry.scene, inquiry.scene.layout, inquiry.window
+        rows, record = (len(rows_before(scene, window)), len(window)), (case.model, case.target)
+        key = record, rows, *(getattr(thresholds, name) for name in RANKING)
+        if record not in self._quiet_scenes:
+            self._quiet_scenes[record] = quiet_scenes(case.model, inquiry)
+        if key not in self._chance:
+            self._chance[key] = reached_by_chance(self._quiet_scenes[record], *rows, thresholds)
+        surprises = surprises_upstream(scene, window, thresholds)
+        weighed = weigh(scene, surprises, thresholds)
+        critical = critical_value(len(layout.columns), len(window), thresholds)
+        found = finding(scene, surprises, weighed, critical, lambda: self._chance[key], thresholds)
+        close = zip(layout.nodes, rivals(layout, weighed, thresholds), strict=True)
+        return {node for node, rival in close if rival and found == "named"}
 
 
-def by_constants(some: Sequence[Case]) -> np.ndarray:
-    """Constants × (first, top three)."""
-    scenes = {c: set_scene(c.model, c.incident, c.target, c.at, None, None) for c in some}
+def _grid(
+    base: IncidentThresholds, choices: dict[str, tuple[float, ...]]
+) -> list[IncidentThresholds]:
+    settings = (dict(zip(choices, values, strict=True)) for values in product(*choices.values()))
+    return [replace(base, **setting) for setting in settings]  # type: ignore[arg-type]
 
-    def evidence(constants: tuple[Any, ...], case: Case) -> pd.Series:
-        return rank(scenes[case], scenes[case].window, IncidentThresholds(*constants)).evidence
 
-    return np.array([hits(some, partial(evidence, constants)) for constants in GRID])
+def left_out_rows() -> Iterator[list[str]]:
+    """Each system under the thresholds that do best on the other five: for rank, then for gain."""
+    trials = {system: Trials(system) for system in SYSTEMS}
+
+    @cache
+    def first(system: str, thresholds: IncidentThresholds) -> float:
+        found = trials[system].ranked(thresholds).sum(axis=0) @ [1, 1e-3]
+        return float(found / len(trials[system].faults))
+
+    @cache
+    def gain(system: str, thresholds: IncidentThresholds) -> float:
+        return trials[system].gain(thresholds)
+
+    for system in (*SYSTEMS, "none"):
+        others = [other for other in SYSTEMS if other != system]
+        best = max(_grid(THRESHOLDS, RANKING), key=lambda t: sum(first(s, t) for s in others))
+        best = max(_grid(best, NAMING), key=lambda t: sum(gain(s, t) for s in others))
+        chosen = ", ".join(f"{getattr(best, name):g}" for name in RANKING | NAMING)
+        if (own := trials.get(system)) is None:
+            yield [system, *["–"] * 6, chosen]
+            continue
+        right, alarms = own.named(best)
+        simpler = (hits(own.faults, method) for method in (largest_z, quartiles))
+        ranks = map(_pair, (*own.ranked(best), *simpler))
+        yield [f"{system} ({len(own.faults)})", *ranks, _share(right), _share(alarms), chosen]
+
+
+def shipped_rows() -> Iterator[list[str]]:
+    """The thresholds in use, which were chosen with all six systems in view."""
+    for system in (*SYSTEMS, ALL_METRICS):
+        some, row = cases(system), [system]
+        row += [_pair(hits(variant, ranking)) for variant in (some, with_before(some, 0))]
+        for ask in (from_start, from_files):
+            said = [(set(ask(case).causes), set(case.causes)) for case in some]
+            row.append(_share([bool(named & true) for named, true in said if named]))
+            row.append(_share([bool(ask(case).causes) for case in quiet(some)]))
+        yield [*row, _share([_leaves_a_trace(case) for case in some])]
+
+
+def _leaves_a_trace(case: Case) -> bool:
+    """Whether a true cause has a series that changed."""
+    return any(c.moves for c in from_start(case).candidates if c.node in case.causes)
 
 
 def _pair(found: np.ndarray) -> str:
     return " / ".join(f"{round(count, 1):g}" for count in found)
 
 
-def held_out_rows() -> Iterator[list[str]]:
-    """Each system under the constants that put most causes first on the other three."""
-    tables = {s: np.array([by_constants(cases(s)), by_constants(moved(cases(s)))]) for s in SYSTEMS}
-    for system in SYSTEMS:
-        others = [tables[s] / len(cases(s)) for s in SYSTEMS if s != system]
-        best = int(np.argmax(np.sum(others, axis=(0, 1)) @ [1, 1e-3]))
-        for table, (words, some) in zip(
-            tables[system],
-            (("", cases(system)), (", levels moved", moved(cases(system)))),
-            strict=True,
-        ):
-            simpler = (_pair(hits(some, way)) for way in (largest_z, traversal, smooth_traversal))
-            constants = ", ".join(f"{value:g}" for value in GRID[best])
-            yield [f"{system} ({len(some)}){words}", _pair(table[best]), *simpler, constants]
-
-
-def shipped_rows() -> Iterator[list[str]]:
-    """The constants in use, which were chosen with all four systems in view."""
-    for system in SYSTEMS:
-        some = cases(system)
-        variants = some, moved(some), with_before(some, 2), with_before(some, 0)
-        yield [
-            system,
-            *(_pair(hits(variant, ranking)) for variant in variants),
-            _pair(hits(some, lambda case: from_files(case).evidence)),
-            _pair(hits(some, lambda case: ranking(case, METRICS))) if system == "petshop" else "–",
-        ]
-
-
-def verdict_rows() -> Iterator[list[str]]:
-    """How far the page's words can be trusted, and what it says of quiet rows."""
-    for system in SYSTEMS:
-        some = cases(system)
-        said = [(set(from_files(c).leaders), set(c.causes)) for c in some]
-        clear, ties = ([bool(a & b) for a, b in said if test(len(a))] for test in (_one, _several))
-        alarms = sum(bool(from_files(_quiet(c, seed)).leaders) for seed, c in enumerate(some))
-        counts = (f"{sum(right)} of {len(right)}" for right in (clear, ties))
-        yield [system, *counts, str(len(said) - len(clear) - len(ties)), f"{alarms} of {len(some)}"]
-
-
-def _one(count: int) -> bool:
-    return count == 1
-
-
-def _several(count: int) -> bool:
-    return count > 1
-
-
-def _quiet(case: Case, seed: int) -> Case:
-    """With a stretch of the normal file in the incident's place."""
-    rows = len(case.incident)
-    first = np.random.default_rng(seed).integers(len(case.normal) - rows)
-    return replace(case, incident=case.normal[first : first + rows].set_axis(case.incident.index))
+def _share(outcomes: Sequence[float]) -> str:
+    return f"{np.count_nonzero(outcomes)} of {len(outcomes)}"
 
 
 def main() -> None:
-    simpler = ["Largest z", "Traversal", "Smooth traversal"]
-    print_table(["First / top three", "Held out", *simpler, "Constants"], held_out_rows())
-    variants = ["Levels moved", "Two rows before", "None before", "Onset found", "All metrics"]
-    print_table(["First / top three", "As shipped", *variants], shipped_rows())
-    verdicts = ["One cause named: right", "Near tie: holds it", "Nothing changed"]
-    print_table(["Verdict", *verdicts, "Quiet rows given a cause"], verdict_rows())
+    ranks = ["First / top three", "Levels moved", "Largest z", "Median and quartiles"]
+    naming = ["Named: right", "Quiet: named"]
+    print_table(["Left out", *ranks, *naming, "Thresholds"], left_out_rows())
+    found = [f"Onset found. {each}" for each in naming]
+    print_table(
+        ["As shipped", ranks[0], "No rows before", *naming, *found, "Trace"], shipped_rows()
+    )
 
 
 if __name__ == "__main__":

@@ -22,12 +22,12 @@ class AmbiguityError(RcaError):
         return type(self), (self.question, self.option, self.choices)
 
 
-def listed(names: Iterable[object], limit: int = 6) -> str:
+def listed(names: Iterable[object], limit: int = 6, last: str = "and") -> str:
     """Join names for a message: "a, b and c", or "a, b and 5 more"."""
     words = [str(name) for name in names]
     if len(words) > limit:
         words = [*words[: limit - 1], f"{len(words) - limit + 1} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:

@@ -15,7 +15,7 @@ from rca_core.attribution.what_if import what_if
 from rca_core.checks.diagnose import check
 from rca_core.diagnosis.events import find_events
 from rca_core.diagnosis.faults import correct, find_faults, suspect_sensors
-from rca_core.diagnosis.incidents import Ownership, rank_causes
+from rca_core.diagnosis.incidents import Ownership, investigate, rank_causes
 from rca_core.equations.network import Network
 from rca_core.equations.water import is_balanced
 from rca_core.expectation import Expectation, expected
@@ -72,6 +72,24 @@ class Model(Network):
         target = self._aliases.name(target)
         series = self._aliases.keys(Aliases(frame).members(series))
         return rank_causes(self, frame, target, at, series=series, normal=normal)
+
+    def name_causes(
+        self,
+        frame: pd.DataFrame,
+        target: str,
+        at: Any = None,
+        *,
+        series: Ownership = None,
+        normal: pd.DataFrame | None = None,
+    ) -> tuple[str, ...]:
+        """The first of `rank_causes`, if it stands clear of chance and of the rest.
+
+        Up to three are given, likeliest first, if they cannot be told apart. The tuple is empty
+        if nothing changed, or if the evidence does not decide.
+        """
+        target = self._aliases.name(target)
+        series = self._aliases.keys(Aliases(frame).members(series))
+        return investigate(self, frame, target, at, series=series, normal=normal).causes
 
     def suspect_sensors(
         self, frame: pd.DataFrame, *, progress: Progress | None = None

@@ -17,7 +17,8 @@ from rca_core.baseline.seasons import Calendar
 from rca_core.diagnosis.events.reference import SEASONAL, Reference, reference_of
 
 MOST_SHARES = 5
-SHARES_OF = {"surprises": "the surprise given upstream", "ranking": "the evidence, by what changed"}
+SHARES_OF = {"surprises": "the surprise given upstream"}
+SHARES_OF |= dict.fromkeys(("ranking", "short list"), "the evidence, by what changed")
 STIRRED = 0.25
 """A node is coloured from this share of the way to its own extreme."""
 

@@ -74,6 +74,24 @@ def _parser() -> argparse.ArgumentParser:
     where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
     add_reading_flags(events)
 
+    incident = commands.add_parser(
+        "incident", help="name an incident's cause, and rank them as CSV"
+    )
+    incident.add_argument("normal", metavar="NORMAL", type=Path, help="series in normal times")
+    incident.add_argument("incident", metavar="INCIDENT", type=Path, help="the incident's rows")
+    incident.add_argument("--graph", required=True, type=Path, help="the causal graph")
+    incident.add_argument("--target", help="where the trouble was noticed (default: found)")
+    incident.add_argument("--start", metavar="TIME", help="its first row (default: found)")
+    incident.add_argument("--metric", help="in which it shows, of series named 'node | metric'")
+    incident.add_argument(
+        "--series",
+        default="{node} | *",
+        metavar="PATTERN",
+        help="the names of a node's further series (%(default)s)",
+    )
+    incident.add_argument("--output", type=Path, help="default: standard output")
+    add_reading_flags(incident)
+
     report = commands.add_parser("report", help="write a project's report as one HTML file")
     report.add_argument("project", metavar="PROJECT", type=Path, help="a saved project file")
     report.add_argument("--output", required=True, type=Path, metavar="OUT.html")

@@ -5,6 +5,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import fields
+from pathlib import Path
 
 import networkx as nx
 import pandas as pd
@@ -31,9 +32,10 @@ def questions_as_flags() -> Iterator[None]:
         raise rca.RcaError(f"{doubt.question} Pass {' or '.join(flags)}") from doubt
 
 
-def read_series(options: Namespace) -> rca.Dataset:
+def read_series(options: Namespace, *files: Path) -> rca.Dataset:
+    """Some files, or else the command's own, as one record."""
     with questions_as_flags():
-        data = rca.read_series(*options.files, **vars(reading_options(options)))
+        data = rca.read_series(*(files or options.files), **vars(reading_options(options)))
     if options.keep:
         data = tidy.keep_matching(data, options.keep)
     return tidy.resample(data, options.resample) if options.resample else data

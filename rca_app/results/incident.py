@@ -35,12 +35,12 @@ def incident_over(analysis: Analysis, target: str, period: Period) -> Incident:
 
 
 def ranking_table(incident: Incident) -> pd.DataFrame:
-    """Every candidate, with the series of it that changed most."""
-    rows = [
-        (c.node, c.evidence if c.judged else None, move.series, move.level, move.reading, c.follows)
-        if (move := next(iter(c.moves), None))
-        else (c.node, c.evidence if c.judged else None, None, None, None, None)
-        for c in incident.candidates
-    ]
-    columns = ["Node", "Evidence", "Series that changed", "From", "To", "Follows"]
+    """Every candidate, whether it is named as a cause, and the series of it that changed most."""
+    rows = []
+    for each in incident.candidates:
+        move = next(iter(each.moves), None)
+        change = (move.series, move.level, move.reading) if move else (None, None, None)
+        evidence = each.evidence if each.judged else None
+        rows.append((each.node, evidence, each.node in incident.causes, *change, each.follows))
+    columns = ["Node", "Evidence", "Named", "Series that changed", "From", "To", "Follows"]
     return pd.DataFrame(rows, columns=columns).set_index("Node")

@@ -17,7 +17,6 @@ from rca_core.attribution.attribute import players_of
 from rca_core.baseline.flow_units import flow_unit
 from rca_core.diagnosis.events.records import YEAR
 from rca_core.diagnosis.faults import Verdict
-from rca_core.diagnosis.incidents.thresholds import THRESHOLDS
 from rca_core.equations.network import Network
 from rca_core.errors import counted, listed
 from rca_core.time.steps import describe_duration
@@ -246,14 +245,10 @@ def origin(about: About, event: Any) -> str:
         unit, mean = about.units.get(target, ""), water_words.span_name(event.start, event.end)
         return water_words.amounts(about.model, target, unit, parts, event.excess, mean)
     if event.traced == "ranking":
-        if event.alone:
-            return f"By what changed when it set in, it probably began at {node}."
-        rivals = [
-            name
-            for name, share in event.shares
-            if share >= THRESHOLDS.near_tie * event.shares[0][1]
-        ]
-        return f"No single origin: by what changed, {listed(rivals, 4)} are about as likely."
+        rivals = listed([name for name, _ in event.shares], last="or")
+        return f"By what changed when it set in, it probably began at {rivals}."
+    if event.traced == "short list":
+        return f"Can't tell where it began. Check {listed([n for n, _ in event.shares])} first."
     if event.traced == "gap":
         return f"Can't tell where it began: at {node}, which was not recording, or just below it."
     if event.basis == "upstream":

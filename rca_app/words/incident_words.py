@@ -6,6 +6,7 @@ from rca_app.results.analysis import Analysis
 from rca_app.text import number
 from rca_core.diagnosis.incidents import Candidate, Incident, Move
 from rca_core.diagnosis.incidents.ownership import metric_of
+from rca_core.diagnosis.incidents.thresholds import THRESHOLDS
 from rca_core.errors import counted, listed
 
 FAINT = 2.0
@@ -13,44 +14,80 @@ FAINT = 2.0
 
 
 def headline(analysis: Analysis, incident: Incident) -> str:
-    """One likeliest cause, a near tie, or that nothing changed."""
-    leaders, target = incident.leaders, incident.target
+    """The causes that may be named, or why none can be."""
+    causes, target = incident.causes, incident.target
     span = analysis.clock.span(incident.start, incident.end)
-    if not any(candidate.judged for candidate in incident.candidates):
-        return f"Can't tell: {target} and the nodes upstream have no readings to judge for {span}."
-    if not leaders:
-        if (first := incident.candidates[0]).evidence >= FAINT:
-            return (
-                f"Can't tell: nothing at {target} or upstream clearly changed ({span}). "
-                f"{first.node} comes nearest, but chance could explain that."
-            )
-        if not len(incident.before):
-            return (
-                f"Nothing at {target} or upstream clearly changed, or is unlike training ({span})."
-            )
+    if incident.finding == "no change":
+        return _no_change(incident, span)
+    if not causes:
+        unknown = "whether anything went wrong" if incident.finding == "chance" else "the cause"
+        return f"Can't tell {unknown} at {target} ({span}). {_undecided(analysis, incident)}"
+    if len(causes) > 1:
+        either = listed(causes, last="or")
         return (
-            f"Nothing at {target} or upstream clearly changed ({span}). If the trouble began "
-            "earlier, move the incident's start back."
+            f"The incident at {target} ({span}) probably began at {either}. The readings do not "
+            f"decide between them, so check {'both' if len(causes) == 2 else 'each'}."
         )
-    if len(leaders) > 1:
-        return (
-            f"A near tie: {listed(leaders, 4)} fit about equally well as the cause of the incident "
-            f"at {target} ({span}). Check {'both' if len(leaders) == 2 else 'each'}."
-        )
-    leader = incident[leaders[0]]
+    leader = incident[causes[0]]
     moved = _moved(analysis, leader.node, leader.moves[0])
     if leader.node == target:
         return f"The incident ({span}) probably began at {target} itself. {moved}."
     return f"{leader.node} is the likeliest cause of the incident at {target} ({span}). {moved}."
 
 
+def _no_change(incident: Incident, span: str) -> str:
+    target = incident.target
+    if not any(candidate.judged for candidate in incident.candidates):
+        return f"Can't tell: {target} and the nodes upstream have no readings to judge for {span}."
+    if (first := incident.candidates[0]).evidence >= FAINT:
+        return (
+            f"Can't tell: nothing at {target} or upstream clearly changed ({span}). "
+            f"{first.node} comes nearest, but chance could explain that."
+        )
+    if not len(incident.before):
+        return f"Nothing at {target} or upstream clearly changed, or is unlike training ({span})."
+    return (
+        f"Nothing at {target} or upstream clearly changed ({span}). If the trouble began "
+        "earlier, move the incident's start back."
+    )
+
+
+def _undecided(analysis: Analysis, incident: Incident) -> str:
+    first, short_list = incident.short_list[0], listed(incident.short_list)
+    if incident.finding == "chance":
+        return f"{short_list} changed most, but changes of about this size occur in normal times."
+    if incident.finding == "unseen":
+        feeders = listed(analysis.graph.pred[first], 3, "or")
+        return f"It first shows at {first}, but may have come unseen from {feeders}."
+    return f"Something changed, but no node stands clear of the rest. Check {short_list} first."
+
+
+def what_would_decide(analysis: Analysis, incident: Incident) -> str:
+    """The further readings that would help most; nothing if one cause is named."""
+    if len(incident.causes) == 1 or not any(c.judged for c in incident.candidates):
+        return ""
+    wanted = []
+    if blind := [candidate.node for candidate in incident.candidates if not candidate.judged]:
+        wanted.append(f"readings of {listed(blind, 3)}")
+    if incident.finding == "unseen":
+        feeders = listed(analysis.graph.pred[incident.short_list[0]], 3)
+        wanted.append(f"another series for {feeders} that would show a fault of their own")
+    elif incident.stands_out:
+        wanted.append("readings at a finer step, to show which node moved first")
+    else:
+        wanted.append("a series that shows the fault where it happens, such as errors or load")
+    if len(incident.before) < THRESHOLDS.look_back:
+        wanted.append(f"{THRESHOLDS.look_back} rows from just before the incident")
+    return f"What could decide it: {'; '.join(wanted)}."
+
+
 def beside_event(incident: Incident, event: Any) -> str:
     """What to say in the headline's place, if that would contradict an event's origin."""
-    leaders = incident.leaders
+    leaders = incident.causes
     if not leaders:
         return (
-            "Nothing changed sharply here. This ranking looks for a sudden change, so it adds "
-            "nothing to the event's own account."
+            "No node stands out for a sudden change of its own, which is what this ranking looks "
+            "for. So it adds nothing to the event's own account."
         )
     if event.alone and event.node in leaders:
         return ""
@@ -70,7 +107,7 @@ def footing(analysis: Analysis, incident: Incident, found: bool) -> str:
     if not len(incident.before):
         return ""
     rows = counted(len(incident.before), "row")
-    if found and incident.leaders:
+    if found and incident.stands_out:
         onset = analysis.clock.on(incident.start)
         return f"The change set in {onset}. Each series is compared with the {rows} before that."
     return f"Each series is compared with the {rows} before {analysis.clock(incident.start)}."
@@ -84,7 +121,7 @@ def doubts(incident: Incident) -> list[str]:
             "There are no rows from just before the incident, so it is compared with training. A "
             "level that has drifted since then looks like a cause. Add earlier rows if you can."
         )
-    if incident.leaders and not target.moves:
+    if incident.stands_out and not target.moves:
         state = "shows no clear change" if target.judged else "has no readings to judge"
         said.append(
             f"{target.node} itself {state}, so what changed upstream may not have reached it."

@@ -36,7 +36,10 @@ class Timeline:
 
     def part(self, first: float, last: float) -> "Timeline":
         """The rows from one time to another, allowing for times that jitter."""
-        which = slice(*np.searchsorted(self.steps, [first - 0.5, last + 0.5]))
+        return self.rows_of(slice(*np.searchsorted(self.steps, [first - 0.5, last + 0.5])))
+
+    def rows_of(self, which: slice | Array) -> "Timeline":
+        """Some of the rows, by their places on the timeline."""
         return Timeline(self.rows[which], self.steps[which], self.spacing)
 
     def find(self, rows: Array) -> Array:

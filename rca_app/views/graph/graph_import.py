@@ -1,7 +1,5 @@
 """Importing a graph. The current one is untouched until every name is settled."""
 
-import re
-from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -13,6 +11,7 @@ from rca_app.text import md
 from rca_app.ui import widgets
 from rca_app.ui.network.editor import edit
 from rca_app.work.drawing import Drawing
+from rca_app.work.metrics import metrics_of, modelling, usual_metric
 from rca_core import RcaError, read_graph
 from rca_core.errors import AmbiguityError, listed, suggest
 from rca_core.io.graphs.names import bridged
@@ -74,7 +73,9 @@ def _load(file: File, columns: Sequence[str], *, directed: bool = False) -> None
     if not graph.edges:
         raise RcaError(f"{file.name} has no edges. Write one a line, as upstream -> downstream.")
     unmatched = tuple(node for node in graph if node not in columns and graph.degree(node))
-    if len(unmatched) > MOST_TO_MAP and not (set(graph) & set(columns) or _metrics(graph, columns)):
+    if len(unmatched) > MOST_TO_MAP and not (
+        set(graph) & set(columns) or metrics_of(graph, columns)
+    ):
         raise RcaError(
             f"None of the graph's {len(graph):,} names ({listed(graph, 4)}) is a series. "
             "Check that it belongs to this data."
@@ -125,19 +126,11 @@ def _free(graph: nx.DiGraph, columns: Sequence[str]) -> list[str]:
     return [column for column in without_other_metrics(columns) if column not in graph]
 
 
-def _metrics(graph: nx.DiGraph, columns: Sequence[str]) -> list[str]:
-    """What follows the graph's names in columns such as "shop | latency", commonest first."""
-    parts = (column.partition(" | ") for column in columns)
-    counts = Counter(metric for node, _, metric in parts if metric and node in graph)
-    return [metric for metric, count in counts.most_common() if count > 1]
-
-
 def _metric_picker(pending: Pending, metrics: list[str]) -> None:
     file = pending.file
 
     def keep() -> None:
-        ending = f" | {st.session_state.graph_metric}"
-        switching.edit_series({c: c.removesuffix(ending) for c in current.data().frame})
+        switching.edit_series(modelling(st.session_state.graph_metric, current.data().frame))
         st.session_state[REVERSE] = st.session_state.graph_calls
         _load(file, list(current.data().frame), directed=pending.directed)
 
@@ -147,10 +140,8 @@ def _metric_picker(pending: Pending, metrics: list[str]) -> None:
             "Each node has several series. Choose the one in which the trouble shows: it is "
             "modelled. The others are kept, and count when an incident's causes are ranked."
         )
-        usual = (
-            i for i, name in enumerate(metrics) if re.search(r"(?i)latency.*(average|mean)", name)
-        )
-        st.selectbox("Metric", metrics, next(usual, 0), key="graph_metric", width=320)
+        usual = metrics.index(usual_metric(metrics))
+        st.selectbox("Metric", metrics, usual, key="graph_metric", width=320)
         st.checkbox(
             "Reverse the edges: they run from caller to callee, and faults travel the other way",
             st.session_state.get(REVERSE, False) or "call" in file.name.lower(),
@@ -172,7 +163,7 @@ def questions(columns: Sequence[str]) -> None:
         return
     if (graph := pending.graph) is None:
         _direction_question(pending)
-    elif not set(graph) & set(columns) and (metrics := _metrics(graph, columns)):
+    elif not set(graph) & set(columns) and (metrics := metrics_of(graph, columns)):
         _metric_picker(pending, metrics)
     else:
         _name_mapper(graph, pending.unmatched, columns)

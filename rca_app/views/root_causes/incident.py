@@ -8,7 +8,7 @@ from rca_app.charts.incident import before_and_after
 from rca_app.charts.palette import colours_of
 from rca_app.results import event_list
 from rca_app.results.analysis import Analysis, Period
-from rca_app.results.incident import incident_at, incident_over, ranking_table
+from rca_app.results.incident import incident_at, incident_over, ownership, ranking_table
 from rca_app.session import state
 from rca_app.text import fixed, md
 from rca_app.ui import controls
@@ -17,15 +17,15 @@ from rca_app.views.root_causes import incident_series
 from rca_app.words import incident_words
 from rca_core.diagnosis.incidents import Candidate, Incident, needs_ranking
 
-MOST_SHOWN = 3
-
 
 def leads(analysis: Analysis, view: state.View) -> bool:
     """Whether the ranking is the page's answer, because the equations cannot give one."""
     span = _span(analysis, view, _event(analysis, view))
     return view.target not in analysis.model.equations or analysis.remember(
         ("needs ranking", view.target, span),
-        lambda: needs_ranking(analysis.model, analysis.frame, view.target, slice(*span)),
+        lambda: needs_ranking(
+            analysis.model, analysis.frame, view.target, slice(*span), ownership(analysis)
+        ),
     )
 
 
@@ -41,13 +41,16 @@ def render(analysis: Analysis, view: state.View) -> None:
     beside = beside and incident.start <= event.end and event.start <= incident.end
     sentence = beside and incident_words.beside_event(incident, event)
     answer(sentence or incident_words.headline(analysis, incident), "answer_incident")
-    for doubt in incident_words.doubts(incident):
+    doubts = incident_words.doubts(incident)
+    if not sentence and (remedy := incident_words.what_would_decide(analysis, incident)):
+        doubts.insert(0, remedy)
+    for doubt in doubts:
         st.info(md(doubt), icon=":material/help:")
-    if not incident.leaders and event is None:
+    if not incident.stands_out and event is None:
         _elsewhere(analysis, view, incident)
     _controls(analysis, view, incident, found=not chosen)
 
-    changed = [candidate for candidate in incident.candidates if candidate.moves][:MOST_SHOWN]
+    changed = [incident[node] for node in incident.short_list]
     for candidate in changed:
         place = incident.candidates.index(candidate) + 1
         title = (

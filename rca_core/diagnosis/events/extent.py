@@ -11,7 +11,7 @@ from rca_core.diagnosis.events.search import Search
 def touched(search: Search, event: Any) -> tuple[str, ...]:
     """The nodes of a traced event, from upstream down."""
     nodes = {event.node, event.target, *event.weights}
-    if event.traced in ("surprises", "ranking"):
+    if event.traced in ("surprises", "ranking", "short list"):
         nodes |= {name for name, _ in event.shares}
     elif not event.alone and len(event.weights) > 1:
         nodes |= set(event.record_nodes)

@@ -93,7 +93,7 @@ def find_events(
     faults = find_faults(network, frame) if faults is None else faults
     search = Search(network, frame, wanted, faults)
 
-    found, files = find_exceedances(search), incident_files(search)
+    found, files = find_exceedances(search), incident_files(search, series)
     incidents = _unexamined(incident_events(search, files, found, series))
     wrong = fault_events(search, found[found["fault"] >= 0])
     for file in files:

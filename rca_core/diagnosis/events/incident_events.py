@@ -18,19 +18,21 @@ FIELDS = ["first", "last", "top", "side", "target", *origins.Trace._fields, "nod
 FIELDS += ["witnesses"]
 
 
-def incident_files(search: Search) -> list[tuple[int, int]]:
+def incident_files(search: Search, series: Ownership) -> list[tuple[int, int]]:
     """The first and last row of each short record, apart from the rest, that has wanted rows."""
     index, trained = search.frame.index, as_times(search.network.training.index)
-    starts = np.append(0, np.flatnonzero(np.diff(search.steps) > THRESHOLDS.look_back) + 1)
+    parted = (np.diff(search.steps) > THRESHOLDS.look_back) | np.diff(index.isin(trained))
+    starts = np.append(0, np.flatnonzero(parted) + 1)
     lengths, files = np.diff(starts, append=len(index)), []
     every = search.frame
     if len(index) < len(trained) and index.dtype.kind == trained.dtype.kind and index.is_unique:
         with suppress(TypeError):  # time zones that do not mix
-            every = pd.DataFrame(index=index.union(trained.unique()))  # it may be the file alone
+            # It may be the file alone.
+            every = pd.DataFrame(0, index.union(trained.unique()), search.frame.columns)
     for start, length in zip(starts, lengths, strict=True):
         short = length <= THRESHOLDS.file_rows_in_a_day and index[start] not in trained
         asked = short and search.wanted[start : start + length].any()
-        if asked and (span := record_around(search.network, every, [index[start]])):
+        if asked and (span := record_around(search.network, every, [index[start]], series)):
             files.append((index.get_loc(span[0]), index.get_loc(span[1])))
     return list(dict.fromkeys(files))
 
@@ -51,10 +53,10 @@ def _event(
     index, parts = search.frame.index, weigh(own.assign(event=0))
     incident = _examined(search, slice(index[first], index[last]), parts, series)
     rows = np.arange(index.get_loc(incident.start), last + 1)
-    if not incident.leaders or not len(rows := rows[search.wanted[rows]]):
+    if not incident.stands_out or not len(rows := rows[search.wanted[rows]]):
         return None
     target = incident.target
-    moves = [*incident[target].moves, *incident[incident.leaders[0]].moves]
+    moves = [*incident[target].moves, *incident[incident.short_list[0]].moves]
     move = next((m for m in moves if m.series == target), moves[0])
     span = rows[0], rows[-1], np.clip(index.get_loc(move.time), rows[0], rows[-1])
     changed = tuple(c.node for c in incident.candidates if c.moves)
@@ -74,9 +76,9 @@ def _examined(search: Search, span: slice, parts: pd.DataFrame, series: Ownershi
     ends = [node for node in above if search.below(node).isdisjoint(above)]
     end = max(ends, key=lambda node: (above[node], len(lineage(network.graph, node))))
     incident = examine(network, search.frame, end, span, series=series)
-    if not incident.leaders:
+    if not incident.short_list:
         return incident
-    reach = {incident.leaders[0], *search.below(incident.leaders[0])} & above.keys()
+    reach = {incident.short_list[0], *search.below(incident.short_list[0])} & above.keys()
     changed = [c.node for c in incident.candidates if c.moves and c.node in reach]
     target = max(changed, key=search.numbers.__getitem__, default=end)
     if target == end:

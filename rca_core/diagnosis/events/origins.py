@@ -78,7 +78,10 @@ def trace(
     if len(network.equations) < len(network.graph):  # a node with no equation may have moved
         for event in events[~events["lesser"]].itertuples():
             about = network, frame, event.target, slice(*frame.index[[event.first, event.last]])
-            if needs_ranking(*about) and (ranking := examine(*about, series=series)).leaders:
+            if (
+                needs_ranking(*about, series)
+                and (ranking := examine(*about, series=series)).stands_out
+            ):
                 found[event.Index] = ranked(ranking)
     return pd.DataFrame(list(found.values()), events.index, list(Trace._fields))
 
@@ -98,9 +101,12 @@ def _stretch(
 
 
 def ranked(incident: Incident) -> Trace:
-    """The origin that the ranking of an incident's causes gives."""
-    evidence = {c.node: max(c.evidence, ROUNDING) for c in incident.candidates if c.moves}
-    return Trace(incident.leaders[0], len(incident.leaders) == 1, _shares(evidence), "ranking")
+    """The causes that the ranking names, or else its short list, with the target for an origin."""
+    nodes = incident.causes or incident.short_list
+    shares = _shares({node: max(incident[node].evidence, ROUNDING) for node in nodes})
+    if not incident.causes:
+        return Trace(incident.target, False, shares, "short list")
+    return Trace(nodes[0], len(nodes) == 1, shares, "ranking")
 
 
 def _rows(search: Search, event: Any) -> Array:

@@ -26,17 +26,18 @@ def change(scene: Scene, before: Array, rows: Array, thresholds: IncidentThresho
     horizon = steps[rows].mean() - steps[before].mean() if len(before) else np.inf
     level, spread = _level_and_spread(scene.alone, before, horizon, thresholds)
     moved = scene.alone.values[rows] - level
-    floor = thresholds.resolution * np.maximum(np.abs(level), np.abs(moved))
+    floor = _floor(scene, level, moved, thresholds)
     widening = _widening(scene.alone, before, level, spread, thresholds)
-    alone = _ratio(moved, widening * _with_floor(scene.alone, spread, floor))
+    alone = _ratio(moved, np.maximum(widening * spread, floor))
 
     # Slopes learnt in quiet times are a poor guide once a parent is far out.
     shift = scene.inputs[rows] - level[scene.sources]
     beyond = np.maximum(np.abs(shift) - thresholds.unusual * scene.alone.spread[scene.sources], 0)
     unsure = thresholds.extrapolation * (np.nan_to_num(np.sign(shift) * beyond) @ scene.slopes)
     residual, spread = _level_and_spread(scene.given, before, horizon, thresholds)
-    variance = _with_floor(scene.given, spread, floor) ** 2 + scene.gap_variances[rows] + unsure**2
-    given = _ratio(scene.given.values[rows] - residual, widening * np.sqrt(variance))
+    variance = spread**2 + scene.gap_variances[rows] + unsure**2
+    shifted = scene.given.values[rows] - residual
+    given = _ratio(shifted, np.maximum(widening * np.sqrt(variance), floor))
     return Change(alone, given, level)
 
 
@@ -79,8 +80,21 @@ def _widening(
     return np.asarray(np.hypot(1, np.where(seen, thresholds.drift * drift, unseen)))
 
 
-def _with_floor(panel: Panel, spread: Array, floor: Array) -> Array:
-    return np.where(panel.spread > 0, spread, np.maximum(spread, floor))
+def _floor(scene: Scene, level: Array, moved: Array, thresholds: IncidentThresholds) -> Array:
+    """Row × series: the least spread, which is a share of the level, or the rounding error.
+
+    A level with no true zero is no unit, so it counts only for a series that has no other.
+    """
+    varied = scene.given.spread > 0
+    size = np.where(varied, np.abs(level), np.maximum(np.abs(level), np.abs(moved)))
+    share = np.where(varied & scene.layout.interval, 0, thresholds.resolution * size)
+    # Readings look rounded if the level is a whole number of their smallest step. The difference
+    # of two then has an error of variance step² / 6.
+    step = np.where(np.abs(moved) > 0, np.abs(moved), scene.alone.step).min(axis=0)
+    step = np.minimum(step, scene.alone.step)
+    steps = np.abs(level) / step
+    rounded = (steps.round() >= thresholds.rounded_from) & np.isclose(steps, steps.round(), 0, 1e-6)
+    return np.asarray(np.maximum(share, np.where(rounded, step / np.sqrt(6), 0)))
 
 
 def _ratio(change: Array, spread: Array) -> Array:

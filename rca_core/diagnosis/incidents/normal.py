@@ -27,6 +27,8 @@ class Moments:
     centre: float
     spread: float
     variogram: Array
+    step: float = np.inf
+    """The smallest change from one reading to the next."""
 
 
 @dataclass(frozen=True)
@@ -82,4 +84,5 @@ def _moments(values: Array, least: float = 0.0) -> Moments:
         changes = changes[~np.isnan(changes)]
         if np.count_nonzero(changes) >= FEWEST_ROWS:
             variogram[j] *= min(np.sqrt(np.mean(changes**2) / 2) / plain, 1)
-    return Moments(centre, spread, variogram)
+    steps = np.abs(np.diff(known))
+    return Moments(centre, spread, variogram, float(steps[steps > 0].min()))

@@ -1,15 +1,6 @@
-"""Ranking by conditional surprise, discounted where a parent changed as much.
+"""The ranking of an incident's causes, with the reasons for each place and what may be named."""
 
-A node counts as a cause as far as it changed given its parents *and* changed more than any of
-them. The second test needs no slopes: with one cause and a graph that has no loops even when its
-arrows are ignored, a small anomaly is unlikely to cause a larger one (Orchard et al.,
-arXiv:2406.05014, whose smooth traversal looks for that jump alone). The first is added because
-marginal scores miss a cause that stays within its usual range. Their guarantees do not carry over.
-
-Evidence is then at most halved if the change shows on no path to the target, and again if the node
-is upstream of none of the other changes.
-"""
-
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -17,13 +8,17 @@ import pandas as pd
 
 from rca_core.arrays import Array
 from rca_core.baseline.robust import t_loss
+from rca_core.diagnosis.incidents.chance import critical_value, held_out_scenes, reached_by_chance
+from rca_core.diagnosis.incidents.evidence import Weighed, weigh
+from rca_core.diagnosis.incidents.naming import finding, rivals
 from rca_core.diagnosis.incidents.ownership import Ownership
 from rca_core.diagnosis.incidents.result import Candidate, Incident, Move
-from rca_core.diagnosis.incidents.scene import Scene, set_scene
-from rca_core.diagnosis.incidents.summary import Surprise, rows_before, surprises_by_node
-from rca_core.diagnosis.incidents.thresholds import THRESHOLDS, IncidentThresholds
+from rca_core.diagnosis.incidents.scene import Inquiry, Scene, open_inquiry
+from rca_core.diagnosis.incidents.summary import Surprises, rows_before, surprises_upstream
+from rca_core.diagnosis.incidents.thresholds import THRESHOLDS
 from rca_core.equations.network import Network
-from rca_core.graph import parents_of
+
+KEPT_TARGETS = 4
 
 
 def rank_causes(
@@ -36,7 +31,11 @@ def rank_causes(
     normal: pd.DataFrame | None = None,
 ) -> pd.Series:
     """The evidence for the target and each of its ancestors, strongest first."""
-    return investigate(network, frame, target, at, series=series, normal=normal).evidence
+    inquiry = open_inquiry(network, frame, target, at, series, normal)
+    surprises = surprises_upstream(inquiry.scene, inquiry.window, THRESHOLDS)
+    evidence = weigh(inquiry.scene, surprises, THRESHOLDS).evidence
+    ranking = pd.Series(evidence, inquiry.scene.layout.nodes, name="evidence")
+    return ranking.sort_values(ascending=False, kind="stable")
 
 
 def investigate(
@@ -48,75 +47,85 @@ def investigate(
     series: Ownership = None,
     normal: pd.DataFrame | None = None,
 ) -> Incident:
-    """The ranking for the rows `at`, with its reasons."""
-    scene = set_scene(network, frame, target, at, series, normal)
-    return rank(scene, scene.window)
+    """The ranking for the rows `at`, with its reasons and the causes that may be named."""
+    inquiry = open_inquiry(network, frame, target, at, series, normal)
+    return rank(network, inquiry, inquiry.window)
 
 
-def rank(scene: Scene, window: Array, thresholds: IncidentThresholds = THRESHOLDS) -> Incident:
-    """The ranking of the scene's nodes for some of its rows."""
-    graph, nodes, unusual = scene.graph, scene.nodes, t_loss(thresholds.unusual)
-    surprises = surprises_by_node(scene, window, thresholds)
-    size = {node: its[0].size for node, its in surprises.items()}
-    excess = {node: max(size[node] - unusual, 0) for node in nodes}
-    judged = {node: any(s.move for s in its) for node, its in surprises.items()}
-    strongest = {n: max(parents_of(graph, n), key=size.__getitem__) for n in nodes if graph.pred[n]}
-    inherited = {node: excess[parent] for node, parent in strongest.items()}
-    own = {n: max(_own(s, inherited.get(n, 0), unusual) for s in surprises[n]) for n in nodes}
+def rank(network: Network, inquiry: Inquiry, window: Array) -> Incident:
+    """The incident of some of the inquiry's rows."""
+    scene, layout = inquiry.scene, inquiry.scene.layout
+    before, surprises = rows_before(scene, window), surprises_upstream(scene, window, THRESHOLDS)
+    weighed = weigh(scene, surprises, THRESHOLDS)
+    critical = critical_value(len(layout.columns), len(window), THRESHOLDS)
 
-    evidence, total = {}, sum(excess.values())
-    passes: dict[str, float] = {}
-    below: dict[str, dict[str, None]] = {}
-    for node in reversed(nodes):
-        # A change that shows on no way down to the target is less likely its cause.
-        carried = max((passes[child] for child in graph.succ[node]), default=1.0)
-        blocks = judged[node] and node != nodes[-1]
-        passes[node] = carried * min(size[node] / unusual, 1) if blocks else carried
-        # Of two candidates, the one upstream of more of the change is the simpler explanation.
-        children = sorted(graph.succ[node], key=str)
-        below[node] = {n: None for child in children for n in (child, *below[child]) if excess[n]}
-        covered = sum(excess[n] for n in (node, *below[node])) / total if total else 1.0
-        evidence[node] = float(own[node] * (1 + carried) / 2 * (1 + covered) / 2)
+    def chance() -> float:
+        records = quiet_scenes(network, inquiry)
+        return reached_by_chance(records, len(before), len(window), THRESHOLDS)
 
-    bar = critical_value(len(scene.columns), len(window), thresholds)
-    told = {node for node in nodes if size[node] >= bar}
-    if told:  # so are the lesser changes that rival these, lead to them, or follow at the target
-        best = max(evidence[node] for node in told)
-        told |= {node for node in nodes if evidence[node] > thresholds.near_tie * best}
-        told |= {n for n in (nodes[-1], *(strongest.get(t, t) for t in told)) if excess[n]}
-    moves: dict[str, tuple[Move, ...]] = dict.fromkeys(nodes, ())
-    for node, (first, *others) in surprises.items():
-        if first.move and node in told:
-            moves[node] = first.move, *(s.move for s in others if s.move and s.size >= bar)
-    follows = {
-        n: parent for n, parent in strongest.items() if moves[parent] and own[n] < size[n] / 2
-    }
-    candidates = tuple(
-        Candidate(
-            node,
-            evidence[node],
-            moves[node],
-            judged[node],
-            follows.get(node),
-            tuple(n for n in below[node] if moves[n]),
-        )
-        for node in sorted(nodes, key=lambda node: -evidence[node])
+    found = finding(scene, surprises, weighed, critical, chance, THRESHOLDS)
+    candidates = _candidates(inquiry, surprises, weighed, critical)
+    named = set(compress(layout.nodes, rivals(layout, weighed, THRESHOLDS)))
+    causes = tuple(c.node for c in candidates if found == "named" and c.node in named)
+    start, end = inquiry.times[window[[0, -1]]]
+    return Incident(layout.nodes[-1], start, end, inquiry.times[before], candidates, found, causes)
+
+
+def quiet_scenes(network: Network, inquiry: Inquiry) -> list[list[Scene]]:
+    """The held-out blocks of each quiet record. Training's are kept."""
+    layout, (training, *further) = inquiry.scene.layout, inquiry.quiet
+    trained = network.keep(
+        "quiet scenes",
+        tuple(zip(layout.owners, layout.columns, strict=True)),
+        lambda: held_out_scenes(layout, training, network.step),
+        KEPT_TARGETS,
     )
-    start, end = scene.times[window[[0, -1]]]
-    return Incident(nodes[-1], start, end, scene.times[rows_before(scene, window)], candidates)
+    return [trained, *(held_out_scenes(layout, record, network.step) for record in further)]
 
 
-def critical_value(series: int, rows: int, thresholds: IncidentThresholds) -> float:
-    """The surprise from which a series has changed, with Bonferroni's allowance for many."""
-    return float(t_loss(thresholds.unusual) + np.log(series) / rows)
+def _candidates(
+    inquiry: Inquiry, surprises: Surprises, weighed: Weighed, critical: float
+) -> tuple[Candidate, ...]:
+    layout, size = inquiry.scene.layout, weighed.size
+    names, places = np.array(layout.nodes, dtype=object), np.arange(len(size))
+    strongest = np.where(layout.feeds, size[:, None], -1).argmax(axis=0)
+    strongest = np.where(layout.fed, strongest, places)
+
+    changed = size >= critical
+    if changed.any():
+        # So did the lesser ones that rival these, lead to them, or follow at the target.
+        changed |= rivals(layout, weighed, THRESHOLDS)
+        near = np.append(strongest[changed], places[-1])
+        changed[near] |= size[near] > t_loss(THRESHOLDS.unusual)
+    follows = layout.fed & changed[strongest] & (weighed.own < size / 2)
+
+    def moves(node: int) -> tuple[Move, ...]:
+        own = np.flatnonzero(layout.owned_by == node)
+        first, *others = own[np.argsort(-surprises.size[own], kind="stable")]
+        told = first, *(j for j in others if surprises.size[j] >= critical)
+        return tuple(_move(inquiry, surprises, j) for j in told) if changed[node] else ()
+
+    return tuple(
+        Candidate(
+            names[node],
+            float(weighed.evidence[node]),
+            moves(node),
+            bool(weighed.judged[node]),
+            names[strongest[node]] if follows[node] else None,
+            tuple(names[layout.reaches[node] & changed]),
+        )
+        for node in np.argsort(-weighed.evidence, kind="stable")
+    )
 
 
-def _own(series: Surprise, inherited: float, unusual: float) -> float:
-    """A series' surprise given its parents, less what the most disturbed one may account for."""
-    needed = series.size - unusual
-    if series.move and series.move.constant and abs(series.move.z) >= 0.99 / THRESHOLDS.resolution:
-        # A flip has no size to compare: any parent that is plainly disturbed may have tripped it.
-        needed = min(needed, unusual)
-    return max(
-        series.given * (1 - inherited / max(needed, 1e-9)), THRESHOLDS.least_kept * series.size
+def _move(inquiry: Inquiry, surprises: Surprises, j: int) -> Move:
+    scene, row = inquiry.scene, surprises.row[j]
+    return Move(
+        scene.layout.columns[j],
+        float(surprises.level[j]),
+        float(scene.alone.values[row, j]),
+        inquiry.times[row],
+        float(surprises.z[j]),
+        bool(scene.alone.spread[j] == 0),
+        bool(surprises.hidden[j]),
     )

@@ -1,11 +1,15 @@
 """An incident's ranked causes, with the reasons for each one's place."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 import pandas as pd
 
 from rca_core.diagnosis.incidents.thresholds import THRESHOLDS
+
+Finding: TypeAlias = Literal["named", "no change", "chance", "spread out", "unseen"]
+"""A cause is "named", or else why not. No series changed; quiet rows change about as much by
+chance; the change is spread out, with no clear leader; or it may have come in unseen."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,9 @@ class Incident:
     end: Any
     before: pd.Index
     candidates: tuple[Candidate, ...]
+    finding: Finding
+    causes: tuple[str, ...]
+    """The only nodes that may be named: one, a few that cannot be told apart, or none."""
 
     @property
     def evidence(self) -> pd.Series:
@@ -54,11 +61,15 @@ class Incident:
         return pd.Series({c.node: c.evidence for c in self.candidates}, name="evidence")
 
     @property
-    def leaders(self) -> tuple[str, ...]:
-        """The likeliest cause; several in a near tie; none if nothing changed."""
-        changed = [c for c in self.candidates if c.moves]
-        tie = THRESHOLDS.near_tie
-        return tuple(c.node for c in changed if c.evidence >= tie * changed[0].evidence)
+    def stands_out(self) -> bool:
+        """Whether something changed by more than chance, whether or not its cause is known."""
+        return self.finding not in ("no change", "chance")
+
+    @property
+    def short_list(self) -> tuple[str, ...]:
+        """The nodes to check: any that are named, then the first others that changed."""
+        changed = dict.fromkeys((*self.causes, *(c.node for c in self.candidates if c.moves)))
+        return tuple(changed)[: THRESHOLDS.most_named]
 
     def __getitem__(self, node: str) -> Candidate:
         return next(c for c in self.candidates if c.node == node)

@@ -102,7 +102,7 @@ class Tab:
     def accept(self, node, day, note=""):
         fault = Fault(node, day, day, "spike")
         analysis = SimpleNamespace(whole=self.shown.data.frame.index[[0, -1]])
-        return self.click(decision._record, analysis, [(Entry(fault), fault)], ACCEPTED, note)
+        return self.click(decision._record, analysis, [(Entry(fault), fault, "")], ACCEPTED, note)
 
     def canvas(self, kind, **details):
         sent = {editor.CANVAS_KEY: {"action": {"kind": kind, **details}}}

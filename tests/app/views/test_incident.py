@@ -34,13 +34,21 @@ def test_the_cause_its_onset_and_what_follows_it_are_told():
 @pytest.mark.parametrize(
     ("before", "shocks", "words"),
     [
-        (3, {"a": 30, "b": 30}, "A near tie"),
+        (3, {"a": 30, "b": 30}, "The readings do not decide between them, so check both"),
         (3, {}, "Nothing at y or upstream clearly changed"),
         (0, {"a": 30}, "There are no rows from just before the incident"),
     ],
 )
 def test_the_page_says_when_the_evidence_is_weak(before, shocks, words):
     assert words in text_of(page_of(COLLIDER, "y", before, **shocks)[0])
+
+
+def test_with_no_clear_leader_the_page_lists_what_to_check_and_what_would_decide():
+    edges = {(source, "y"): 1.0 for source in "abcd"}
+    text = text_of(page_of(edges, "y", **dict.fromkeys("abcd", 30))[0])
+    assert "Can't tell the cause at y" in text
+    assert "likeliest" not in text
+    assert "What could decide it: readings at a finer step" in text
 
 
 def test_the_visitor_can_set_the_onset_and_have_it_found_again():

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import rca_core as rca
+from benchmarks import incident_cases
 from benchmarks import incidents as benchmark
 from rca_core.baseline.robust import t_loss
 from rca_core.diagnosis.incidents import (
@@ -54,15 +55,15 @@ def test_two_rows_before_are_enough_when_levels_and_spreads_have_moved(seed):
 def test_a_drift_far_larger_than_the_fault_is_not_blamed_unless_no_row_shows_it():
     model, incident, at = planted(COLLIDER, a=8)
     incident[["b", "y"]] += 40
-    assert investigate(model, incident, "y", at).leaders == ("a",)
+    assert investigate(model, incident, "y", at).causes == ("a",)
     blind = investigate(model, incident.loc[at], "y")
-    assert blind.leaders == ("b",)
+    assert blind.causes == ("b",)
     assert not len(blind.before)
 
 
 def test_a_fault_that_has_touched_the_last_row_before_it_still_shows():
     model, incident, _ = planted(COLLIDER, before=1, during=4, a=12)
-    assert investigate(model, incident, "y", slice(incident.index[2], None)).leaders == ("a",)
+    assert investigate(model, incident, "y", slice(incident.index[2], None)).causes == ("a",)
 
 
 def test_the_evidence_of_a_lone_node_by_hand():
@@ -88,7 +89,7 @@ def test_a_switch_that_flips_in_the_last_rows_outranks_the_alarms_that_it_trips(
     model, frame = machine()
     frame.loc[438:, ["pump_ok", "alarm", "stop"]] = 0.0, 1.0, 1.0
     found = investigate(model, frame, "stop", slice(410, None))
-    assert found.leaders == ("pump_ok",)
+    assert found.causes == ("pump_ok",)
     assert (found["alarm"].follows, found["stop"].follows) == ("pump_ok", "alarm")
     (move,) = found["pump_ok"].moves
     assert (move.level, move.reading, move.constant) == (1, 0, True)
@@ -101,7 +102,7 @@ def test_a_switch_that_stood_the_other_way_before_the_incident_is_not_its_cause(
     model, frame = machine()
     frame = frame[400:].assign(pump_ok=0.0)
     frame.loc[430:, ["load", "stop"]] = 12.0, 1.0
-    assert investigate(model, frame, "stop", slice(430, None)).leaders == ("load",)
+    assert investigate(model, frame, "stop", slice(430, None)).causes == ("load",)
 
 
 def test_a_series_unknown_to_training_is_judged_on_the_rows_before():
@@ -109,14 +110,14 @@ def test_a_series_unknown_to_training_is_judged_on_the_rows_before():
     model = rca.fit(frame[:300].assign(a=np.nan), graph, "auto")
     for time in frame.index[330:]:
         frame = shock(frame, CHAIN, time, a=20)
-    assert investigate(model, frame[300:], "c", frame.index[330:]).leaders == ("a",)
+    assert investigate(model, frame[300:], "c", frame.index[330:]).causes == ("a",)
     assert not investigate(model, frame[330:], "c")["a"].judged
 
 
 def test_a_column_can_be_absent():
     model, incident, at = planted(CHAIN, b=12)
     found = investigate(model, incident.drop(columns="a"), "c", at)
-    assert found.leaders == ("b",)
+    assert found.causes == ("b",)
     assert found.evidence["a"] == 0
 
 
@@ -126,15 +127,15 @@ def test_a_cause_is_found_a_travel_time_before_the_window():
     frame["y"] += 2 * frame["a"].shift(5, fill_value=0) - frame["a"]
     graph = nx.DiGraph([("a", "y", {"lags": 5}), ("b", "y")])
     model = rca.fit(frame[:600], graph, "auto")
-    assert investigate(model, frame, "y", frame.index[655]).leaders == ("a",)
+    assert investigate(model, frame, "y", frame.index[655]).causes == ("a",)
 
 
 def test_two_equal_faults_are_a_near_tie_and_quiet_rows_have_no_cause():
     model, incident, at = planted(COLLIDER, a=30, b=30)
-    assert set(investigate(model, incident, "y", at).leaders) == {"a", "b"}
+    assert set(investigate(model, incident, "y", at).causes) == {"a", "b"}
     model, quiet, _ = planted(random_edges(12, 0), during=598)
     alarms = [
-        bool(investigate(model, quiet, "n11", quiet.index[i : i + 3]).leaders)
+        bool(investigate(model, quiet, "n11", quiet.index[i : i + 3]).causes)
         for i in range(2, 597, 6)
     ]
     assert np.mean(alarms) <= 0.03
@@ -163,14 +164,14 @@ def test_an_incident_may_be_on_another_step_than_training(step):
     model, incident, _ = planted(CHAIN, b=9)
     incident = (incident + 5).set_axis(pd.date_range("2030", periods=5, freq=step))
     found = investigate(model, incident, "c", incident.index[2:])
-    assert (found.leaders, len(found.before)) == (("b",), 2)
+    assert (found.causes, len(found.before)) == (("b",), 2)
 
 
 def test_the_largest_float_is_a_change_like_any_other():
     model, incident, at = planted(CHAIN)
     incident.loc[at, "b"] = np.finfo(float).max
     found = investigate(model, incident, "c", at)
-    assert found.leaders == ("b",)
+    assert found.causes == ("b",)
     assert np.isfinite(found.evidence).all()
 
 
@@ -190,7 +191,7 @@ def test_a_fault_that_shows_only_in_another_series_of_a_node():
     frame.loc[at, "b_cpu"] += 20
     assert model.rank_causes(frame, "c", at).index[0] == "c"
     found = investigate(model, frame, "c", at, series="{node}_*")
-    assert found.leaders == ("b",)
+    assert found.causes == ("b",)
     assert [move.series for move in found["b"].moves] == ["b_cpu"]
     series = {node: [f"{node}_cpu"] for node in "abc"}
     apart = model.rank_causes(frame[600:], "c", at, series=series, normal=frame[:600])
@@ -230,7 +231,7 @@ def test_the_onset_is_found_anywhere_in_an_incidents_file(before, during):
     assert record_around(model, frame, at) == tuple(incident.index[[0, -1]])
     for time in incident.index[[0, -1]]:
         found = examine(model, frame, "c", time)
-        assert (found.start, found.leaders) == (at.start, ("b",))
+        assert (found.start, found.causes) == (at.start, ("b",))
 
 
 def test_the_onset_in_a_long_window_is_exact():
@@ -250,7 +251,7 @@ def test_a_recovery_is_not_an_onset():
     model, incident, _ = planted(CHAIN, before=0, during=6)
     incident.iloc[:3, 1:] += [25, 30]
     found = examine(model, joined(model, incident), "c", incident.index[0])
-    assert (found.start, len(found.before), found.leaders) == (incident.index[0], 0, ("b",))
+    assert (found.start, len(found.before), found.causes) == (incident.index[0], 0, ("b",))
 
 
 def test_a_long_record_with_gaps_is_no_incidents_file():
@@ -268,6 +269,6 @@ def test_a_long_record_with_gaps_is_no_incidents_file():
     [("petshop", 20, 25), ("boutique", 26, 29), ("chamber", 57, 59), ("lathe", 85, 95)],
 )
 def test_labelled_incidents(shared, system, first, three):
-    cases = benchmark.cases(system)
+    cases = incident_cases.cases(system)
     assert (benchmark.hits(cases, benchmark.ranking) >= [first, three]).all()
-    assert benchmark.hits(benchmark.moved(cases), benchmark.ranking)[0] >= 0.9 * first
+    assert benchmark.hits(incident_cases.moved(cases), benchmark.ranking)[0] >= 0.9 * first
