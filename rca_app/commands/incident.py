@@ -59,8 +59,9 @@ def run(options: Namespace) -> None:
 def _joined(normal: rca.Dataset, incident: rca.Dataset) -> tuple[rca.Dataset, Period]:
     """Both files as one record, and the incident's part of it."""
     quiet, faulty = normal.frame, incident.frame
-    for note in dict.fromkeys((*normal.notes, *incident.notes)):
-        say(note)
+    say(*(note for note in normal.notes if note in incident.notes))
+    say(*(f"Normal file: {note}" for note in normal.notes if note not in incident.notes))
+    say(*(f"Incident file: {note}" for note in incident.notes if note not in normal.notes))
     if not len(quiet.columns.intersection(faulty.columns)):
         raise rca.RcaError(
             f"The two files have no series in common: one has {listed(quiet, 3)}, and the other "
