@@ -67,3 +67,17 @@ def lineage(graph: nx.DiGraph, target: str) -> list[str]:
 def outlet(graph: nx.DiGraph) -> str:
     """The node with the most ancestors: the natural first target."""
     return max(causal_order(graph), key=lambda node: len(nx.ancestors(graph, node)))
+
+
+def river_order(graph: nx.DiGraph) -> list[str]:
+    """A causal order that runs down each main stem, with a tributary just above its confluence."""
+    size = {node: len(nx.ancestors(graph, node)) for node in graph}
+
+    def largest_first(nodes: Iterable[str]) -> list[str]:
+        return sorted(nodes, key=lambda node: (-size[node], str(node)))
+
+    sea = object()
+    upstream = nx.DiGraph((n, above) for n in graph for above in largest_first(graph.pred[n]))
+    upstream.add_node(sea)
+    upstream.add_edges_from((sea, n) for n in largest_first(graph) if not graph.succ[n])
+    return list(nx.dfs_postorder_nodes(upstream, sea))[:-1]

@@ -64,6 +64,22 @@ def time_axis(index: pd.Index, **options: Any) -> dict[str, Any]:
     return axis("" if dated else "Row", type="date" if dated else "linear") | options
 
 
+def short_time_axis(index: pd.Index, **options: Any) -> dict[str, Any]:
+    """A `time_axis` of one line, for a chart whose year or day is named beside it."""
+    hour = 3_600_000
+    formats = {60_000 - 1: "%H:%M:%S", 12 * hour: "%H:%M", 24 * 27 * hour: "%-d %b", "M6": "%b %Y"}
+    stops = [{"dtickrange": [None, up_to], "value": text} for up_to, text in formats.items()]
+    dated = {"tickformatstops": stops} if isinstance(index, pd.DatetimeIndex) else {}
+    return (
+        time_axis(index, showgrid=False, tickangle=0, ticks="") | {"title": None} | dated | options
+    )
+
+
+def half_step(time: Any, step: Any) -> float:
+    """Half the width of a row, in `positions`."""
+    return (position(time + step) - position(time)) / 2
+
+
 def peak_rows(size: Array, buckets: int = BUCKETS) -> Array:
     """The row of the largest value in each stretch; every row if there are few."""
     if len(size) <= buckets:

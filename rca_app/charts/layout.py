@@ -65,7 +65,7 @@ def _untangle(graph: nx.DiGraph, layers: list[list[str]]) -> dict[str, Point]:
         for layer in order:
             wanted = {n: fmean([height[m] for m in neighbours(n)] or [height[n]]) for n in layer}
             layer.sort(key=wanted.__getitem__)
-            height.update(zip(layer, _spread([wanted[n] for n in layer]), strict=True))
+            height.update(zip(layer, spread([wanted[n] for n in layer]), strict=True))
         return {n: (float(x), height[n]) for x, layer in enumerate(layers) for n in layer}
 
     attempts = []
@@ -75,7 +75,7 @@ def _untangle(graph: nx.DiGraph, layers: list[list[str]]) -> dict[str, Point]:
     return min(attempts, key=lambda points: _crossings(graph, points))
 
 
-def _spread(wanted: list[float]) -> list[float]:
+def spread(wanted: list[float]) -> list[float]:
     """Heights near the ascending `wanted`, at least 1 apart: the mean of pushing up and down."""
     rank = np.arange(len(wanted))
     slack = np.array(wanted) - rank

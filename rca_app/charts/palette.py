@@ -16,10 +16,20 @@ OUTLINE = "#66727F"
 FAINT = "rgba(138,148,160,0.25)"
 BAND = "rgba(138,148,160,0.38)"
 ACCENT = "#2B8CBE"
+RIVER = "#2385C4"
 THRESHOLD = "#D6409F"
 CALM = "#DCE6EE"
 WARM = (CALM, "#FDD49E", "#FC8D59", "#D7301F")
 COOL = (CALM, "#9ECAE1", "#4292C6", "#2166AC")
+DEPARTURES = (
+    (0.0, "rgba(24,98,214,1)"),
+    (0.25, "rgba(58,150,222,0.62)"),
+    (0.5, "rgba(138,148,160,0.13)"),
+    (0.68, "rgba(250,170,60,0.55)"),
+    (0.82, "rgba(240,104,40,0.92)"),
+    (1.0, "rgba(200,16,36,1)"),
+)
+"""From far below usual to far above. It fades into the page, so it suits a dark one too."""
 
 
 def node_colours(columns: Iterable[str]) -> dict[str, str]:

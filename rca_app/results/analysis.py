@@ -1,20 +1,17 @@
 """Everything that follows from one set of inputs, worked out when first asked for."""
 
-import threading
-from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import replace
-from typing import Any, TypeVar
-from weakref import WeakValueDictionary
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import rca_core as rca
 from rca_app.results import table_file
-from rca_app.text import Clock
+from rca_app.results.readings import Period, Readings
 from rca_app.work import derived
 from rca_app.work.reviews import without_faults
 from rca_app.work.workspace import Workspace
@@ -24,11 +21,7 @@ from rca_core.checks.diagnose import Diagnosis, diagnose
 from rca_core.equations.noise import nats_to_z
 from rca_core.graph import lineage, outlet
 from rca_core.lazy import cached_property
-from rca_core.time.steps import padded
 
-T = TypeVar("T")
-Period = tuple[Any, Any]
-KEPT_RESULTS = 128
 _token: ContextVar[str | None] = ContextVar("token", default=None)
 
 
@@ -61,7 +54,7 @@ def _by_column(frame: pd.DataFrame) -> pd.DataFrame:
     return columns
 
 
-class Analysis:
+class Analysis(Readings):
     """A fitted model with its data. Visitors with the same inputs may share one."""
 
     def __init__(
@@ -71,13 +64,8 @@ class Analysis:
         earlier: rca.Model | None = None,
     ) -> None:
         """What still holds of an `earlier` model is not fitted again."""
-        if workspace.data is None or workspace.training is None:
-            raise rca.RcaError("There is no data to analyse. Load some on the Data page.")
+        super().__init__(workspace)
         self.inputs = inputs_of(workspace)
-        self.frame = workspace.data.frame
-        self.units = workspace.data.units
-        self.training = workspace.training
-        self.clock = Clock(self.frame.index)
         self.settings, graph = workspace.settings, workspace.drawing.to_graph()
         self.model = rca.fit(
             without_faults(_by_column(self.within(self.training)), workspace.excluded),
@@ -90,7 +78,7 @@ class Analysis:
             progress=progress,
             reuse=earlier,
         )
-        self.graph = self.model.graph
+        self.graph, self.step = self.model.graph, self.model.step
         # The user's drawing, with each edge's travel time as its label.
         lags = {(u, v): lag for u, v, lag in self.graph.edges(data="lag")}
         edges = [
@@ -98,10 +86,6 @@ class Analysis:
             for e in workspace.drawing.edges
         ]
         self.edges = tuple(edges)
-        self.nodes = [name for name in self.frame if name in self.graph]
-        self._results: OrderedDict[Hashable, Any] = OrderedDict()
-        self._turns: WeakValueDictionary[Hashable, threading.RLock] = WeakValueDictionary()
-        self._lock = threading.Lock()
 
     @cached_property
     def scores(self) -> rca.Scores:
@@ -125,32 +109,6 @@ class Analysis:
     def outlet(self) -> str:
         """The node furthest downstream."""
         return outlet(self.graph.subgraph(self.model.equations))
-
-    @property
-    def whole(self) -> Period:
-        """The first and last time of the data."""
-        return self.frame.index[0], self.frame.index[-1]
-
-    @property
-    def unseen(self) -> Period:
-        """The rows after the training period; failing that, those before it; failing that, all."""
-        index = self.frame.index
-        first, later = index.slice_locs(*self.training)
-        if later < len(index):
-            return index[later], index[-1]
-        return (index[0], index[first - 1]) if first else self.whole
-
-    def within(self, period: Period) -> pd.DataFrame:
-        """The readings of a period."""
-        return self.frame.loc[period[0] : period[1]]
-
-    def around(self, start: Any, end: Any, steps: int) -> Period:
-        """A period with the rows up to some steps on each side, so never across a long gap."""
-        return padded(self.frame.index, start, end, self.model.step, steps)
-
-    def unit(self, node: str) -> str:
-        """A series' unit, or nothing."""
-        return self.units.get(node, "")
 
     def players(self, target: str) -> list[str]:
         """The target and its ancestors."""
@@ -207,27 +165,3 @@ class Analysis:
         with suppress(TypeError):
             derived.write(token, question, table_file.to_bytes(found))
         return found
-
-    def knows(self, key: Hashable) -> bool:
-        """Whether a result is remembered."""
-        return key in self._results
-
-    def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
-        """Compute a result once, however many threads ask, and keep the most recently used ones.
-
-        One whose key is a bare name is of the whole record, and is always kept.
-        """
-        with self._lock:
-            turn = self._turns.setdefault(key, threading.RLock())
-        with turn:
-            with self._lock:
-                if key in self._results:
-                    self._results.move_to_end(key)
-                    kept: T = self._results[key]
-                    return kept
-            result = compute()
-            with self._lock:
-                self._results[key] = result
-                for stale in [k for k in self._results if not isinstance(k, str)][:-KEPT_RESULTS]:
-                    del self._results[stale]
-            return result

@@ -19,6 +19,7 @@ def exceedances(analysis: Analysis, period: Period, threshold: float) -> pd.Data
         )
         rows = np.flatnonzero((np.abs(given) >= threshold) | (np.abs(alone) >= threshold))
         part = {"Time": frame.index[rows], "Node": node, "Reading": frame[node].to_numpy()[rows]}
+        part |= {"Unit": analysis.unit(node)}
         parts.append(
             pd.DataFrame(part | {"Conditional z": given[rows], "Unconditional z": alone[rows]})
         )
@@ -51,12 +52,12 @@ def all_contributions(result: rca.Attribution) -> pd.DataFrame:
 
 def contributions(analysis: Analysis, result: rca.Attribution) -> pd.DataFrame:
     """One time step's attribution, one row a player."""
-    time = result.shapley.index[0]
+    time, unit = result.shapley.index[0], analysis.unit(result.target)
     table = pd.DataFrame(
         {
             "Shapley (nats)": result.shapley.iloc[0],
             "Standard error": result.stderr.iloc[0],
-            "Effect": result.effect.iloc[0],
+            f"Effect ({unit})" if unit else "Effect": result.effect.iloc[0],
             "Conditional z": analysis.scores.conditional_z.loc[time],
             "Steps earlier": analysis.ages(result.target, time),
         },

@@ -7,10 +7,13 @@ import streamlit as st
 
 import rca_core as rca
 from rca_app.results.analysis import Analysis, inputs_of
+from rca_app.results.readings import Readings
 from rca_app.session import state
 from rca_app.session.progress import progress_bar
 from rca_app.work.drawing import Drawing
+from rca_app.work.settings import BY_CHECKS, PENDING, Settings
 from rca_app.work.workspace import Workspace
+from rca_core.checks.method import shortcomings
 
 FEW_ROWS = 30
 SWITCHED = "The paper's method cannot be fitted to this data, so Automatic is used."
@@ -32,19 +35,43 @@ def data() -> rca.Dataset:
     return dataset
 
 
-def analysis() -> Analysis:
-    """The fitted model and its results, cached by the content of the inputs."""
+def _with_graph() -> Workspace:
     data()
     workspace = state.workspace()
     if not workspace.drawing.edges:
         raise NotReadyError(
             "The graph has no edges yet. Draw an arrow from each series to those it feeds.", "graph"
         )
+    return workspace
+
+
+def readings() -> Readings:
+    """The readings on their graph, which need no fit."""
+    workspace = _with_graph()
+    return _readings(inputs_of(replace(workspace, settings=Settings())), workspace)
+
+
+@st.cache_resource(max_entries=8, ttl="2h", show_spinner=False)
+def _readings(key: Hashable, _workspace: Workspace) -> Readings:
+    return Readings(_workspace)
+
+
+def is_fitted() -> bool:
+    """Whether `analysis` has nothing to wait for."""
+    workspace = state.workspace()
+    return workspace.settings.method_by != PENDING and bool(_slot(inputs_of(workspace)))
+
+
+def analysis() -> Analysis:
+    """The fitted model and its results, cached by the content of the inputs."""
+    workspace = _with_graph()
     try:
+        if workspace.settings.method_by == PENDING:
+            _choose_method(workspace)
         fitted = _fitted(workspace)
     except rca.RcaError as error:
         if workspace.settings.method == "paper" and _automatic_fits(workspace):
-            state.configure(method="auto")
+            state.adjust(lambda now: replace(now, method="auto", method_by=BY_CHECKS))
             reason = str(error).partition(". ")[0].rstrip(".")
             state.tell(f"{SWITCHED} {reason}.", "info")
             st.rerun()
@@ -57,6 +84,13 @@ def analysis() -> Analysis:
             "warning",
         )
     return fitted
+
+
+def _choose_method(workspace: Workspace) -> None:
+    """Keep the paper's method if it passes its checks, and else turn to Automatic."""
+    method = "auto" if shortcomings(_fitted(workspace).model) else "paper"
+    state.adjust(lambda now: now.with_method(method, BY_CHECKS))
+    st.rerun()
 
 
 def _fitted(workspace: Workspace) -> Analysis:
@@ -89,7 +123,7 @@ def drawing(analysis: Analysis) -> Drawing:
     return replace(state.workspace().drawing, edges=analysis.edges)
 
 
-def view(analysis: Analysis) -> state.View:
+def view(analysis: Readings) -> state.View:
     """The point of view, with whatever is open or no longer fits the data filled in."""
     wanted, index = state.view(), analysis.frame.index
     period = wanted.period

@@ -8,6 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from rca_app.results.analysis import Analysis, Period
+from rca_app.results.event_list import event_at
 from rca_app.session import state
 from rca_app.text import Clock, md
 from rca_app.ui import navigation
@@ -88,12 +89,12 @@ def _set_threshold(z: float) -> None:
     state.look(threshold=round(z, 2))
 
 
-def threshold_slider(view: state.View) -> None:
-    """The threshold, in the sidebar, with the false-alarm rate that it implies."""
+def threshold_slider(view: state.View, *, nats: bool = False) -> None:
+    """The threshold, in the sidebar, with its false-alarm rate, and in `nats` if asked."""
     store = bound("threshold", view.threshold, _set_threshold)
     st.sidebar.slider("Threshold (z)", *THRESHOLDS, step=0.1, format="%.1f", **store)
-    nats = float(z_to_nats(view.threshold))
-    st.sidebar.caption(md(f"{nats:.2f} nats. {false_alarms(math.exp(-nats))}"))
+    score = float(z_to_nats(view.threshold))
+    st.sidebar.caption(md(f"{score:.2f} nats. " * nats + false_alarms(math.exp(-score))))
 
 
 def driver_switch() -> None:
@@ -111,9 +112,29 @@ def driver_switch() -> None:
     )
 
 
+def choose_method(method: str) -> None:
+    """Take the user's word on the method."""
+    state.adjust(lambda settings: settings.with_method(method))
+
+
 def automatic_button() -> None:
     """Switch to the automatic method."""
-    st.button("Switch to Automatic", on_click=guarded(lambda: state.configure(method="auto")))
+    st.button("Switch to Automatic", on_click=guarded(choose_method, "auto"))
+
+
+def choose_event(event: Any) -> None:
+    """Make an event the one in view, on every page and in the link."""
+    state.look(time=event.peak, target=event.target)
+    st.session_state.chosen_event = event.start, event.end, event.basis
+
+
+def chosen_event(view: state.View, events: pd.DataFrame) -> int:
+    """The place of the event in view, or 0. Two can share a peak, as a fault in a drought."""
+    twins = events[(events["peak"] == view.time) & (events["target"] == view.target)]
+    for event in twins.itertuples():
+        if (event.start, event.end, event.basis) == st.session_state.get("chosen_event"):
+            return int(event.Index)
+    return event_at(events, view.target, view.time) or 0
 
 
 def open_causes(time: Any, target: str | None = None) -> None:

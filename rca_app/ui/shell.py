@@ -8,12 +8,19 @@ import streamlit as st
 from rca_app.session import arrival, links, state
 from rca_app.session.current import NotReadyError
 from rca_app.text import md
-from rca_app.ui import preload, tour
+from rca_app.ui import controls, preload, tour
 from rca_app.ui.navigation import ICON, PAGES, link, navigation
 from rca_app.ui.widgets import bound
+from rca_app.work.settings import BY_CHECKS, PENDING
 from rca_core import RcaError
 
 METHODS = {"paper": "Paper", "auto": "Automatic"}
+METHOD_NOTES = {
+    (PENDING, "paper"): "Headwater will check which one suits your data, unless you choose.",
+    (BY_CHECKS, "paper"): "Paper was chosen: it passed its checks when first fitted.",
+    (BY_CHECKS, "auto"): "Automatic was chosen: the paper's method failed its checks on this "
+    "record.",
+}
 HEAD = (Path(__file__).parent / "page.html").read_text(encoding="utf-8")
 
 
@@ -56,6 +63,7 @@ def page(name: str, render: Callable[[], None]) -> None:
 def _method_switch() -> None:
     """Drawn before the page, so that it is there when the page's fit has failed."""
     settings = state.workspace().settings
+    shown = None if settings.method_by == PENDING else settings.method
     st.sidebar.segmented_control(
         "Method",
         list(METHODS),
@@ -63,8 +71,10 @@ def _method_switch() -> None:
         required=True,
         help="The paper's method uses straight lines and Gaussian noise, with no travel time. "
         "Automatic learns lags, scales, seasons and tails from the training period.",
-        **bound("method", settings.method, lambda m: state.configure(method=m)),
+        **bound("method", shown, controls.choose_method),
     )
+    if note := METHOD_NOTES.get((settings.method_by, settings.method)):
+        st.sidebar.caption(note)
 
 
 def _sidebar() -> None:

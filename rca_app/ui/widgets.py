@@ -108,9 +108,9 @@ def _time_format(times: pd.Series) -> str:
     return "YYYY-MM-DD HH:mm:ss" if times.dt.second.any() else "YYYY-MM-DD HH:mm"
 
 
-def chart(figure: Any, key: str) -> None:
-    """Show a Plotly figure."""
-    st.plotly_chart(figure, key=key, config=PLOTLY)
+def chart(figure: Any, key: str, *, still: bool = False) -> None:
+    """Show a Plotly figure: if `still`, as a picture with no tools or tooltips."""
+    st.plotly_chart(figure, key=key, config={"staticPlot": True} if still else PLOTLY)
 
 
 def picked_point(figure: Any, key: str) -> dict[str, Any]:

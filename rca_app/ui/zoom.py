@@ -9,6 +9,7 @@ import streamlit as st
 
 from rca_app.charts.base import EVERY_ROW, ZOOMS, positions
 from rca_app.results.analysis import Analysis, Period
+from rca_app.results.readings import Readings
 from rca_app.session import state
 from rca_app.ui.widgets import picked_point, time_of
 
@@ -24,19 +25,25 @@ def is_long(analysis: Analysis, period: Period) -> bool:
     return len(analysis.within(period)) > EVERY_ROW
 
 
-def chart(analysis: Analysis, period: Period, figure: go.Figure, key: str) -> Any:
-    """Show a figure that a drag zooms into, as does a click if it is long.
-
-    Returns the time that was clicked in a short period.
-    """
+def clicked(readings: Readings, period: Period, figure: go.Figure, key: str) -> dict[str, Any]:
+    """Show a figure that a drag zooms into. Returns the point that was clicked, if any."""
     figure.update_layout(ZOOMS).update_yaxes(fixedrange=True)
-    index, point = analysis.frame.index, picked_point(figure, key)
+    index, point = readings.frame.index, picked_point(figure, key)
     if "zoom" in point:
         first, beyond = np.searchsorted(positions(index), sorted(point["zoom"]))
         _zoom_in(
             period, rows_around(index, (first + beyond) // 2, max(beyond - first, FEWEST_ROWS))
         )
-    elif "customdata" in point:
+    return point
+
+
+def chart(analysis: Analysis, period: Period, figure: go.Figure, key: str) -> Any:
+    """Show a figure that a drag zooms into, as does a click if it is long.
+
+    Returns the time that was clicked in a short period.
+    """
+    index, point = analysis.frame.index, clicked(analysis, period, figure, key)
+    if "customdata" in point:
         time = time_of(point["customdata"], index)
         if not is_long(analysis, period):
             return time

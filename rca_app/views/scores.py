@@ -3,7 +3,7 @@
 import plotly.graph_objects as go
 import streamlit as st
 
-from rca_app.charts.marks import Mark, mark_events
+from rca_app.charts.marks import MOST_MARKS, Mark, mark_events
 from rca_app.charts.scores import heat_map, joint_chart, score_panels
 from rca_app.results import tables
 from rca_app.results.analysis import Analysis
@@ -22,7 +22,6 @@ from rca_app.ui.widgets import (
 from rca_app.words import event_words
 
 MOST_EXCEEDANCES = 100_000
-MOST_MARKS = 200
 MARKS = "The network's events are shaded, by rank: ▲ high, ▼ low, ✕ faulty, ? unclear."
 FAMILIES = {
     "two-sided": "Far from the mean, either way",
@@ -35,7 +34,7 @@ FAMILIES = {
 def render() -> None:
     analysis = current.analysis()
     view = current.view(analysis)
-    controls.threshold_slider(view)
+    controls.threshold_slider(view, nats=True)
     answer(_summary(analysis, view))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         controls.node_picker("Node", analysis, view)
@@ -155,7 +154,7 @@ def _exceedances(analysis: Analysis, view: state.View) -> None:
         found,
         "exceedances",
         most=MOST_EXCEEDANCES,
-        column_config=decimals(found.columns[3:]),
+        column_config=decimals(found.columns[4:]),
         on_select="rerun",
         selection_mode="single-row",
     )

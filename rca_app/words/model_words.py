@@ -34,6 +34,11 @@ def formula(equation: Equation) -> str:
     return f"{'log ' * structure.scale.is_log}{equation.node} = {right}{season} + noise"
 
 
+def noise_unit(analysis: Analysis, equation: Equation) -> str:
+    """The unit of an equation's residuals."""
+    return "log units" if equation.structure.scale.is_log else analysis.unit(equation.node)
+
+
 def choices(analysis: Analysis) -> pd.DataFrame:
     """One row a fitted node."""
     rows = {}
@@ -53,6 +58,7 @@ def choices(analysis: Analysis) -> pd.DataFrame:
             + ", level-dependent" * bool(equation.spread),
             "R²": equation.r_squared,
             "σ": equation.overall.sd,
+            "Unit of σ": noise_unit(analysis, equation),
             "Rows": equation.rows,
             "Equation": formula(equation),
         }

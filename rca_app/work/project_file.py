@@ -14,7 +14,7 @@ from rca_app.work.additions import Addition
 from rca_app.work.decisions import ACCEPTED, KINDS, REJECTED, Decision, Fault
 from rca_app.work.drawing import Drawing, Edge
 from rca_app.work.reviews import VERDICTS, Review
-from rca_app.work.settings import THRESHOLDS, NodeSettings, Settings
+from rca_app.work.settings import BY_USER, CHOOSERS, THRESHOLDS, NodeSettings, Settings
 from rca_app.work.workspace import Workspace
 from rca_core.diagnosis.faults.repair import methods
 from rca_core.equations.noise import FAMILIES
@@ -194,7 +194,9 @@ def _settings(entry: dict[str, Any], drawing: Drawing) -> Settings:
         **flags,
         series_pattern=_typed(entry["series_pattern"], str),
         series_picks=tuple((node, _texts(own)) for node, own in entry["series_picks"].items()),
+        method_by=entry.get("method_by", BY_USER),
     ).with_nodes(nodes)
+    check_choice("chooser of the method", settings.method_by, CHOOSERS)
     settings = settings.with_flows({n: _typed(f, bool) for n, f in entry.get("flows", {}).items()})
     hash(settings)  # lists and the like are not choices
     graph = drawing.to_graph()

@@ -1,12 +1,14 @@
 """The user's modelling choices, as a hashable value."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import networkx as nx
 
 THRESHOLDS = (1.0, 10.0)
+BY_USER, BY_CHECKS, PENDING = CHOOSERS = "user", "checks", "pending"
+"""Who chose the method. For new data the checks will, once there is a graph to fit."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ class Settings:
 
     When an incident's causes are ranked, a node also owns the series that match `series_pattern`,
     unless `series_picks` lists its own. `flows` has the user's word on whether a series is a flow
-    that adds up.
+    that adds up. `method_by` is one of `CHOOSERS`, and changes no result.
     """
 
     method: str = "paper"
@@ -39,6 +41,13 @@ class Settings:
     series_pattern: str = "{node} | *"
     series_picks: tuple[tuple[str, tuple[str, ...]], ...] = ()
     flows: tuple[tuple[str, bool], ...] = ()
+    method_by: str = field(default=BY_USER, compare=False, repr=False)
+
+    def with_method(self, method: str, by: str = BY_USER) -> "Settings":
+        """The same choices under a method. The checks choose only if nobody has yet."""
+        if by == BY_CHECKS and self.method_by != PENDING:
+            return self
+        return replace(self, method=method, method_by=by)
 
     def at(self, node: str) -> NodeSettings:
         """One node's overrides."""
@@ -100,10 +109,8 @@ class Settings:
     def node_options(self, graph: nx.DiGraph) -> dict[str, Any]:
         """The overrides as options of `fit`. A parent new to fixed coefficients gets 1."""
         options: dict[str, Any] = {
-            field.name: {
-                node: getattr(own, field.name) for node, own in self.nodes if node in graph
-            }
-            for field in fields(NodeSettings)
+            part.name: {node: getattr(own, part.name) for node, own in self.nodes if node in graph}
+            for part in fields(NodeSettings)
         }
         for node, mechanism in options["mechanism"].items():
             if isinstance(mechanism, tuple):

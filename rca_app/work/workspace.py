@@ -13,7 +13,7 @@ from rca_app.work.decisions import Decision, accepted_spans, reconciled
 from rca_app.work.drawing import Drawing, Edge
 from rca_app.work.examples import Example
 from rca_app.work.reviews import Review, confirmed_faults
-from rca_app.work.settings import Settings
+from rca_app.work.settings import BY_USER, PENDING, Settings
 from rca_core.io.tidy import normal_period
 from rca_core.time.steps import usual_step
 
@@ -160,8 +160,8 @@ class Workspace:
                 reviews=tuple(r for r in old.reviews if r.node not in others),
                 decisions=tuple(d for d in old.decisions if d.fault.node not in others),
             )
-        if self.example:  # whose method was not the user's choice
-            new = replace(new, settings=replace(new.settings, method=Settings.method))
+        if self.example or not (new.settings is old.settings and old.settings.method_by == BY_USER):
+            new = replace(new, settings=new.settings.with_method(Settings.method, PENDING))
         return replace(new, training=normal_period(data) or new.training)
 
     def _other_series(self, data: rca.Dataset) -> set[str]:

@@ -71,3 +71,14 @@ def download(page, button, path):
         page.get_by_role("button", name=button).click()
     started.value.save_as(path)
     return path
+
+
+def click_pin(page, number):
+    """Click an event's number above the Overview's hydrograph."""
+    label = page.locator(f'.st-key-hydrograph .textpoint text[data-unformatted="{number}"]')
+    label.scroll_into_view_if_needed()
+    box = label.bounding_box()
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    page.mouse.move(x - 30, y)
+    page.mouse.click(x, y, delay=100)
+    settle(page)

@@ -45,7 +45,7 @@ def test_a_replay_plays_and_scrubs_without_the_server(page, server):
     page.on("websocket", lambda socket: socket.on("framesent", record))
     page.goto(server)
     settle(page)
-    page.get_by_text("Replay this event").click()
+    page.get_by_text("Replay", exact=True).click()
     settle(page)
     before, clock = len(sent), page.locator(".player .clock")
     expect(clock).to_have_text("22 April 2024")  # four days after the release ends

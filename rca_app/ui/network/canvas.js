@@ -4,6 +4,8 @@ const DRAG_THRESHOLD = 5;
 const GLIDE_MS = 220;
 const MIN_GRAPH_HEIGHT = 240;
 const TALL_GRAPH_HEIGHT = 680;
+const HEIGHT_STEP = 40;
+const READABLE_SCALE = 0.85;
 
 class Canvas {
   constructor(root) {
@@ -56,7 +58,7 @@ class Canvas {
       page: theme("background-color"),
       tray: theme("secondary-background-color"),
       accent: theme("primary-color"),
-      calm: theme("border-color"),
+      calm: theme("secondary-background-color"),
       font: theme("font"),
     };
     const before = this.network.getPositions();
@@ -87,6 +89,13 @@ class Canvas {
     let graphHeight =
       this.heldHeight(placed, resized) ?? Math.max(this.data.height - trayHeight, least, roomy);
     let graph = this.fitPlaced(placed, graphHeight, measure);
+    // A picture grows as little as gives every label room. An editor stays still under the pointer.
+    const isClear = ({ overlaps, scale }) => !overlaps && scale >= READABLE_SCALE;
+    const grows = !this.data.editor && !this.data.keepShape && placed.length <= MOST_NUDGED;
+    for (let tried = graphHeight; grows && !isClear(graph) && tried < TALL_GRAPH_HEIGHT; ) {
+      const taller = this.fitPlaced(placed, (tried += HEIGHT_STEP), measure);
+      if (isClear(taller) || taller.overlaps < graph.overlaps) [graph, graphHeight] = [taller, tried];
+    }
     // Where labels are tiny, a tall canvas is taken if it makes them clearly larger.
     if (!this.data.keepShape && placed.length > 15 && placed.length <= 120 && graph.scale < 0.7) {
       const tall = this.fitPlaced(placed, TALL_GRAPH_HEIGHT, measure);
@@ -98,6 +107,8 @@ class Canvas {
     this.trayTop = graphHeight / graph.scale;
     const trayBoxes = tray.boxes.map((box) => ({ ...box, y: box.y + this.trayTop }));
     this.boxes = new Map([...graph.boxes, ...trayBoxes].map((box) => [box.id, box]));
+    const measureSmall = (text) => (measure(text) * (FONT_SIZE - 2)) / FONT_SIZE;
+    this.labelSides = edgeLabelSides(this.data.edges, this.boxes, measureSmall);
   }
 
   /** The height that the graph must keep, if any. */
@@ -130,7 +141,7 @@ class Canvas {
         font: {
           ...lettering,
           size: FONT_SIZE,
-          vadjust: -3,
+          vadjust: -5,
           color: faded.has(id) ? "#808891" : text,
           strokeWidth: point ? 3 : 0,
         },
@@ -138,6 +149,8 @@ class Canvas {
     });
     const edges = this.data.edges.map((edge) => ({
       ...edge,
+      // A travel time with no room is left out, but for the editor, where it may be the user's own.
+      label: this.labelSides.has(edge.id) || this.data.editor ? edge.label : "",
       arrows: { to: { enabled: true, scaleFactor: 0.6 } },
       width: edge.id === this.selected ? 3.5 : 1.5,
       dashes: edge.suggestion ? [5, 4] : false,
@@ -145,7 +158,7 @@ class Canvas {
         color: edge.id === this.selected || edge.suggestion ? accent : "#808891",
         opacity: faded.has(edge.from) || faded.has(edge.to) ? 0.3 : 1,
       },
-      font: { ...lettering, size: FONT_SIZE - 2, align: "top" },
+      font: { ...lettering, size: FONT_SIZE - 2, align: this.labelSides.get(edge.id) ?? "top" },
       smooth: {
         enabled: isBlocked(this.boxes.get(edge.from), this.boxes.get(edge.to), boxes),
         type: "curvedCW",

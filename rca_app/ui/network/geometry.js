@@ -31,7 +31,7 @@ function labelBox(node, limit, measure) {
     label: lines.join("\n"),
     half: Math.max(node.size, largest(lines.map(measure)) / 2) + 2,
     above: node.size + 2,
-    below: node.size + 4 + lines.length * LINE_HEIGHT,
+    below: node.size + 7 + lines.length * LINE_HEIGHT,
   };
 }
 
@@ -121,11 +121,44 @@ function fitGraph(nodes, width, height, measure, keepShape) {
       const boxes = labels.map((label, i) => ({ ...label, id: nodes[i].id, x: xs[i], y: ys[i] }));
       const nudging = keepShape && nodes.length <= MOST_NUDGED;
       const moved = nudging ? nudge(boxes, width / scale, height / scale) : 0;
-      const cost = countOverlaps(boxes) + shrinkage + moved / NUDGE_PER_OVERLAP;
-      if (cost < best.cost) best = { cost, scale, boxes };
+      const overlaps = countOverlaps(boxes);
+      const cost = overlaps + shrinkage + moved / NUDGE_PER_OVERLAP;
+      if (cost < best.cost) best = { cost, scale, boxes, overlaps };
     }
   }
   return best;
+}
+
+/** Points along the top and foot of an edge's label, which lies on one side of its middle. */
+function edgeLabelPoints(from, to, width, side) {
+  const angle = Math.atan((to.y - from.y) / (to.x - from.x));
+  const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+  const heights = { top: [-3, -12], bottom: [3, 12], middle: [-5, 5] }[side];
+  return [-0.5, -0.25, 0, 0.25, 0.5].flatMap((along) =>
+    heights.map((off) => ({
+      x: (from.x + to.x) / 2 + along * width * cos - off * sin,
+      y: (from.y + to.y) / 2 + along * width * sin + off * cos,
+    })),
+  );
+}
+
+/** For each labelled edge that has one, the side on which its label touches no node or label. */
+function edgeLabelSides(edges, boxes, measure) {
+  const [sides, taken] = [new Map(), []];
+  const isFree = ({ x, y }) =>
+    taken.every((other) => Math.hypot(other.x - x, other.y - y) > 6) &&
+    [...boxes.values()].every((box) => {
+      const onName = y > box.y + box.above && y < box.y + box.below - 4;
+      return Math.hypot(box.x - x, box.y - y) > box.above && !(onName && Math.abs(box.x - x) < box.half);
+    });
+  for (const { id, from, to, label } of edges.filter((edge) => edge.label)) {
+    const points = (side) => edgeLabelPoints(boxes.get(from), boxes.get(to), measure(label), side);
+    const side = ["top", "bottom", "middle"].find((side) => points(side).every(isFree));
+    if (!side) continue;
+    sides.set(id, side);
+    taken.push(...points(side));
+  }
+  return sides;
 }
 
 /** Rows of parked nodes, measured from the top of their tray. */

@@ -13,7 +13,7 @@ from rca_app.session import state, switching
 from rca_app.text import Clock, md
 from rca_app.ui import controls, navigation
 from rca_app.ui.widgets import answer, chart, guarded, lazy_tabs, table
-from rca_app.views.data import addition, gauges, saved_work, tidying, upload
+from rca_app.views.data import addition, gauges, saved_work, tidying, units, upload
 from rca_app.work.changes import ConflictError
 from rca_app.work.examples import Example, catalogue
 from rca_app.work.workspace import Workspace, from_example
@@ -31,6 +31,7 @@ def render() -> None:
         answer(
             f"{workspace.title}: {frame.shape[1]:,} series, {counted(len(frame), 'row')}, {span}."
         )
+        units.question(data)
     _sources()
     if data is not None and workspace.training is not None:
         upload.understood(data)

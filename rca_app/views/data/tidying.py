@@ -1,13 +1,12 @@
 """Renaming, dropping and resampling series, and setting their units."""
 
-from dataclasses import replace
-
 import pandas as pd
 import streamlit as st
 
 import rca_core as rca
 from rca_app.session import switching
 from rca_app.ui.widgets import guarded
+from rca_app.views.data import units
 from rca_app.work.changes import ConflictError
 from rca_core.io import tidy
 
@@ -18,7 +17,7 @@ STEPS |= {"6 hours": "6h", "1 day": "1D", "1 week": "7D", "1 month": "1MS"}
 def render(data: rca.Dataset) -> None:
     """The controls, folded away."""
     fold = st.expander(
-        "Rename, drop or resample series, and set units", key="tidy", on_change="rerun"
+        "Rename, drop or resample series, and set units", key=units.TABLE, on_change="rerun"
     )
     if not fold.open:
         return
@@ -29,12 +28,8 @@ def render(data: rca.Dataset) -> None:
         listing = {"Keep": True, "Name": names, "Unit": [data.units.get(n, "") for n in names]}
         st.data_editor(pd.DataFrame(listing), key=key, hide_index=True, height=250)
         st.form_submit_button("Apply to the series", on_click=guarded(_edit, data, key))
-    with (
-        right.form("all_units", border=False),
-        st.container(horizontal=True, vertical_alignment="bottom"),
-    ):
-        st.text_input("One unit for all series", placeholder="m³/s", key="tidy_unit")
-        st.form_submit_button("Set", on_click=guarded(_set_unit))
+    with right:
+        units.for_all("One unit for all series", "tidy_unit")
     with (
         right.form("matching", border=False),
         st.container(horizontal=True, vertical_alignment="bottom"),
@@ -60,11 +55,6 @@ def _edit(data: rca.Dataset, key: str) -> None:
         dropped=edits.keys() - kept.keys(),
         units={name: edit["Unit"] or "" for name, edit in kept.items() if "Unit" in edit},
     )
-
-
-def _set_unit() -> None:
-    unit = st.session_state.tidy_unit.strip()
-    switching.tidy_up(lambda data: replace(data, units=dict.fromkeys(data.frame, unit)))
 
 
 def _keep(data: rca.Dataset) -> None:

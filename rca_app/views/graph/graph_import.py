@@ -45,7 +45,7 @@ def importer(columns: Sequence[str]) -> None:
     def paste() -> None:
         _load(File("The text", st.session_state[TEXT].encode()), columns)
 
-    with st.expander("Import a graph"):
+    with st.expander("Import a graph", expanded=not state.workspace().drawing.edges):
         st.checkbox(
             "Reverse the edges on import",
             key=REVERSE,

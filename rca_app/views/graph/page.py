@@ -53,12 +53,14 @@ def render() -> None:
             )
         suggestions.reasons(offered)
     with controls:
+        if not drawing.edges:  # where it is seen without scrolling
+            graph_import.importer(everything)
         _edge_controls(drawing, everything)
     with listing:
         _edge_table(drawing)
     with canvas if listing is controls else controls:
-        graph_import.importer(everything)
         if drawing.edges:
+            graph_import.importer(everything)
             graph_files.map_importer(columns)
             graph_files.exporter(drawing)
             navigation.link("model", "Next: see the model fitted on this graph")

@@ -53,7 +53,7 @@ def _one_node(analysis: Analysis) -> None:
         if equation is None:
             st.info(md(f"{node} is constant or all but empty in training, so it has no equation."))
             return
-        unit = "log units" if equation.structure.scale.is_log else analysis.unit(node)
+        unit = model_words.noise_unit(analysis, equation)
         st.metric("R²", f"{equation.r_squared:.4f}")
         st.metric("Noise σ", md(number(equation.overall.sd, unit)))
         st.metric("Training rows", f"{equation.rows:,}")

@@ -1,1 +1,1 @@
-"""The Overview page: the network and its events."""
+"""The Overview page: the river, its network and its events."""

@@ -91,17 +91,7 @@ def _filtered(analysis: Analysis, view: state.View, events: pd.DataFrame) -> pd.
 
 def _turn_to(events: pd.DataFrame, row: int) -> None:
     if 0 <= row < len(events):
-        state.look(time=events.at[row, "peak"], target=events.at[row, "target"])
-        st.session_state.review_event = tuple(events.loc[row, ["start", "end", "basis"]])
-
-
-def _row_in_view(view: state.View, events: pd.DataFrame) -> int:
-    """The event at the time and target in view. Two can peak there, as a fault in a drought."""
-    twins = events[(events["peak"] == view.time) & (events["target"] == view.target)]
-    for event in twins.itertuples():
-        if (event.start, event.end, event.basis) == st.session_state.get("review_event"):
-            return int(event.Index)
-    return event_list.event_at(events, view.target, view.time) or 0
+        controls.choose_event(next(events.iloc[[row]].itertuples()))
 
 
 def one_by_one(analysis: Analysis, view: state.View, events: pd.DataFrame) -> None:
@@ -109,7 +99,7 @@ def one_by_one(analysis: Analysis, view: state.View, events: pd.DataFrame) -> No
     if events.empty:
         st.info(NOTHING_LEFT)
         return
-    row = _row_in_view(view, events)
+    row = controls.chosen_event(view, events)
     event = next(events.iloc[[row]].itertuples())
     evidence, judgement = st.columns([5, 3], gap="medium")
     with judgement, st.form("verdict_form", enter_to_submit=False):

@@ -148,16 +148,16 @@ def _listing(analysis: Analysis, entries: list[Entry]) -> None:
     rows = [
         (
             *(" and ".join(e.fault.nodes), e.fault.start, e.fault.end, kind_name(e.fault.kind)),
-            *(e.rows()[0].get(name) for name in ("size", "evidence")),
+            *(e.rows()[0].get("size"), analysis.unit(e.fault.node), e.rows()[0].get("evidence")),
             *(e.status, e.decision.reviewer if e.decision else ""),
             ALTERNATIVES.get(e.rows()[0].get("alternative", ""), ""),
         )
         for e in entries
     ]
-    names = ["Node", "Start", "End", "Kind", "Size", "Evidence (nats)", "Decision", "Reviewer"]
+    names = ["Node", "Start", "End", "Kind", "Size", "Unit", "Evidence (nats)", "Decision"]
     st.caption("Select a row to see it above.")
     table(
-        pd.DataFrame(rows, columns=[*names, MAY_BE]).astype(
+        pd.DataFrame(rows, columns=[*names, "Reviewer", MAY_BE]).astype(
             {"Size": float, "Evidence (nats)": float}
         ),
         "faults",

@@ -55,7 +55,7 @@ def test_every_page_the_report_and_the_command_give_the_same_amounts(time, tmp_p
     assert re.search(rf"{share},? .* {origin}\.", sentence)
 
     view = View("Heronmouth", time)
-    assert sentence in text_of(open_page("overview", workspace))
+    assert sentence in text_of(open_page("overview", workspace, view=view))
     assert sentence in text_of(open_page("review", workspace, view=view))
     report = html.unescape(build_report(workspace))
     assert sentence in report
