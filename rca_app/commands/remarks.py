@@ -6,7 +6,7 @@ import sys
 
 def say(*lines: str, end: str = "\n") -> None:
     """Print the lines. The work goes on if nobody is left to read them."""
-    if sys.stderr is None:
+    if sys.stderr is None or not lines:
         return
     try:
         print(*lines, sep="\n", end=end, file=sys.stderr, flush=True)
