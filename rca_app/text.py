@@ -54,7 +54,8 @@ class Clock:
         self.daily = self.dated and (gaps.empty or gaps.min() >= pd.Timedelta(hours=23))
         self.noun = "day" if self.daily else "time" if self.dated else "row"
         self._time = "" if self.daily else ", %H:%M"
-        if self.dated and not self.daily and gaps.min() < pd.Timedelta(minutes=1):
+        self.to_the_second = self.noun == "time" and gaps.min() < pd.Timedelta(minutes=1)
+        if self.to_the_second:
             self._time += ":%S"
 
     def __call__(self, time: Any) -> str:

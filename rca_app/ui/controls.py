@@ -42,8 +42,15 @@ def time_input(
         st.date_input(label, min_value=index[0].date(), max_value=index[-1].date(), **options)
     else:
         first, last = index[0].floor("D").to_pydatetime(), index[-1].ceil("D").to_pydatetime()
-        options |= bound(key, value.floor("s").to_pydatetime(), snap)
-        st.datetime_input(label, None, min_value=first, max_value=last, step=60, **options)
+        # The widget reports a value finer than its step as a change, as if the user had made it.
+        step = pd.Timedelta(seconds=1 if clock.to_the_second else 60)
+        options |= bound(key, value.floor(step).to_pydatetime(), snap)
+        st.datetime_input(label, None, min_value=first, max_value=last, step=step, **options)
+
+
+def input_width(clock: Clock) -> int:
+    """The pixels that `time_input` needs."""
+    return 225 if clock.to_the_second else 200 if clock.noun == "time" else 150
 
 
 def period_inputs(
@@ -56,7 +63,7 @@ def period_inputs(
             raise RcaError("That period would end before it starts. Move its other end first.")
         store((start, end))
 
-    width = 150 if Clock(index).noun != "time" else 200
+    width = input_width(Clock(index))
     with st.container(width=width):
         time_input(labels[0], f"{key}_start", index, period[0], lambda t: checked(t, period[1]))
     with st.container(width=width):

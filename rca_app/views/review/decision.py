@@ -169,9 +169,12 @@ def _fields(analysis: Analysis, fault: Fault, store: Store) -> None:
         most = len(analysis.frame)
         st.number_input("Steps late", -most, most, help=hint, **field("shift", fault.shift))
     index, ends = analysis.frame.index, (("From", "start"), ("To", "end"))
+    width: Any = (
+        controls.input_width(analysis.clock) if analysis.clock.noun == "time" else "stretch"
+    )
     with st.container(horizontal=True):
         for label, name in ends:
-            with st.container(width=200 if analysis.clock.noun == "time" else "stretch"):
+            with st.container(width=width):
                 time = nearest(index, getattr(fault, name))
                 controls.time_input(label, f"fault_{name}", index, time, partial(_set, store, name))
 

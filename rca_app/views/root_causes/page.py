@@ -80,7 +80,7 @@ def _controls(
 ) -> None:
     index, time = analysis.frame.index, view.period[1] if view.time is None else view.time
     controls.node_picker("Target", analysis, view)
-    with st.container(width=200 if analysis.clock.noun == "time" else 150):
+    with st.container(width=controls.input_width(analysis.clock)):
         label = "Day" if analysis.clock.daily else "Time"
         controls.time_input(label, "time", index, time, lambda t: state.look(time=t))
     row = index.get_loc(time)

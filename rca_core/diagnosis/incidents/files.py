@@ -28,11 +28,10 @@ def record_around(
         return None
     times = frame.index[line.rows]
     run = _run_apart(line, times, inside)
-    if run is None and any(owned_series(network.graph, frame, series).values()):
-        run = _run_beside(times, times.isin(network.training.index), inside)
     if run is None or run.isin(network.training.index).any():
-        return None
-    return run[0], run[-1]
+        further = any(owned_series(network.graph, frame, series).values())
+        run = _run_beside(times, times.isin(network.training.index), inside) if further else None
+    return None if run is None else (run[0], run[-1])
 
 
 def _run_apart(line: Timeline, times: pd.Index, inside: Array) -> pd.Index | None:

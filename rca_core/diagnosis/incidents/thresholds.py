@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class IncidentThresholds:
-    """The first six were chosen on labelled incidents, by `benchmarks/incidents.py`."""
+    """The first six are tried on labelled incidents by `benchmarks/incidents.py`."""
 
     resolution: float = 3e-3
     """Of its level: the least spread of any series. Memory in use creeps by so much with nothing

@@ -143,6 +143,16 @@ def test_too_few_quiet_rows_of_the_further_series_are_no_error(rows):
     assert model.name_causes(*asked, series=SERIES, normal=frame[:rows]) == (cause,)
 
 
+def test_an_incidents_file_may_lie_beside_a_few_training_rows_that_are_apart_from_the_rest():
+    frame, graph, _ = shop(1)
+    few = frame.index[TRAINED - 3]
+    late = frame.index >= few
+    frame = frame.set_axis(frame.index.where(~late, frame.index + 50 * (few - frame.index[0])))
+    model = rca.fit(frame[:TRAINED], graph, "auto")
+    found = record_around(model, frame, frame.index[-1:], SERIES)
+    assert found == (frame.index[TRAINED], frame.index[-1])
+
+
 def test_rows_that_adjoin_training_are_an_incidents_file_if_nodes_have_further_series():
     frame, graph, cause = shop(1)
     model, late = rca.fit(frame[:TRAINED], graph, "auto"), frame.index[-1:]
