@@ -28,8 +28,8 @@ def test_from_petshops_files_to_its_root_cause(shared, server, page):
     expect(page.get_by_text("Automatic is used")).to_be_visible()
     assert f"began at {cause}" in page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
     goto(page, "Root causes")
-    assert said(page, "answer_incident").startswith(f"{cause} is the likeliest cause")
-    assert "22:12 to 22:22" in said(page, "answer_incident")
+    # The load balancer in front of the service slowed with it, and is named second.
+    assert f"22:12 to 22:22) probably began at {cause} or servi" in said(page, "answer_incident")
     assert "latency p99 rose" in said(page, "candidate_0")
 
 
