@@ -46,6 +46,7 @@ def test_a_click_on_a_bar_opens_its_branch(page, server):
     expect(chart).to_contain_text("upstream of it")
     settle(page)
     chart.locator(".barlayer .point").first.click(force=True)
+    settle(page)
     expect(chart).to_contain_text("Everything else")
 
 

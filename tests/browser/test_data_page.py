@@ -53,7 +53,7 @@ def test_awkward_names_stay_text_on_every_page(server, page):
         expect(main.locator("img[src=x], .katex, a[href*='b.example']")).to_have_count(0)
         assert "😄" not in main.inner_text()
     goto(page, "Root causes")
-    expect(page.locator(".st-key-answer")).to_contain_text("the excess came from <img src=x>")
+    expect(page.locator(".st-key-answer")).to_contain_text("It began at <img src=x>, which")
     assert sorted(page.locator(".st-key-shapley .ytick text").all_text_contents()) == sorted(names)
     page.get_by_role("tab", name="Table").click()
     with page.expect_download() as download:

@@ -20,6 +20,8 @@ def test_the_papers_river(shared, server, page):
         settle(page)
 
     goto(page, "Scores")
+    page.get_by_role("radio", name="Paper").click()
+    settle(page)
     choose(page, "Node", "new_jumbles_rock")
     expect(page.get_by_text("16 March 2019: |z| = 9.58, and 2.39 given upstream")).to_be_visible()
     for day, words, total in (("13", "13 March 2019", "15.54"), ("16", "16 March 2019", "119.79")):
