@@ -40,4 +40,4 @@ def test_a_click_and_a_drag_zoom_in_and_a_button_leads_back(page, server):
         click_time(page, "panels", "2024-04-17")
         settle(page)
     expect(page.get_by_role("heading", level=1)).to_have_text("Root causes")
-    expect(page.locator(".st-key-answer")).to_contain_text("17 April 2024")
+    expect(page.get_by_text("On 17 April 2024, Heronmouth was")).to_be_visible()

@@ -42,7 +42,7 @@ def test_five_visitors_with_different_data_each_get_their_own_answers(server, br
         expect(answer).to_contain_text(
             f"On {day.day} {day:%B %Y}, c was extremely high ({frame.at[day, 'c']:.3g}"
         )
-        expect(answer).to_contain_text(f"came from {cause} (")
+        expect(answer).to_contain_text(f"It began at {cause}, which")
     assert len({page.url.split("work=")[1][:32] for page, *_ in visitors}) == 5
     for page, *_ in visitors:
         page.close()
