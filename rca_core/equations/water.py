@@ -22,7 +22,7 @@ from rca_core.equations.equation import Equation, longest_lag
 from rca_core.equations.estimation import fit_equation
 from rca_core.equations.network import Network
 from rca_core.equations.terms import Structure, Term
-from rca_core.equations.usual_flow import above_low_flow
+from rca_core.equations.usual_flow import with_usual_flows
 from rca_core.graph import causal_order
 from rca_core.threads import for_each
 from rca_core.time.grid import Grid, on_grid
@@ -73,7 +73,8 @@ def _balance(network: Network) -> Network:
         return _equation(network, node, routed, grid, cycles)
 
     step = network.step / np.timedelta64(1, "D") if isinstance(network.step, np.timedelta64) else 0
-    equations = {**network.equations, **above_low_flow(for_each(balance, flows, grid.size), step)}
+    balances = with_usual_flows(for_each(balance, flows, grid.size), grid, step)
+    equations = {**network.equations, **balances}
     return replace(network, equations=equations, drivers=(), flows=frozenset())
 
 

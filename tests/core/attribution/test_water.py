@@ -277,3 +277,32 @@ def test_bad_input_is_refused_with_a_remedy(river):
         model.balanced("ot")
     with pytest.raises(rca.RcaError, match="Choose a gauge further down"):
         supply(model, flows, "beck")
+
+
+def usual_at(node, flows):
+    return supply(fitted(flows, flows=True), flows, node, slice(DAYS[2220], None)).usual.mean()
+
+
+def wetter_at_first(seed):
+    inflow = inflows(seed)
+    inflow[:1100] *= 3
+    return inflow
+
+
+@SEEDS
+def test_a_short_record_at_a_capped_gauge_has_the_usual_flow_that_it_read(seed):
+    flows = routed(wetter_at_first(seed))
+    flows["out"] = 4 + np.tanh(flows["out"] / 40)
+    whole = flows.loc[TRAIN, "out"].mean()
+    flows.loc[DAYS[1100] : DAYS[2199], "out"] = np.nan
+    assert usual_at("out", flows) == pytest.approx(whole, rel=0.05)
+
+
+@SEEDS
+@pytest.mark.parametrize("short", ["beck", "mid", "out"])
+def test_a_gauge_that_read_only_in_wet_years_moves_no_usual_flow(seed, short):
+    flows = routed(wetter_at_first(seed))
+    whole = flows.loc[TRAIN].mean()
+    flows.loc[DAYS[1100] : DAYS[2199], short] = np.nan
+    for node in ("mid", "out"):
+        assert usual_at(node, flows) == pytest.approx(whole[node], rel=0.08)
