@@ -251,6 +251,11 @@ def origin(about: About, event: Any) -> str:
         return f"Can't tell where it began. Check {listed([n for n, _ in event.shares])} first."
     if event.traced == "gap":
         return f"Can't tell where it began: at {node}, which was not recording, or just below it."
+    if event.traced == "later":
+        held = ", as when water is held back from below" * bool(
+            _water(about, event) and event.side > 0
+        )
+        return f"Can't tell where it began: {target} moved before {node}, which is upstream{held}."
     if event.basis == "upstream":
         if event.alone:
             return "" if graph.pred[node] else f"Nothing upstream of {node} is measured."

@@ -2,7 +2,7 @@
 
 Where there is a water balance, `attribution.supply` decides. Under a regression, a node is the only
 origin if it has most of the effects and twice the next node's, leads at the peak, has most of the
-event below it and, in a river, saw a fair part of the water.
+event below it, moved no later than the target and, in a river, saw a fair part of the water.
 """
 
 from typing import Any, NamedTuple
@@ -149,7 +149,24 @@ def _by_effect(search: Search, event: Any, pushes: Array, players: pd.Index) -> 
     )
     if ahead and _pooled(search, node, event, search.frame.index[[event.top]]).any():
         return Trace(node, False, shares, "gap")
+    if ahead and _moved_later(search, node, event):
+        return Trace(node, False, shares, "later")
     return Trace(node, ahead and _accounts_for(search, node, event), shares, "effects")
+
+
+def _moved_later(search: Search, node: str, event: Any) -> bool:
+    """Whether a node had hardly moved when the target was half way to its peak.
+
+    A cause comes first. An ice jam or a tide works its way upstream, against the graph.
+    """
+    if node not in search.reference.nodes or node == event.target:
+        return False
+    edges = len(search.below(node))
+    lead = min(event.first, edges * longest_lag(search.network.equations.values()))
+    own = np.abs(_departures(search, node, event, lead))
+    felt = _departures(search, event.target, event)
+    until = lead + int(np.argmax(felt >= np.fmax.reduce(felt) / 2))
+    return bool(own[: until + 1].max() < THRESHOLDS.follows * np.fmax.reduce(own))
 
 
 def _pooled(search: Search, node: str, event: Any, times: pd.Index) -> Array:
@@ -196,9 +213,9 @@ def _accounts_for(search: Search, node: str, event: Any) -> bool:
     return not own < THRESHOLDS.of_water * felt
 
 
-def _departures(search: Search, node: str, event: Any) -> Array:
-    """How far a node was from usual in each row of an event, on its side and in units."""
-    span = slice(event.first, event.last + 1)
+def _departures(search: Search, node: str, event: Any, lead: int = 0) -> Array:
+    """How far a node was from usual, on an event's side and in units, from `lead` rows before."""
+    span = slice(event.first - lead, event.last + 1)
     usual = search.reference.nodes[node].climatology.usual(search.calendar, span)
     return np.asarray(event.side * (search.sound(node, span) - usual))
 

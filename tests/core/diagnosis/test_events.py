@@ -123,6 +123,19 @@ def test_a_gauge_that_was_off_is_not_named_as_the_only_origin():
     assert (event.node, event.alone, event.traced) == ("c", False, "gap")
 
 
+@pytest.mark.parametrize(("rises", "traced"), [(300, "effects"), (302, "later")])
+def test_a_node_that_rose_after_the_one_below_it_is_not_where_it_began(rises, traced):
+    rng, days = np.random.default_rng(0), pd.date_range("2020", periods=1400)
+    top = rng.normal(size=len(days))
+    frame = pd.DataFrame({"top": top, "foot": top + rng.normal(0, 0.5, len(days))}, days)
+    fitted = rca.fit(frame[:1000], nx.DiGraph([("top", "foot")]))
+    frame.loc[days[1000 + rises : 1310], "top"] += 12
+    frame.loc[days[1300:1310], "foot"] += 12
+    frame.loc[days[1305], :] += 4
+    event = next(find_events(fitted, frame, slice(days[1000], None), faults=NO_FAULTS).itertuples())
+    assert (event.node, event.alone, event.traced) == ("top", traced == "effects", traced)
+
+
 def test_a_rise_that_nothing_below_can_confirm_is_unclear():
     frame = released(river(), "f", slice("2013-07-10", "2013-07-12"), 600)
     event = first("auto", frame, faults=NO_FAULTS)
