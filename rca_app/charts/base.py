@@ -152,6 +152,14 @@ def panels(titles: list[str], units: list[str], index: pd.Index) -> dict[str, An
     return layout
 
 
+def low_range(readings: pd.Series, usual: pd.Series) -> list[float] | None:
+    """A range that shows a dry spell, if spates would dwarf it: as far above usual as below."""
+    low, depth = readings.min(), usual.max() - readings.min()
+    if not 0 < 2 * depth < readings.max() - low:
+        return None
+    return [float(low - depth / 10), float(low + 2 * depth)]
+
+
 def click_targets(times: pd.Index, y: Any, text: list[str], yaxis: str = "y") -> Trace:
     """An unseen line that carries a panel's tooltips, and catches a click anywhere above a time.
 

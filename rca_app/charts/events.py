@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from rca_app.charts.base import axis, band, figure, line, name_axis, panels
+from rca_app.charts.base import axis, band, figure, line, low_range, name_axis, panels
 from rca_app.charts.network import NodeStyle
 from rca_app.charts.palette import CALM, GREY, colours_of, shade
 from rca_app.results.analysis import Analysis, Period
@@ -51,6 +51,7 @@ def event_chart(analysis: Analysis, event: Any, height: int = 125) -> go.Figure:
         nodes += [node for node in others if node in graph and node != nodes[0]][:1]
     period = surroundings(analysis, event)
     frame, traces = analysis.within(period), []
+    layout = panels(nodes, [analysis.unit(node) for node in nodes], frame.index)
     for row, node in enumerate(nodes):
         on: dict[str, Any] = {"yaxis": f"y{row + 1}" if row else "y"}
         if event.basis in SEASONAL:
@@ -59,8 +60,9 @@ def event_chart(analysis: Analysis, event: Any, height: int = 125) -> go.Figure:
                 level = supply(analysis.model, analysis.frame, node, slice(*period)).usual
             usual = line(level, "Usual", GREY, 1.2, **on)
             traces.append(usual | {"line": usual["line"] | {"dash": "dot"}, "showlegend": not row})
+            if event.side < 0 and (shown := low_range(frame[node], level)):
+                layout[on["yaxis"].replace("y", "yaxis")]["range"] = shown
         traces.append(line(frame[node], node, colours[node], 2, showlegend=False, **on))
-    layout = panels(nodes, [analysis.unit(node) for node in nodes], frame.index)
     layout |= {"shapes": [band(event.start, event.end)], "hovermode": "x", "showlegend": True}
     layout["legend"] = {
         "orientation": "h",

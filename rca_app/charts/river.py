@@ -18,6 +18,7 @@ from rca_app.charts.base import (
     fixed_margins,
     half_step,
     line,
+    low_range,
     position,
     short_time_axis,
     thinned_rows,
@@ -63,10 +64,11 @@ def small_hydrograph(readings: Readings, node: str, mark: Mark, period: Period) 
     small: dict[str, Any] = {"tickfont": {"size": 11}, "automargin": False}
     half = half_step(period[0], readings.step)
     name = ", ".join(filter(None, [plain(node, 28), plain(readings.unit(node))]))
+    dry = mark.kind == "low" and low_range(rows["reading"], rows["upper"])
     corner = {"xref": "paper", "x": 0, "yref": "paper", "y": 1, "yanchor": "bottom"}
     layout: dict[str, Any] = {
         "xaxis": short_time_axis(rows.index, nticks=4, **small),
-        "yaxis": axis(range=_extent(rows), nticks=4, **small),
+        "yaxis": axis(range=dry or _extent(rows), nticks=4, **small),
         "shapes": [highlight(mark, half)],
         "annotations": [corner | {"text": name, "showarrow": False, "font": {"size": 12}}],
         "margin": fixed_margins(left=40, right=14, top=20, bottom=24),

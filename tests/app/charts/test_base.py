@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from rca_app.charts.base import BUCKETS, line
+from rca_app.charts.base import BUCKETS, line, low_range
 from rca_app.text import fixed, number
 from rca_core.io.export import quote_formula, to_csv, unquote_formula
 
@@ -44,3 +44,10 @@ def test_numbers_for_reading(value, text):
 
 def test_zero_has_no_sign():
     assert (number(-0.0), fixed(-0.04, 1)) == ("0", "0.0")
+
+
+def test_a_spate_does_not_dwarf_a_dry_spell():
+    usual = pd.Series([4.0, 5.0, 4.0])
+    assert low_range(pd.Series([0.0, 1.0, 300.0]), usual) == [-0.5, 10.0]
+    assert low_range(pd.Series([0.0, 1.0, 9.0]), usual) is None
+    assert low_range(pd.Series([6.0, 7.0, 300.0]), usual) is None

@@ -31,8 +31,9 @@ def searches(monkeypatch):
     """The names of the searches that have run."""
     made = []
     for module, name in ((faults, "find_faults"), (event_list, "find_events")):
+        original = getattr(module, name)
 
-        def counted(*args, name=name, search=getattr(module, name), **options):
+        def counted(*args, name=name, search=original, **options):
             made.append(name)
             return search(*args, **options)
 
