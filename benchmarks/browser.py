@@ -89,7 +89,7 @@ def target_change(page: Page, node: str) -> float:
 
 
 def day_change(page: Page) -> float:
-    return wait(page, page.locator(".st-key-step_later button:visible").click)
+    return wait(page, page.locator(".st-key-step_earlier button:visible").click)
 
 
 def threshold_change(page: Page) -> float:
