@@ -31,9 +31,10 @@ def stand_ins(network: Network, frame: pd.DataFrame, target: str, at: Any) -> pd
         table = effects(network, frame, target, at)
         known = table.notna().all(axis=1).to_numpy()
         means, grid = table[known].mean(), network.grid(frame, players.nodes)
-        for node in (n for n in players.nodes[:-1] if n in flows):
-            lately = pd.Series(grid.values[node]).rolling(players.delays[node] + 1, 1).max()
-            passed = lately.iloc[grid.place_of(rows[known])].mean()
+        places = grid.place_of(rows[known])
+        for node in (n for n in players.nodes[:-1] if n in flows and len(places)):
+            lately = (places[:, None] - np.arange(players.delays[node] + 1)).clip(0)
+            passed = pd.Series(np.fmax.reduce(grid.values[node][lately], axis=1)).mean()
             passed *= sizes[node] / sizes[target] if {node, target} <= sizes.keys() else 1
             if means[node] > np.maximum(FAR_MORE * passed, MATERIAL * abs(means.sum())):
                 found[node] = means[node], passed
