@@ -35,19 +35,20 @@ def _merged_once(search: Search, parts: pd.DataFrame) -> pd.DataFrame:
     for k in np.flatnonzero(size >= critical_importance(search)):
         if host[k] != k:
             continue
-        free = (host == np.arange(len(host))) & (size < size[k])
-        shared = np.minimum(last, last[k]) - np.maximum(first, first[k]) + 1
-        close = free & surprise & (shared > -reach)
+        near = np.flatnonzero((first <= last[k] + reach) & (last >= first[k] - reach))
+        free = near[(host[near] == near) & (size[near] < size[k])]
+        close, others = free[surprise[free]], free[~surprise[free]]
         if surprise[k]:
-            host[close & (node == node[k])] = k
+            host[close[node[close] == node[k]]] = k
             continue
-        longer = np.maximum(last - first, last[k] - first[k]) + 1
-        twins = free & ~surprise & (side == side[k]) & (basin == basin[k])
-        host[twins & (shared >= THRESHOLDS.same_dates * longer)] = k
+        twins = others[(side[others] == side[k]) & (basin[others] == basin[k])]
+        shared = np.minimum(last[twins], last[k]) - np.maximum(first[twins], first[k]) + 1
+        longer = np.maximum(last[twins] - first[twins], last[k] - first[k]) + 1
+        host[twins[shared >= THRESHOLDS.same_dates * longer]] = k
         if last[k] - first[k] >= THRESHOLDS.window:  # a season, which explains no sudden rise
             continue
         below = {search.names[j] for j in flooded.get(events.index[k], ())}
-        for rise in np.flatnonzero(close & (side > 0)):
+        for rise in close[side[close] > 0]:
             if not below.isdisjoint(search.below(search.names[node[rise]])):
                 host[rise] = k
     return parts.assign(event=parts["event"].map(pd.Series(events.index[host], events.index)))

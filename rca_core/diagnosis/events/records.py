@@ -73,15 +73,28 @@ def _against_readings(
     opens, closes, highest = blocks.of_row[first], blocks.of_row[last], blocks.highest(values)
     peak = _highest(values, first, last + 1)
     stands = ~np.isnan(peak) & ~(_highest(values, blocks.bounds[opens], first) >= peak)
-    matches, places = highest >= peak[:, None], np.arange(blocks.count, dtype=np.int32)
-    since = np.where(matches & (places < opens[:, None]), places + 1, 0).max(axis=1)
+    since = _after_last_match(highest, opens, peak)
     seen = np.append(0, np.cumsum(~np.isnan(highest)))
     elapsed = (times[first] - times[blocks.bounds[since]]) / time.step
     back = np.minimum((seen[opens] - seen[since]) * time.length, elapsed)
-    later = (matches & (places > closes[:, None])).any(axis=1)
+    later = np.fmax.accumulate(np.append(highest, np.nan)[::-1])[::-1][closes + 1] >= peak
     later |= _highest(values, last + 1, blocks.bounds[closes + 1]) >= peak
     covered = seen[-1] >= np.count_nonzero(np.diff(blocks.bounds)) / 2
     return back * stands, stands & (since == 0) & ~later & covered
+
+
+def _after_last_match(values: Array, stops: Array, peaks: Array) -> Array:
+    """For each stop, the place just after the last value before it that reaches its peak, or 0.
+
+    It steps back by powers of two, over a sparse table of the maxima of stretches of that length.
+    """
+    maxima = {1: values}
+    while 2 * (width := max(maxima)) <= len(values):
+        maxima[2 * width] = np.fmax(maxima[width][:-width], maxima[width][width:])
+    for width, table in reversed(maxima.items()):
+        clear = (stops >= width) & ~(table[np.maximum(stops - width, 0)] >= peaks)
+        stops = stops - width * clear
+    return stops
 
 
 def _same_dates(
