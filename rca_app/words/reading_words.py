@@ -129,13 +129,13 @@ def _sources(
 
 
 def _upstream_surprises(analysis: Analysis, target: str, time: Any, threshold: float) -> str:
-    z = analysis.scores.conditional_z.loc[time, analysis.players(target)].drop(target).abs()
+    z = analysis.scores.conditional_z.loc[time][analysis.players(target)].drop(target).abs()
     unusual = z[z >= threshold].sort_values(ascending=False)
     return f" Upstream, {listed(unusual.index, 4)} passed the threshold." if len(unusual) else ""
 
 
 def _not_scored(analysis: Analysis, target: str, time: Any) -> str:
-    readings = analysis.frame.loc[time, analysis.players(target)]
+    readings = analysis.frame.loc[time][analysis.players(target)]
     absent = listed(readings.index[readings.isna()], 3)
     reason = (
         f"there is no reading for {absent}"
