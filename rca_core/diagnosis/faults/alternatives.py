@@ -47,13 +47,15 @@ def alternative(baseline: Baseline, record: Record, suspect: Suspect, repair: Re
         return ""  # the rest make no sudden steps or flat lines
     if not suspect.notable and (true[:length] > profile.high).any() and suspect.kind != "swap":
         return "flood"
-    if length >= FAULTS.lasting and suspect.evidence < FAULTS.evidence + FAULTS.sure:
-        return "chance"
     near = [node, *baseline.graph.pred[node], *baseline.graph.succ[node]]
     if any(record.profiles[name].intermittent for name in near if name in record.profiles):
         return "dry"
     raised = suspect.kind in ("offset", "drift") and np.nanmean(values - true[:length]) > 0
-    return "backwater" if raised and length >= FAULTS.lasting and not profile.true_zero else ""
+    if length < FAULTS.lasting:
+        return ""
+    if raised and not profile.true_zero:
+        return "backwater"
+    return "chance" if suspect.evidence < FAULTS.evidence + FAULTS.sure else ""
 
 
 def rises(record: Record, node: str, first: int, stop: int) -> int:
