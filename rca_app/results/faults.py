@@ -10,7 +10,10 @@ from rca_core.arrays import Progress
 from rca_core.diagnosis.faults import Verdict, find_faults, judge
 
 FOUND = "faults"
-TELLING = ("node", "start", "end", "kind", "sure", "size", "shift", "partner", "method")
+TELLING = (
+    *("node", "start", "end", "kind", "sure", "alternative"),
+    *("size", "shift", "partner", "method"),
+)
 """The columns that say what a fault is and how it is corrected."""
 
 

@@ -9,6 +9,7 @@ from rca_app.results.faults import key as faults_key
 from rca_app.text import number, percent
 from rca_core.attribution.attribute import unclear
 from rca_core.attribution.supply import Supply, supply
+from rca_core.diagnosis.events.origins import traced_readings
 from rca_core.equations.network import Network
 
 MOST_LAYERS = 7
@@ -67,7 +68,7 @@ def water_at(analysis: Analysis, faults: pd.DataFrame, target: str, during: Peri
     shown = with_margins(analysis, during)
 
     def work_out() -> Water:
-        frame = analysis.remember(("corrected", known), lambda: model.correct(raw, faults))
+        frame = analysis.remember(("corrected", known), lambda: traced_readings(model, raw, faults))
         found = supply(model, frame, target, slice(*shown))
         before, after = (each.loc[slice(*shown), list(found.effects)] for each in (raw, frame))
         changed = (before.notna() & (before != after)).any()

@@ -13,7 +13,7 @@ import pandas as pd
 from rca_core.arrays import ROUNDING, Array
 from rca_core.attribution.attribute import effects, players_of, unclear
 from rca_core.attribution.supply import MOST, Supply, supply
-from rca_core.diagnosis.events.search import Search
+from rca_core.diagnosis.events.search import Search, water_passed
 from rca_core.diagnosis.events.thresholds import THRESHOLDS
 from rca_core.diagnosis.faults import correct
 from rca_core.diagnosis.faults.repair.methods import RESTORE
@@ -48,6 +48,12 @@ class Trace(NamedTuple):
     usual: float = np.nan
 
 
+def traced_readings(network: Network, frame: pd.DataFrame, faults: pd.DataFrame) -> pd.DataFrame:
+    """The frame with its faults restored, so that a faulty gauge takes no blame for a flood."""
+    wrong = faults[~water_passed(faults)]
+    return correct(network, frame, wrong.assign(method=RESTORE)) if len(wrong) else frame
+
+
 def trace(
     search: Search, events: pd.DataFrame, faults: pd.DataFrame, series: Ownership
 ) -> pd.DataFrame:
@@ -55,8 +61,8 @@ def trace(
     network, frame = search.network, search.frame
     found = {e.Index: _by_weight(search, e) for e in events.itertuples()}
     felt = events[(events["basis"] != "upstream") & events["target"].isin(network.equations)]
-    if len(felt) and len(faults):  # a faulty gauge upstream must not take the blame for a flood
-        frame = correct(network, frame, faults.assign(method=RESTORE))
+    if len(felt):
+        frame = traced_readings(network, frame, faults)
     for (target, _), its in felt.groupby(["target", felt["first"] // STRETCH]):
         balanced = is_balanced(network, target)
         rows = {

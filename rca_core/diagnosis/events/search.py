@@ -16,6 +16,18 @@ from rca_core.time.frames import readings
 from rca_core.time.spans import check_spans, rows_between
 
 
+def water_passed(faults: pd.DataFrame) -> Array:
+    """Which faults leave an event's readings as they are: an unconfirmed clock, or flood."""
+    return np.array(
+        [
+            fault.get("alternative") == "flood"
+            or (fault.get("kind") == "clock" and fault.get("sure") is False)
+            for fault in faults.to_dict("records")
+        ],
+        dtype=bool,
+    )
+
+
 class Search:
     """`wanted` marks the rows asked about, and `below` gives the nodes downstream of one.
 
@@ -45,18 +57,13 @@ class Search:
         self._spans: dict[str, list[tuple[int, int, int]]] = {node: [] for node in self.names}
         for row, node, *span in self.faults[["node", "first", "last"]].itertuples():
             self._spans[node].append((row, *span))
-        self._as_read = {
-            row
-            for row, fault in enumerate(self.faults.to_dict("records"))
-            if fault.get("alternative") == "flood"
-            or (fault.get("kind") == "clock" and fault.get("sure") is False)
-        }
+        self._as_read = set(np.flatnonzero(water_passed(self.faults)))
 
     def faulty(self, node: str, *, residuals: bool = False) -> Array:
         """The fault that each row of a node lies in, or −1.
 
         With `residuals`, also those that spoil its prediction: at its parents, or just before.
-        An unconfirmed clock, or error in a flood, spoils only residuals: the water did pass.
+        A fault through which the `water_passed` spoils only residuals.
         """
         reaches = {node: 0}
         if residuals:

@@ -41,3 +41,20 @@ def test_gains_lie_above_the_usual_flow_and_losses_below_and_they_net_to_the_rea
     np.testing.assert_allclose(top + foot - usual.y, reading.y)
     painted = np.concatenate([area.y for area in figure.select_traces({"fill": "toself"})])
     assert (np.nanmin(painted), np.nanmax(painted)) == (np.nanmin(foot), np.nanmax(top))
+
+
+@pytest.mark.parametrize("alternative", ["", "flood"])
+def test_the_stack_has_its_events_amounts_whatever_a_faults_correction(analysis, alternative):
+    model, frame = analysis.model, analysis.frame
+    flood = model.find_events(frame, slice("2024", None)).query("kind == 'high'").iloc[0]
+    head = next(node for node in analysis.players(flood["target"]) if not model.graph.pred[node])
+    span = {"node": [head], "start": flood["peak"], "end": flood["peak"], "kind": "spike"}
+    faults = pd.DataFrame(span | {"method": "blank", "alternative": alternative})
+    events = model.find_events(frame, slice("2024", None), faults=faults)
+    event = events[events["peak"] == flood["peak"]].query("traced == 'water'").iloc[0]
+
+    water = water_at(analysis, faults, event["target"], (event["start"], event["end"]))
+    assert water.span.excess == pytest.approx(event["excess"])
+    assert water.span.origin.amount == pytest.approx(event["amount"])
+    assert water.corrected == (() if alternative else (head,))
+    assert water.gaps.empty
