@@ -1,23 +1,23 @@
 """The steps of reading, in order."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from rca_core.aliases import set_aliases
 from rca_core.errors import AmbiguityError, RcaError, listed
 from rca_core.io.dataset import Dataset
-from rca_core.io.series import clocks, delimited, formats, workbooks, zones
+from rca_core.io.series import clocks, zones
 from rca_core.io.series.block import Block
 from rca_core.io.series.date_order import ANSWERS, SingleDayError
 from rca_core.io.series.extract import extract
 from rca_core.io.series.join import check_dated, join, parts_of
 from rca_core.io.series.naming import aliases_for, names_of
+from rca_core.io.series.opening import tables_of
 from rca_core.io.series.options import Log, Options
 from rca_core.io.series.records import records_of
-from rca_core.io.series.shapes import side_by_side
 from rca_core.io.series.table import NoTableError, Table
-from rca_core.io.sources import File, is_zip, unpacked
+from rca_core.io.sources import unpacked
 
 
 def read(sources: Sequence[Any], options: Options) -> Dataset:
@@ -55,31 +55,6 @@ def check_zone(options: Options) -> None:
             f"'{options.timezone}' is not a known time zone. Write it like UTC+1, or like "
             "Europe/London for a clock that changes in summer."
         )
-
-
-def tables_of(
-    files: Iterable[File], options: Options, log: Log, empty: list[NoTableError]
-) -> list[Table]:
-    """The tables of these files. Those that have none are added to `empty`."""
-    tables: list[Table] = []
-    for file in files:
-        log.table = file.name
-        try:
-            tables += _tables(file, options, log)
-        except NoTableError as failure:
-            empty.append(failure)
-    return [part for table in tables for part in side_by_side(table, options, log)]
-
-
-def _tables(file: File, options: Options, log: Log) -> Iterable[Table]:
-    if file.content.startswith(workbooks.PARQUET):
-        return [workbooks.parquet_table(file, log)]
-    if is_zip(file) or file.content.startswith(workbooks.OLD_EXCEL):
-        return workbooks.excel_tables(file, options, log)
-    text = delimited.text_of(file, options, log)
-    return formats.tables(text, file.name, options, log) or delimited.text_tables(
-        text, file.name, options, log
-    )
 
 
 def blocks_of(
