@@ -18,13 +18,13 @@ from rca_core.io.words import heading_words
 _ID = r"(id|no|nr|num|number|code|comid|link|linkno|seg|segment|hydroseq)"
 # Words of headings, the plainest first.
 _DOWNSTREAM = (
-    rf"(next|id)?(down|downstream|dwn|dn|ds){_ID}?|down(stream)?[a-z]+|next(down|ds)[a-z]+"
+    rf"(next|id|main)?(down|downstream|dwn|dn|ds){_ID}?|down(stream)?[a-z]+|next(down|ds)[a-z]+"
     r"|unterl(ieger|auf)\w*|unterstrom|nachfolger|aval|abajo|jusante|valle|benedenstrooms",
     rf"(next|to|into|target|receiver|receiving|successor|child){_ID}?|(flows?|drains?)(in)?to|nach",
 )
 _UPSTREAM = (rf"(next)?(up|upstream|us|parent|from){_ID}?s?|oberl(ieger|auf)\w*|amont|arriba",)
 _NAMING = rf"\w*{_ID}|name|gauge|gage|station|site|reach|node|basin|catchment|pegel|hru"
-_COUNTER = r"|unnamed\d*|index|row|x|[of]id|objectid\d*|ogcfid"
+_COUNTER = r"|unnamed\d*|index|row(nr|no|num|number)?|x|[of]id|objectid\d*|ogcfid"
 _ENDS = {"source", "target"}
 _SEA = re.compile(r"(?i)outlet|sea|ocean|mouth|sink|terminal|end|no|false|9{3,}")
 

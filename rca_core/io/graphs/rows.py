@@ -40,7 +40,7 @@ def split(text: str, sketch: Sketch) -> list[Row]:
     for number, line in enumerate(lines):
         if number in inside:
             continue
-        if re.match(r"\s*(#|//|% )", line):
+        if re.match(r"\s*(#|//|% |!!)", line):
             lines[number] = ""
             sketch.note("Comment lines were skipped", line.strip()[:40])
         elif re.fullmatch(r"[\s|:+]*[-=]{3}[-=\s|:+]*|\s*```\w*\s*", line):  # a rule or a fence

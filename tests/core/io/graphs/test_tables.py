@@ -14,6 +14,25 @@ def test_a_table_of_gauges(name, prefix):
     assert (len(graph), set(graph.edges)) == (10, river(prefix))
 
 
+def test_hypes_table_of_subbasins():
+    graph = read_graph(FORMS / "graph_hype_geodata.txt")
+    assert (len(graph), edges(graph)) == (
+        11,
+        "811>813 812>813 813>816 814>815 815>816 816>818 817>818 818>820 819>820 820>9001",
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "!! made up\nsubid\tmaindown\tarea\n!! two brooks\n1\t3\t5\n2\t3\t6\n3\t4\t2\n4\t0\t3",
+        "ROWNR AREA GRWDOWN MAINDOWN SUBID\n1 5.5 4 3 2\n2 6.5 4 3 1\n3 2.5 0 4 3\n4 3.5 0 -9999 4",
+    ],
+)
+def test_hypes_comments_outlets_and_other_columns(text):
+    assert edges(read(text)) == "1>3 2>3 3>4"
+
+
 @pytest.mark.parametrize("code", ["-1", "NA", "-9999", "NONE", "-1.0"])
 @pytest.mark.parametrize("header", ["river_id,downstream_river_id\n", "from,to\n", ""])
 def test_an_outlets_code_joins_no_rivers(code, header):
