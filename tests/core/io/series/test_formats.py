@@ -8,7 +8,9 @@ import pytest
 from openpyxl import Workbook
 
 import rca_core as rca
+from rca_core.io import limits
 from tests.core.io.series.files import DAYS, HOURS, A, B, holds, read, rows
+from tests.core.io.series.test_forms import FORMS
 
 NAN = np.nan
 UTC_5 = HOURS + pd.Timedelta(hours=5)
@@ -222,10 +224,33 @@ def zrxp(keys, form="{t:%Y%m%d%H%M%S} {a}", times=HOURS):
         zrxp(["SNAMEAlder,,CUNITcm"]).replace(".25\n", ".25\n## a remark\n\n", 3),
         "#SNAMEEmpty|*|CUNITm|*|\n#TZUTC|*|\n" + zrxp(["SNAMEAlder", "CUNITcm"]),
         zrxp(["SNAMEDead"], "{t:%Y%m%d%H%M%S} -777") + zrxp(["SNAMEAlder,,CUNITcm"]),
+        zrxp(["ZRXPVERSION2209.265", "CUNITcm", "SNAMEAlder"]).replace("|*|", ""),
+        "## made up\r\n" + zrxp(["CUNITcm", "REXCHANGEAlder"]).replace("|*|\n", ";;\r\n"),
     ],
 )
 def test_zrxp(text):
     holds(read(text), {"Alder": A}, units=["cm"])
+
+
+def test_zrxp_blocks_with_a_keyword_a_line():
+    frame = rca.read_series(FORMS / "zrxp_exchange_only.zrx").frame
+    assert list(frame.index) == list(pd.date_range("2021-04-13", periods=10, freq="h"))
+    assert frame.sum().to_dict() == pytest.approx({"ALDER_Q": 20.09, "BIRCH_Q": 372.44})
+    bare = "#REXCHANGEAsh\n" + rows("{t:%Y%m%d%H%M%S} {b}")
+    holds(read(zrxp(["SNAMEAlder"]) + bare), {"Alder": A, "Ash": B})
+
+
+def test_a_comment_that_opens_like_a_zrxp_keyword_is_a_comment():
+    holds(read("#LAYOUTS differ\ntime a b\n" + rows("{t:%Y%m%d%H%M} {a} {b}")), {"a": A, "b": B})
+
+
+def test_too_many_zrxp_series_are_refused_before_any_reading_is_read(monkeypatch):
+    monkeypatch.setattr(limits, "MOST_SERIES", 3)
+    days = [zrxp(["SNAMEAlder"], times=HOURS[i : i + 6]) for i in range(0, 30, 6)]
+    holds(read("".join(days)), {"Alder": A[:6] * 5})
+    unreadable = zrxp(["SNAMEAlder"]).replace("20210320050000", "2021032005x")
+    with pytest.raises(rca.RcaError, match="4 series, and the limit is 3"):
+        read(unreadable + "".join(zrxp([f"SANR{number}"]) for number in range(9)))
 
 
 def test_zrxp_gaps_and_status():
