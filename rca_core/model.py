@@ -1,6 +1,7 @@
 """The questions that a fitted model answers. Each is worked out in the package of its subject."""
 
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -8,6 +9,8 @@ import pandas as pd
 from rca_core.aliases import Aliases
 from rca_core.arrays import Progress
 from rca_core.attribution.attribute import attribute, effects, players_of
+from rca_core.attribution.holding import untrained
+from rca_core.attribution.periods import compare
 from rca_core.attribution.players import Players
 from rca_core.attribution.result import Attribution
 from rca_core.attribution.stand_ins import stand_ins
@@ -132,14 +135,35 @@ class Model(Network):
         self,
         frame: pd.DataFrame,
         target: str,
-        normal: Iterable[str] | str,
+        normal: Iterable[str] | str = (),
         at: Any = None,
         *,
         during: Any = None,
+        fixed: Mapping[str, float | pd.Series] | None = None,
     ) -> pd.Series:
-        """The target in the rows `at`, had some nodes been `normal` throughout, or `during`."""
+        """The target in the rows `at`, had some nodes been `normal` throughout, or `during`.
+
+        `fixed` holds others at a number or a series, with a warning if training never saw it.
+        """
+        if isinstance(normal, Mapping):
+            advice = "To hold nodes at those values, pass the mapping as fixed=."
+            warnings.warn(f"Only the names in normal are used. {advice}", stacklevel=2)
         target, normal = self._aliases.name(target), self._aliases.names(normal)
-        return what_if(self, frame, target, normal, at, during=during)
+        fixed = self._aliases.keys(fixed)
+        result = what_if(self, frame, target, normal, at, during=during, fixed=fixed)
+        for caution in untrained(self, fixed or {}):
+            warnings.warn(caution, stacklevel=2)
+        return result
+
+    def compare(self, frame: pd.DataFrame, target: str, before: Any, after: Any) -> pd.DataFrame:
+        """By node, its "share" of the change in the target's mean between two periods' rows.
+
+        "lower" and "upper" bound its 95% interval. `attrs["notes"]` says what may mislead.
+        """
+        found = compare(self, frame, self._aliases.name(target), before, after)
+        table = found.table()
+        table.attrs["notes"] = found.notes
+        return table
 
     def check(self, frame: pd.DataFrame | None = None) -> pd.DataFrame:
         """The model checks, with verdict and remedy. Pass the whole frame to check for drift."""

@@ -46,7 +46,7 @@ def impulse_responses(nodes: Sequence[str], equations: Mapping[str, Equation]) -
             zip(equation.structure.terms, slopes_on_own_scales(equation, equations), strict=True)
         )
         if memory := equation.memory:
-            responses[node] = _autoregressed(responses[node], memory)
+            responses[node] = autoregressed(responses[node], memory)
         for term, slope in terms:
             if term.source != node:
                 passed = np.concatenate([np.zeros(term.lag), slope * responses[node]])
@@ -62,7 +62,8 @@ def added(a: Array, b: Array) -> Array:
     return total
 
 
-def _autoregressed(response: Array, memory: Mapping[int, float]) -> Array:
+def autoregressed(response: Array, memory: Mapping[int, float]) -> Array:
+    """A response as a node's memory draws it out, until it has faded."""
     from scipy.signal import lfilter
 
     room = min(steps_to_fade(memory, FADED), LONGEST_MEMORY) + max(memory) + 1

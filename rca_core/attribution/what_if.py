@@ -1,4 +1,4 @@
-"""Counterfactuals by abduction, action and prediction: the target had some nodes been normal."""
+"""Counterfactuals by abduction, action and prediction: the target had some nodes been other."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -9,6 +9,8 @@ import pandas as pd
 
 from rca_core.arrays import Array
 from rca_core.attribution.attribute import players_of
+from rca_core.attribution.holding import Fixed, Interaction, held_values, interaction_of
+from rca_core.attribution.players import Players
 from rca_core.attribution.unseen import filled
 from rca_core.baseline.serial import bridged
 from rca_core.equations.equation import Equation, longest_lag
@@ -38,6 +40,7 @@ def what_if(
     at: Any = None,
     *,
     during: Any = None,
+    fixed: Fixed | None = None,
 ) -> pd.Series:
     """The target in the rows `at`, had the nodes or drivers `normal` added no surprise.
 
@@ -45,16 +48,21 @@ def what_if(
     other node keeps the noise that it really had, in proportion to the level where its noise
     depends on the level. NaN where a reading on the way to the target is missing.
 
+    The nodes that are `fixed` read what is given for them then, whatever reaches them. That can be
+    a long way from usual, so under the automatic method products of causes are allowed for.
+
     In a water balance every other reach keeps its inflow in units, though the target cannot fall
     below zero. Water passes through a gap, so only the inflows that are set back must be known.
     """
     chosen = _checked(network, target, normal)
     players = players_of(network, target)
+    _check_fixed(players, fixed := {} if fixed is None else fixed, chosen)
     nodes, watched, balanced = players.nodes, players.watched, is_balanced(network, target)
     read, rows = players.network.grid(frame, players.needed), rows_at(frame, at)
     shown, reset = read.place_of(rows), np.zeros(read.size, bool)
     reset[slice(None) if during is None else read.place_of(rows_at(frame, during))] = True
 
+    held = {n: np.where(reset, held_values(frame, read, n, fixed[n]), np.nan) for n in fixed}
     reach = longest_lag(watched.values())
     memory = sum(
         (e.structure.reach or 0) + steps_to_fade(e.memory, SETTLED) for e in players.equations
@@ -86,23 +94,27 @@ def what_if(
         if node in removed or not changed.keys().isdisjoint(watched[node].parents):
             less = np.where(reset, removed.get(node, 0.0), 0.0)
             water = balanced and node in network.flows
-            changed[node] = _run_again(watched[node], actual, changed, less, water)
+            extra = interaction_of(players.network, node) if fixed and not water else None
+            changed[node] = _run_again(watched[node], actual, changed, less, water, extra)
+        if node in held:
+            otherwise = changed.get(node, actual.values[node])
+            changed[node] = np.where(np.isnan(held[node][window]), otherwise, held[node][window])
     result = changed.get(target, actual.values[target])[shown - window.start]
     if balanced:
         result = np.maximum(result, np.minimum(read.values[target][shown], 0))
     for node in (target,) if balanced else (target, *changed):
         result[np.isnan(read.values[node][shown])] = np.nan
-    for node in removed if balanced else ():
+    for node in (*removed, *held) if balanced else ():
         then = shown - players.delays[node]  # when most of the inflow that is set back came in
-        hidden = _unmeasured(watched[node], read, then)
+        hidden = _unmeasured(watched[node], read, then, reach=node in removed)
         result[hidden & reset[np.maximum(then - window.start, 0)]] = np.nan
     return pd.Series(result, frame.index[rows], name=target)
 
 
-def _unmeasured(equation: Equation, grid: Grid, places: Array) -> Array:
-    """Whether a gap hid a reach's inflow at some places. What precedes the frame is no gap."""
+def _unmeasured(equation: Equation, grid: Grid, places: Array, reach: bool) -> Array:
+    """Whether a gap hid a gauge, or its `reach`'s inflow. What precedes the frame is no gap."""
     first, hidden = np.arange(grid.size)[grid.places].min(), np.zeros(len(places), bool)
-    routed = (term for term in equation.structure.terms if term.weight)
+    routed = (term for term in equation.structure.terms if term.weight and reach)
     for name, lag in [(equation.node, 0), *((term.source, term.lag) for term in routed)]:
         hidden |= (places - lag >= first) & np.isnan(grid.values[name][np.maximum(places - lag, 0)])
     return hidden
@@ -118,16 +130,41 @@ def _checked(network: Network, target: str, normal: Iterable[str] | str) -> list
     if not isinstance(normal, Iterable):
         raise RcaError(f"normal must list the nodes to set back, such as [{names[0]!r}].")
     chosen = [normal] if isinstance(normal, str) else list(normal)
+    _check_names(network, target, chosen)
+    return chosen
+
+
+def _check_fixed(players: Players, fixed: object, normal: list[str]) -> None:
+    target = players.nodes[-1]
+    if not isinstance(fixed, Mapping):
+        raise RcaError(f"fixed must map nodes to values, such as {{{players.nodes[0]!r}: 50}}.")
+    _check_names(players.network, target, fixed)
+    for name in fixed:
+        if name in normal:
+            raise RcaError(f"'{name}' cannot be both normal and fixed. Leave it out of one.")
+        if name not in players.nodes:
+            raise RcaError(
+                f"Training does not show what a value of '{name}' does to '{target}'. Choose from "
+                f"{listed(players.nodes)}."
+            )
+
+
+def _check_names(network: Network, target: str, chosen: Iterable[str]) -> None:
+    names = candidates(network, target)
     for name in (name for name in chosen if name not in names):
         known = [*network.graph, *(driver.name for driver in network.drivers)]
         if name not in known:
             raise RcaError(f"'{name}' is not a node of the graph. {suggest(name, known)}")
         raise RcaError(f"'{name}' cannot affect '{target}'. Choose from {listed(names)}.")
-    return chosen
 
 
 def _run_again(
-    equation: Equation, actual: Grid, changed: Mapping[str, Array], removed: Array, water: bool
+    equation: Equation,
+    actual: Grid,
+    changed: Mapping[str, Array],
+    removed: Array,
+    water: bool,
+    interaction: Interaction | None,
 ) -> Array:
     """A node's readings with some of its parents `changed`, and part of its residual `removed`."""
     structure = equation.structure
@@ -136,6 +173,8 @@ def _run_again(
     residuals, spread = equation.departures(before, path)
     kept = residuals - mean - removed
     inputs = structure.inputs(replace(actual, values={**actual.values, **changed}))
+    if interaction:  # that part of the residual follows the parents
+        kept, mean = kept - interaction(before), mean + interaction(inputs)
     path = _path(equation, inputs, mean + kept, path)
     if equation.spread and not water:
         # The level is taken from the first run, so that noise cannot feed on itself.
