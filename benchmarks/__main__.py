@@ -5,7 +5,7 @@ from importlib import import_module
 from benchmarks.measure import hardware
 
 ANSWERS = ("real_cases", "blame", "events", "faults", "corrections", "incidents", "suggestions")
-SPEED = ("beside_dowhy", "automatic", "basins", "scale", "browser", "waits", "reading")
+SPEED = ("beside_dowhy", "periods", "automatic", "basins", "scale", "browser", "waits", "reading")
 
 if __name__ == "__main__":
     print(hardware())

@@ -71,6 +71,11 @@ STORIES = {
             "Later that year the autumn rains fail. Every gauge is far below its usual flow for "
             "the season, for months, and that counts as one event.",
         ),
+        _step(
+            "compare", "Three Waters", "2024-10-01", "Why was this autumn so dry?",
+            "Against the same months of the training years, every valley brought less water. "
+            "Larkfield, the largest, accounts for most of the fall.",
+        ) | {"until": "2024-12-31"},
     ],
     "web_service": [
         _step(

@@ -74,6 +74,8 @@ def _parser() -> argparse.ArgumentParser:
     where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
     add_reading_flags(events)
 
+    _add_compare(commands.add_parser("compare", help="share out a change between two periods"))
+
     incident = commands.add_parser(
         "incident", help="name an incident's cause, and rank them as CSV"
     )
@@ -98,9 +100,28 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _add_inputs(command: argparse.ArgumentParser) -> None:
+def _add_compare(command: argparse.ArgumentParser) -> None:
+    _add_files(command)
+    command.add_argument("--target", required=True, help="the node whose mean changed")
+    for flag, which in (("--before", "earlier"), ("--after", "later")):
+        text = f"the {which} period: one such as 2018-06, or its first and last date or row"
+        command.add_argument(flag, required=True, nargs="+", metavar="DATE", help=text)
+    command.add_argument(
+        "--train-until", metavar="DATE", help="default: train on the earlier period"
+    )
+    command.add_argument("--method", default="auto", choices=["paper", "auto"])
+    _add_nature(command)
+    command.add_argument("--output", type=Path, help="default: standard output")
+    add_reading_flags(command)
+
+
+def _add_files(command: argparse.ArgumentParser) -> None:
     command.add_argument("files", metavar="FILE", nargs="+", type=Path, help="time series")
     command.add_argument("--graph", required=True, type=Path, help="the causal graph")
+
+
+def _add_inputs(command: argparse.ArgumentParser) -> None:
+    _add_files(command)
     command.add_argument(
         "--train-until",
         required=True,

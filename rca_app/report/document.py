@@ -11,6 +11,7 @@ import plotly.graph_objects as go
 from rca_app.charts.palette import colours_of
 from rca_app.charts.scores import heat_map, score_panels
 from rca_app.report import words
+from rca_app.report.comparisons import comparison_entry
 from rca_app.report.decisions import fault_rows, other_verdicts
 from rca_app.report.diagram import draw
 from rca_app.report.events import default_events, describe
@@ -18,6 +19,7 @@ from rca_app.results.analysis import Analysis
 from rca_app.text import fixed, number
 from rca_app.words import model_words
 from rca_app.words.check_words import trust
+from rca_app.words.comparison_words import READING_THE_STEPS
 from rca_app.work.workspace import Workspace
 from rca_core.arrays import Progress
 
@@ -58,6 +60,8 @@ def build_report(
         panels=score_panels(analysis, analysis.outlet, period, threshold, "z", narrow=True),
         heat_map=heat_map(analysis, period, threshold, "z"),
         events=entries,
+        comparisons=[comparison_entry(analysis, asked) for asked in workspace.comparisons],
+        reading_the_steps=READING_THE_STEPS,
         faults=fault_rows(analysis, workspace),
         verdicts=other_verdicts(workspace, {r for past in events["history"] for r in past}),
         span=analysis.clock.span,

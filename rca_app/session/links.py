@@ -47,6 +47,9 @@ def _read(name: str, text: str, frame: pd.DataFrame, every: Mapping[str, str]) -
     if name == "from":
         ends = sorted(_read_time(end, frame.index) for end in (text, every.get("to", text)))
         return {"period": tuple(ends)}
+    if name == "after":
+        before = every.get("before") and _read_period(every["before"], frame.index)
+        return {"compared": (before or None, _read_period(text, frame.index))}
     if name == "tail":
         check_choice("tail", text[:80], TAILS)
         return {"tail": text}
@@ -56,6 +59,11 @@ def _read(name: str, text: str, frame: pd.DataFrame, every: Mapping[str, str]) -
             raise RcaError(f"It must be a number from {THRESHOLDS[0]:g} to {THRESHOLDS[1]:g}.")
         return {"threshold": value}
     return {}
+
+
+def _read_period(text: str, index: pd.Index) -> tuple[Any, Any]:
+    ends = [_read_time(end, index) for end in text.split("..", 1)]
+    return min(ends), max(ends)
 
 
 def _read_time(text: str, index: pd.Index) -> Any:
@@ -88,6 +96,8 @@ def parameters() -> dict[str, str]:
         "tail": view.tail != state.View().tail and view.tail,
     }
     query |= dict(zip(("from", "to"), map(_write_time, view.period or ()), strict=False))
+    for name, period in zip(("before", "after"), view.compared or (), strict=False):
+        query[name] = "..".join(map(_write_time, period or ()))
     return {name: value for name, value in query.items() if isinstance(value, str) and value}
 
 

@@ -28,6 +28,8 @@ class View:
     threshold: float = 2.5
     scale: str = "z"
     tail: str = "observed"
+    compared: Any = None
+    """The earlier and the later period on Compare, as `ComparedPeriods` has them."""
 
 
 @dataclass
@@ -152,7 +154,7 @@ def discard() -> None:
 
 def reset_view() -> None:
     """Forget the point of view, which other data may not fit."""
-    look(target="", time=None, period=None, threshold=workspace().threshold)
+    look(target="", time=None, period=None, compared=None, threshold=workspace().threshold)
 
 
 def view() -> View:

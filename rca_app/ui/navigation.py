@@ -14,6 +14,7 @@ PAGES = {
     "model": ("Model", "function"),
     "scores": ("Scores", "monitoring"),
     "root_causes": ("Root causes", "troubleshoot"),
+    "compare": ("Compare", "compare_arrows"),
     "review": ("Review", "fact_check"),
     "simulation": ("Simulation", "science"),
 }

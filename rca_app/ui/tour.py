@@ -66,6 +66,7 @@ def view_of(step: TourStep, index: pd.Index) -> dict[str, Any]:
         "target": step.target,
         "time": time,
         "period": nearby if step.page == "scores" else None,
+        "compared": step.until and (None, (time, pd.Timestamp(step.until))),
         "threshold": usual.threshold,
         "scale": usual.scale,
         "tail": usual.tail,

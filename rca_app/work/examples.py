@@ -31,7 +31,10 @@ class PlantedEvent:
 
 @dataclass(frozen=True)
 class TourStep:
-    """One stop of a guided story. `cause` is the node that its text says things began at."""
+    """One stop of a guided story. `cause` is the node that its text says things began at.
+
+    On Compare, it sets `time` to `until` against the same months of the training years.
+    """
 
     page: str
     target: str
@@ -39,6 +42,7 @@ class TourStep:
     title: str
     text: str
     cause: str | None = None
+    until: str | None = None
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ import pandas as pd
 
 import rca_core as rca
 from rca_app.work.additions import Addition
+from rca_app.work.comparisons import ComparedPeriods
 from rca_app.work.decisions import ACCEPTED, KINDS, REJECTED, Decision, Fault
 from rca_app.work.drawing import Drawing, Edge
 from rca_app.work.reviews import VERDICTS, Review
@@ -72,6 +73,7 @@ def to_document(workspace: Workspace) -> dict[str, Any]:
         "decisions": _written(workspace.decisions),
         "additions": _written(workspace.additions),
         "aliases": dict(workspace.aliases),
+        "comparisons": _written(workspace.comparisons),
     }
 
 
@@ -154,6 +156,7 @@ def _workspace(document: dict[str, Any], frame: pd.DataFrame | None) -> Workspac
         decisions=tuple(_decision(entry, time) for entry in document["decisions"]),
         additions=tuple(_addition(entry, time) for entry in document["additions"]),
         aliases=tuple((old, _typed(now, str)) for old, now in document["aliases"].items()),
+        comparisons=tuple(_comparison(entry, time) for entry in document.get("comparisons", [])),
     )
 
 
@@ -252,3 +255,12 @@ def _decision(entry: dict[str, Any], time: Any) -> Decision:
 
 def _addition(entry: dict[str, Any], time: Any) -> Addition:
     return Addition(_typed(entry["source"], str), *_span(entry, time), _moment(entry["recorded"]))
+
+
+def _comparison(entry: dict[str, Any], time: Any) -> ComparedPeriods:
+    def period(ends: Any) -> tuple[Any, Any]:
+        return _span(dict(zip(("start", "end"), ends, strict=True)), time)
+
+    before = None if entry["before"] is None else period(entry["before"])
+    target, by_branch = _typed(entry["target"], str), _typed(entry["by_branch"], bool)
+    return ComparedPeriods(target, before, period(entry["after"]), by_branch)

@@ -9,6 +9,7 @@ import pandas as pd
 
 import rca_core as rca
 from rca_app.work.additions import Addition, latest_batch
+from rca_app.work.comparisons import ComparedPeriods
 from rca_app.work.decisions import Decision, accepted_spans, reconciled
 from rca_app.work.drawing import Drawing, Edge
 from rca_app.work.examples import Example
@@ -38,6 +39,7 @@ class Workspace:
     decisions: tuple[Decision, ...] = ()
     additions: tuple[Addition, ...] = ()
     aliases: tuple[tuple[str, str], ...] = ()
+    comparisons: tuple[ComparedPeriods, ...] = ()
     origins: Mapping[str, Hashable] = field(default_factory=dict, compare=False, repr=False)
 
     @property
@@ -53,6 +55,7 @@ class Workspace:
     def _named(self) -> set[str]:
         named = {*self.drawing.nodes, *self.drawing.points, *self.settings.series}
         named.update(node for review in self.reviews for node in (review.node, *review.nodes))
+        named.update(asked.target for asked in self.comparisons)
         return named.union(*(decision.nodes for decision in self.decisions))
 
     @property
@@ -116,6 +119,11 @@ class Workspace:
             reviews=tuple(review.renamed(names) for review in reviews),
             decisions=tuple(d.renamed(names) for d in self.decisions if not d.nodes & gone),
             aliases=tuple((old, names.get(n, n)) for old, n in self.aliases if n not in gone),
+            comparisons=tuple(
+                replace(asked, target=names.get(asked.target, asked.target))
+                for asked in self.comparisons
+                if asked.target not in gone
+            ),
             origins={names.get(n, n): key for key, n in self.names.items() if n not in gone},
         )
 
@@ -157,6 +165,7 @@ class Workspace:
                 new,
                 training=_clipped(index, old.training),
                 settings=old.settings,
+                comparisons=old.comparisons,
                 reviews=tuple(r for r in old.reviews if r.node not in others),
                 decisions=tuple(d for d in old.decisions if d.fault.node not in others),
             )
@@ -179,6 +188,11 @@ class Workspace:
         """With further decisions on faults, and the verdicts on events in agreement with them."""
         reviews = reconciled(self.reviews, decisions)
         return replace(self, decisions=(*self.decisions, *decisions), reviews=reviews)
+
+    def with_comparison(self, asked: ComparedPeriods, kept: bool) -> "Workspace":
+        """With a comparison in the report, or out of it."""
+        others = tuple(other for other in self.comparisons if other != asked)
+        return replace(self, comparisons=others + (asked,) * kept)
 
     def with_addition(
         self, data: rca.Dataset, addition: Addition, names: Mapping[str, str]
