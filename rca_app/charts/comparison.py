@@ -42,8 +42,8 @@ def periods_chart(
         | {"marker": {"symbol": "square", "size": 12, "color": fill, "opacity": 0.6}}
         for name, fill in zip(NAMES, (GREY, LATER), strict=True)
     ]
-    layout = {"xaxis": time_axis(index), "yaxis": axis(unit, fixedrange=True), "shapes": shapes}
-    layout |= {"margin": fixed_margins(top=24, bottom=26)} | CLICKABLE | ZOOMS
+    layout: dict[str, Any] = {"xaxis": time_axis(index), "yaxis": axis(unit, fixedrange=True)}
+    layout |= {"shapes": shapes, "margin": fixed_margins(top=24, bottom=26)} | CLICKABLE | ZOOMS
     return figure([line(readings, str(readings.name), colour, 1), *keys], 150, **layout)
 
 
@@ -77,7 +77,7 @@ def waterfall(
         "line": {"color": OUTLINE, "width": 1, "dash": "dot"},
         "hoverinfo": "skip",
     }
-    ends = {"type": "scatter", "mode": "markers", "x": means, "y": [0, len(levels)]}
+    ends: Trace = {"type": "scatter", "mode": "markers", "x": means, "y": [0, len(levels)]}
     ends |= {"marker": {"symbol": "diamond", "size": 13, "color": OUTLINE}, "hoverinfo": "x"}
     names = [f"{NAMES[0]} mean", *steps.index, f"{NAMES[1]} mean"]
     first, last = _told_apart(means, unit)

@@ -43,6 +43,8 @@ def _where(analysis: Analysis, asked: ComparedPeriods, node: str) -> str:
     model = analysis.model
     if asked.by_branch and len(branches(analysis, asked.target)[node]) > 1:
         return f"began at or above {node}"
+    if unseen := [n for n in model.graph.pred[node] if n in comparison(analysis, asked).unseen]:
+        return f"began at {listed([node, *unseen], 4, 'or')}, which cannot be told apart"
     if model.balanced(asked.target) and gauges_above(model, node):
         return f"is in what the river gains or loses between {_upper(analysis, node)} and {node}"
     return f"began at {node}" if model.graph.pred[node] else f"began at or above {node}"

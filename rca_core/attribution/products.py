@@ -29,7 +29,9 @@ def select_products(samples: Sequence[tuple[Array, Array]], pairs: Iterable[Pair
     Each sample has inputs and a response, in time order with no gaps, and gets its own line.
     """
     pairs, chosen = list(pairs), list[Pair]()
-    tables = [_unexplained(*(thinned(a.T, MOST_ROWS).T for a in s), pairs) for s in samples]
+    tables = [
+        _unexplained(thinned(x.T, MOST_ROWS).T, thinned(y, MOST_ROWS), pairs) for x, y in samples
+    ]
     room = min(len(y) // ROWS_A_WEIGHT - inputs.shape[1] for inputs, y in samples)
     least = ROUNDING**2 * sum(len(y) * y.var() for _, y in samples)
     while len(chosen) < min(room, len(pairs)):

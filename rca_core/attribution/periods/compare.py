@@ -64,6 +64,11 @@ def compare(
 ) -> Comparison:
     """The comparison of the rows `before` and `after`, where the target has a reading."""
     nodes = lineage(network.graph, target)
+    if target not in network.equations:
+        raise RcaError(
+            f"'{target}' is constant or all but empty in training, so its relation to upstream is "
+            "unknown. Choose another target, or another training period."
+        )
     players = players_of(answering(network, target, drivers=False), target)
     check_frame(frame, players.nodes)
     rows = _rows(frame, target, before, after)
@@ -111,7 +116,7 @@ def _rows(frame: pd.DataFrame, target: str, before: Any, after: Any) -> list[Arr
         asked.append(rows)
         rows = rows[read[rows]]
         found.append(rows[time_order(frame.index[rows])])
-    if shared := len(np.intersect1d(*asked)):
+    if shared := len(np.intersect1d(asked[0], asked[1])):
         raise RcaError(
             f"The two periods overlap, in {counted(shared, 'row')}. Move one, so that they do not."
         )

@@ -18,6 +18,7 @@ from rca_app.words.comparison_words import headline
 from rca_app.work import project_file
 from rca_app.work.comparisons import ComparedPeriods
 from rca_app.work.examples import find
+from rca_app.work.settings import Settings
 from rca_app.work.workspace import from_example
 from rca_core.io import tidy
 from tests.app.pages import open_page, tab, text_of, workspace_of
@@ -58,6 +59,14 @@ def test_shares_whose_interval_holds_zero_are_pooled_and_the_steps_still_add_up(
 
     calm = ComparedPeriods("d", asked.before, asked.after)
     assert "no one node changed by more than it ordinarily varies" in headline(analysis, calm)
+
+
+def test_a_switch_that_never_moved_in_training_is_named_beside_the_node_below_it():
+    frame = chain().assign(d=0.0)
+    frame.loc["2004-07":, ["d", "c"]] += [1, 20]
+    asked = ComparedPeriods("c", tuple(frame.index[[0, 729]]), tuple(frame.index[[-150, -1]]))
+    said = headline(Analysis(replace(workspace_of(frame, CHAIN), settings=Settings("auto"))), asked)
+    assert "began at c or d, which cannot be told apart" in said
 
 
 def test_periods_that_cannot_be_compared_leave_the_controls_to_mend_them(workspace):
