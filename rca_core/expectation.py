@@ -8,12 +8,11 @@ import numpy as np
 import pandas as pd
 
 from rca_core.arrays import Array
-from rca_core.equations.equation import Equation
+from rca_core.equations.departures import Departures, departures
 from rca_core.equations.network import Network
 from rca_core.equations.noise import Distribution
 from rca_core.errors import RcaError, suggest
 from rca_core.graph import causal_order
-from rca_core.time.grid import Grid
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,20 +51,20 @@ def expected(
     tables = np.full((3, len(names), len(frame)), np.nan)
     for column, name in enumerate(names):
         if name in equations:
-            tables[:, column] = _band(equations[name], grid, level)[:, grid.places]
+            tables[:, column] = _band(departures(network, equations[name], grid), level)[
+                :, grid.places
+            ]
     return Expectation(*(pd.DataFrame(table.T, frame.index, names, copy=False) for table in tables))
 
 
-def _band(equation: Equation, grid: Grid, level: float) -> Array:
+def _band(found: Departures, level: float) -> Array:
     """The expected reading at each place, and the band's lower and upper end, as three rows."""
-    structure = equation.structure
-    inputs = structure.inputs(grid)
-    residuals, spread = equation.departures(inputs, structure.response(grid))
-    if equation.scatter:
-        spread = spread * equation.scatter(residuals / spread)
+    equation = found.equation
     reach = _half_width(equation.noise, level)
     noises = equation.noise.mean + np.array([0, -reach, reach])
-    return structure.scale.undo(equation.expected(inputs) + noises[:, None] * spread)
+    return equation.structure.scale.undo(
+        equation.expected(found.inputs) + found.residuals_at(noises)
+    )
 
 
 def _half_width(distribution: Distribution, level: float) -> float:

@@ -8,6 +8,8 @@ import pandas as pd
 from scipy.special import gammaincc, gammaln, logsumexp
 
 from rca_core.arrays import Array
+from rca_core.equations.departures import departures
+from rca_core.equations.equation import Equation
 from rca_core.equations.network import Network
 from rca_core.equations.noise import FAMILIES, z_to_nats
 from rca_core.errors import check_choice
@@ -81,11 +83,15 @@ def score(network: Network, frame: pd.DataFrame, tail: str = "two-sided") -> Sco
     """Every reading's scores, on its own and given its parents."""
     check_choice("tail", tail, FAMILIES)
     grid = network.grid(frame)
-    given = network.table(frame, grid, lambda e: e.noise.z(e.noises(grid)))
+
+    def noises(equation: Equation) -> Array:
+        return departures(network, equation, grid).noises()
+
+    given = network.table(frame, grid, lambda e: e.noise.z(noises(e)))
     alone = network.table(frame, grid, lambda e: e.marginal.z(grid.values[e.node]))
     scores = Scores(given, alone, _whole=network.method == "paper")
     if tail == "two-sided":
         return scores
-    given = network.table(frame, grid, lambda e: e.noise.score(e.noises(grid), tail))
+    given = network.table(frame, grid, lambda e: e.noise.score(noises(e), tail))
     alone = network.table(frame, grid, lambda e: e.marginal.score(grid.values[e.node], tail))
     return replace(scores, _nats=(given, alone))

@@ -34,7 +34,8 @@ class Observed:
         }
         self.columns = [*players.names, *self._constants]
         self._scaled = players.scaled if scaled or not players.additive else set()
-        self._grid, self._places = self._window(grid, places)
+        self._unread = np.isnan(grid.values[players.nodes[-1]][places])
+        self._grid, self._places = self._window(grid.interpolated(), places)
         self._gaps = {node: np.isnan(self._grid.values[node]) for node in players.nodes}
         self._whole, self._unseen = self._grid, {}
         if self._constants or any(gaps.any() for gaps in self._gaps.values()):
@@ -134,7 +135,7 @@ class Observed:
             for node in players.nodes:
                 if players.responses[node][0] or not players.additive:
                     lacking |= self._gaps[node]
-        return np.asarray(~lacking[self._places])
+        return np.asarray(~lacking[self._places] & ~self._unread)
 
     def _pools(self, effects: Array, plain: Array) -> tuple[list[Pool], list[Array]]:
         """The pools, and for each the whole effect of the noise that cannot be pinned down.

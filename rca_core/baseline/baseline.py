@@ -1,7 +1,7 @@
 """All that is known of a training period apart from its equations, worked out on first use."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import networkx as nx
@@ -16,11 +16,13 @@ from rca_core.baseline.lags import Edge, TravelTimes
 from rca_core.baseline.neighbours import Regression
 from rca_core.baseline.profile import Profile
 from rca_core.baseline.record import Record
+from rca_core.baseline.rounding import COARSER, TRAINED, rounding_of
 from rca_core.baseline.screening import Spans, blanked, screen
 from rca_core.lazy import cached_property
 from rca_core.threads import for_each
 from rca_core.time.axis import TimeAxis
 from rca_core.time.frames import readings
+from rca_core.time.thinning import every_nth
 
 BLOCKS, BLOCK = 6, 1200
 """Neighbours are learnt from so many blocks of so many steps of a longer period, evenly spaced."""
@@ -65,6 +67,31 @@ class Baseline:
             self.profiles[node].true_zero if node in self.profiles else self.zeros.get(node, False)
         )
 
+    def coarser_rounding(self, node: str, readings: Array) -> Array | None:
+        """The unit at each place where a series is rounded more than in training, else 0.
+
+        None if it nowhere is.
+        """
+        if node not in self.profiles:
+            return None
+        finest = self.profiles[node].resolution
+        if (units := rounding_of(readings, finest)) is None:
+            return None
+        if node not in self._units:
+            sound = self._sound(node)
+            trained = rounding_of(sound, finest)
+            self._units[node] = (
+                0.0 if trained is None else float(np.quantile(trained[~np.isnan(sound)], TRAINED))
+            )
+        units[units <= COARSER * self._units[node]] = 0
+        return units if units.any() else None
+
+    def record(self, columns: Mapping[str, Array]) -> Record:
+        """The record of some readings on this baseline's grid."""
+        found = {node: self.coarser_rounding(node, column) for node, column in columns.items()}
+        rounding = {node: units for node, units in found.items() if units is not None}
+        return Record.of(columns, self.profiles, rounding)
+
     @cached_property
     def flows(self) -> frozenset[str]:
         """The series that are flows, and add up with another."""
@@ -96,6 +123,20 @@ class Baseline:
         """Each flow as a sum of those above it."""
         return self._learnt[1]
 
+    def coarser(self, every: int) -> "Baseline":
+        """The baseline of the same training period, had it been read `every` so many steps."""
+        read = self.training.notna().sum(axis=1).to_numpy()
+        rows = max(every_nth(self.training.index, self.step, every), key=lambda r: read[r].sum())
+        stated = {
+            edge: tuple(sorted({round(lag / every) for lag in lags}))
+            for edge, lags in self.stated.items()
+        }
+        zeros = {node: profile.true_zero for node, profile in self.profiles.items()}
+        training, step = self.training.iloc[rows], self.step * every
+        return replace(
+            self, training=training, step=step, stated=stated, zeros={**zeros, **self.zeros}
+        )
+
     def children(self, node: str) -> list[str]:
         """The nodes just below one whose regressions use it."""
         below = (self.regressions.get(child) for child in sorted(self.graph.succ[node], key=str))
@@ -112,6 +153,11 @@ class Baseline:
     @cached_property
     def _axis(self) -> TimeAxis:
         return TimeAxis.of(self.training.index, self.step)
+
+    @cached_property
+    def _units(self) -> dict[str, float]:
+        """The unit to which each series was rounded in training, as far as has been asked."""
+        return {}
 
     @cached_property
     def _columns(self) -> dict[str, Array]:

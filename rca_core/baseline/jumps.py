@@ -62,9 +62,11 @@ def out_of_range(record: Record, node: str) -> Iterator[tuple[int, int, bool]]:
 def step_places(record: Record, node: str) -> Array:
     """The places that a series reaches by half a jump, whatever its habit, with no lead or tail."""
     places, values = record.present(node)
-    sharpness = replace(record.profiles[node], sharpest=(0, 0)).sharpness(values, places)
+    profile = replace(record.profiles[node], sharpest=(0, 0))
+    sharpness = profile.sharpness(values, places, record.rounding_error(node, places))
     sharp = np.flatnonzero(np.abs(sharpness) > SCREENING.jump / 2)
-    least = SCREENING.clean / 2 * _beside(values, sharp, sharp + 1)
+    unseen = record.rounding_error(node, places[sharp])
+    least = SCREENING.clean / 2 * (_beside(values, sharp, sharp + 1) + unseen)
     return places[sharp[np.abs(values[sharp + 1] - values[sharp]) > least] + 1]
 
 
@@ -83,7 +85,7 @@ def excursions(record: Record, node: str) -> Iterator[Excursion]:
     spike must come down in one clean jump.
     """
     profile, (places, values) = record.profiles[node], record.present(node)
-    sharpness = profile.sharpness(values, places)
+    sharpness = profile.sharpness(values, places, record.rounding_error(node, places))
     fall, rise = profile.jump_limits
     if not ((sharpness > rise) | (sharpness < -fall)).any():
         return
@@ -92,7 +94,8 @@ def excursions(record: Record, node: str) -> Iterator[Excursion]:
     befores, afters = sharp[starts], np.maximum.reduceat(sharp, starts) + 1
     rises, falls = (np.maximum.reduceat(side * sharpness[sharp], starts) for side in (1, -1))
     rises, falls, steps = rises * (rises > rise), falls * (falls > fall), []
-    leasts = SCREENING.clean * _beside(values, befores, afters)
+    unseen = record.rounding_error(node, places[befores])
+    leasts = SCREENING.clean * (_beside(values, befores, afters) + unseen)
     for before, after, rose, fell, least in zip(befores, afters, rises, falls, leasts, strict=True):
         burst, ends, jumped = values[before : after + 1], values[[before, after]], max(rose, fell)
         net, up, down = ends[1] - ends[0], burst.max() - ends.max(), ends.min() - burst.min()

@@ -128,7 +128,19 @@ class Regression:
                 part[1, where], part[2, where] = error, coefficients[1]
             intercept, slope = self.heteroscedasticity
             part[1] *= np.exp(intercept + slope * activity)
+        if record.rounding:
+            result[1] = np.hypot(result[1], self._rounding(record, first, stop, without))
         return result
+
+    def _rounding(self, record: Record, first: int, stop: int, without: Collection[str]) -> Array:
+        """The standard error that coarser rounding than training's adds to each residual."""
+        places = np.arange(first, stop)
+        squares = (1 + (self.node not in without)) * record.rounding_error(self.node, places) ** 2
+        for name, lags in zip(self.neighbours, self.lags, strict=True):
+            if name in record.rounding and name not in without:
+                weight = sum(slope * slope for _, slope in self.slopes(name, without))
+                squares = squares + weight * record.rounding_error(name, places - lags[1]) ** 2
+        return np.asarray(np.sqrt(squares / 3))  # an error is uniform up to its most
 
     def taps(self, record: Record, first: int, stop: int, without: Collection[str] = ()) -> Array:
         """The neighbours' values: neighbour × lag × place."""

@@ -66,18 +66,20 @@ class Profile:
         """Values as readings."""
         return self.scale.undo(np.asarray(values, dtype=float) * self.width + self.centre)
 
-    def resolution_at(self, values: Array) -> Array | float:
-        """The instrument's smallest step at some values, as a change of value."""
+    def resolution_at(self, values: Array, unit: Array | None = None) -> Array | float:
+        """The instrument's smallest step at some values, or a `unit`, as a change of value."""
+        size = self.resolution if unit is None else unit
         if self.scale.floor is None:
-            return self.resolution / self.width
+            return size / self.width
         logs = np.maximum(values * self.width + self.centre, float(np.log(self.scale.floor)))
-        return self.resolution / self.width * np.exp(-logs)
+        return size / self.width * np.exp(-logs)
 
-    def sharpness(self, values: Array, places: Array) -> Array:
+    def sharpness(self, values: Array, places: Array, unseen: Array | float = 0.0) -> Array:
         """Each change between values at some places, over the median one on its calmer side.
 
         This is Hampel's identifier on first differences. It is signed, and zero where far from
-        a jump. Across a gap, a change is spread over the steps that it may have taken.
+        a jump. Across a gap, a change is spread over the steps that it may have taken. `unseen`
+        is how much of the changes beside each value a coarser rounding than training's may hide.
         """
         changes, reach = np.diff(values), SCREENING.nearby
         sizes, least = np.abs(changes), SCREENING.calmest * self.large_change
@@ -87,6 +89,7 @@ class Profile:
             sides = sliding_window_view(np.pad(sizes, reach, mode="reflect"), reach)
             ordered = np.sort(sides[np.array([which, which + reach + 1])])
             local = (ordered[..., (reach - 1) // 2] + ordered[..., reach // 2]).min(axis=0) / 2
+            local += np.broadcast_to(np.float32(unseen), values.shape)[which]
             rounding = self.resolution_at(np.maximum(values[which], values[which + 1])) / 2
             steps = np.maximum(places[which + 1] - places[which] - SCREENING.service_gap, 1)
             found[which] = changes[which] / steps / (local + np.maximum(least, rounding))

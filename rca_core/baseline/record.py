@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -14,22 +14,31 @@ from rca_core.time.grid import window
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """`readings` stay as they were given. `values` lose each fault as it is found."""
+    """`readings` stay as they were given. `values` lose each fault as it is found.
+
+    `rounding` has the unit at each place, for the series that are rounded more than in training.
+    """
 
     readings: Mapping[str, Array]
     values: Mapping[str, Array]
     profiles: Mapping[str, Profile]
     size: int
+    rounding: Mapping[str, Array] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, readings: Mapping[str, Array], profiles: Mapping[str, Profile]) -> "Record":
+    def of(
+        cls,
+        readings: Mapping[str, Array],
+        profiles: Mapping[str, Profile],
+        rounding: Mapping[str, Array] | None = None,
+    ) -> "Record":
         """The record of some readings. Only series with a profile have values."""
         values = {
             node: profiles[node].values(column).astype(np.float32)
             for node, column in readings.items()
             if node in profiles
         }
-        return cls(readings, values, profiles, len(next(iter(readings.values()))))
+        return cls(readings, values, profiles, len(next(iter(readings.values()))), rounding or {})
 
     def window(self, node: str, first: int, stop: int) -> Array:
         """A node's values at the places from `first` up to `stop`, which may lie off the grid."""
@@ -43,6 +52,15 @@ class Record:
         """The places at which a node has a value, and those values."""
         places = np.flatnonzero(~np.isnan(self.values[node]))
         return places, self.values[node] if len(places) == self.size else self.values[node][places]
+
+    def rounding_error(self, node: str, places: Array) -> Array | float:
+        """The most by which `rounding` may have moved a node's values at some places."""
+        if node not in self.rounding:
+            return 0.0
+        values, units = (
+            its[node].take(places, mode="clip") for its in (self.values, self.rounding)
+        )
+        return self.profiles[node].resolution_at(np.nan_to_num(values), units) / 2
 
     def least_error(self, node: str, first: int, stop: int) -> float:
         """The least error that shows in a span, from the instrument's step in training or then."""

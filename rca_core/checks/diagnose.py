@@ -7,6 +7,7 @@ import pandas as pd
 from rca_core.checks import equations, graph
 from rca_core.checks.figures import node_figures
 from rca_core.checks.links import idle_edges, missing_links, residual_groups
+from rca_core.checks.loggers import loggers
 from rca_core.checks.sample import sample_of
 from rca_core.checks.travel import travel_times
 from rca_core.equations.network import Network
@@ -39,6 +40,8 @@ def diagnose(model: Network, frame: pd.DataFrame) -> Diagnosis:
         "Implied independences": graph.independences(model, links),
         "Idle edges": graph.idle(shares),
     }
+    if changed := loggers(model, frame):
+        rows["Loggers"] = changed
     checks = [(name, *outcome) for name, outcome in rows.items()]
     nodes = pd.DataFrame(
         {

@@ -140,7 +140,9 @@ def _drift(own: NodeResiduals, later: NodeResiduals) -> dict[Statistic, Estimate
     # A shift itself looks like autocorrelation, so only the training period's is allowed for.
     efficiency, shift = own.effective_size / len(before), after.mean() - before.mean()
     error = np.sqrt((sd**2 / len(before) + max(sd**2, after.var()) / len(after)) / efficiency)
+    growth = _scale_ratio(after, before, efficiency)
+    hidden = later.rounded and growth and growth.value < 1  # rounding makes most changes zero
     return {
         SHIFT: Estimate(float(shift / sd), two_sided_p(shift / error)),
-        GROWTH: _scale_ratio(after, before, efficiency),
+        GROWTH: None if hidden else growth,
     }

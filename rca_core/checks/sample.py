@@ -7,6 +7,7 @@ import pandas as pd
 
 from rca_core.arrays import Array
 from rca_core.baseline.serial import effective_size, lag_correlation
+from rca_core.equations.departures import departures
 from rca_core.equations.equation import Equation, longest_lag
 from rca_core.equations.network import Network
 from rca_core.time.frames import check_frame
@@ -29,6 +30,7 @@ class NodeResiduals:
     noise: Array
     known: Array
     autocorrelation: float
+    rounded: bool
 
     @property
     def varies(self) -> bool:
@@ -93,13 +95,12 @@ def _residuals(model: Network, grid: Grid) -> dict[str, NodeResiduals]:
     for node, equation in model.equations.items():
         if grid.size < FEWEST_ROWS:
             break
-        inputs, response = equation.structure.inputs(grid), equation.structure.response(grid)
-        values, spread = equation.departures(inputs, response)
-        noise = values / spread
+        given, response = departures(model, equation, grid), equation.structure.response(grid)
+        inputs, values, noise = given.inputs, given.residuals, given.standardised()
         known = np.flatnonzero(~np.isnan(noise))
         if len(known) >= FEWEST_ROWS:
             rho = max(lag_correlation(noise), 0)
             found[node] = NodeResiduals(
-                equation, inputs, response - values, values, noise, known, rho
+                equation, inputs, response - values, values, noise, known, rho, given.rounded
             )
     return found

@@ -93,7 +93,7 @@ def fit_equation(
     overall = (
         Gaussian(0.0, float(max(ROUNDING * y.std(ddof=1), residuals.std())))
         if perfect
-        else _distribution(residuals, choices, parameters)
+        else distribution_of(residuals, choices, parameters)
     )
     return Equation(
         structure=structure,
@@ -105,9 +105,9 @@ def fit_equation(
         leverage=line.leverage,
         spread=spread,
         scatter=Scatter(noises) if spread and structure.reach and not structure.routed else None,
-        noise=_distribution(noises, choices, parameters) if spread else overall,
+        noise=distribution_of(noises, choices, parameters) if spread else overall,
         overall=overall,
-        marginal=_distribution(values[present], choices),
+        marginal=distribution_of(values[present], choices),
         seen=np.array([inputs.min(axis=0), inputs.max(axis=0)]),
         r_squared=max(1 - float(residuals.var() / y.var()), 0.0),
         rows=len(y),
@@ -134,7 +134,8 @@ def _linear(line: LeastSquares) -> Linear:
     return Linear(estimates[0], estimates[1:])
 
 
-def _distribution(sample: Array, choices: Choices, parameters: int = 1) -> Distribution:
+def distribution_of(sample: Array, choices: Choices, parameters: int = 1) -> Distribution:
+    """The distribution of a sample, of the kind that was chosen."""
     if choices.noise == "empirical":
         return Empirical(sample)
     return Gaussian(float(sample.mean()), float(sample.std(ddof=parameters)))

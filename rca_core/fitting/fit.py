@@ -13,6 +13,7 @@ from rca_core.aliases import Aliases
 from rca_core.arrays import Array, Progress
 from rca_core.baseline.baseline import Baseline
 from rca_core.baseline.lags import LONGEST
+from rca_core.checks.loggers import interval_notes
 from rca_core.checks.travel import timing
 from rca_core.equations.drivers import check_groups, correlated_groups, fit_driver, named_groups
 from rca_core.errors import RcaError, check_choice, counted, listed
@@ -126,6 +127,8 @@ def fit(
     )
     if method == "auto" or isinstance(step, np.timedelta64):
         model = replace(model, notes=(*notes, *timing(model).doubts))
+    if relogged := interval_notes(model, model.training):
+        model = replace(model, notes=(*model.notes, *relogged))
     return model if groups is False else _with_drivers(model, groups)
 
 

@@ -10,6 +10,7 @@ from rca_core.arrays import Array
 from rca_core.errors import RcaError
 from rca_core.lazy import cached_property
 from rca_core.time.index import check_kind, time_order, times_of
+from rca_core.time.intervals import phases
 from rca_core.time.spans import rows_between
 from rca_core.time.steps import grid_places
 
@@ -19,7 +20,11 @@ LONGEST_GAP = 200
 
 @dataclass(frozen=True, eq=False)
 class TimeAxis:
-    """`places` has each row's place. `order` lists the rows earliest first."""
+    """`places` has each row's place. `order` lists the rows by place.
+
+    That is earliest first, unless rows come more often than a step. Then each phase of them lies
+    after the last, beyond a gap, and only the axis of one phase can be asked for a span of time.
+    """
 
     index: pd.Index
     places: Array
@@ -33,6 +38,8 @@ class TimeAxis:
         if pd.isna(times).any():
             raise RcaError("Some rows have no time, and the model uses lags. Drop those rows.")
         order = time_order(index)
+        if (phase := phases(times[order], step)) is not None:
+            order = order[np.argsort(phase, kind="stable")]
         ordered = grid_places(times[order], step, reach + LONGEST_GAP)
         if ordered.max(initial=0) > 10 * len(index) + 100_000:  # hardly a grid at all
             ordered = grid_places(times[order], step, reach + 1)
@@ -47,12 +54,12 @@ class TimeAxis:
 
     @cached_property
     def times(self) -> pd.Index:
-        """The rows' labels, earliest first."""
+        """The rows' labels, by place."""
         return self.index[self.order]
 
     @cached_property
     def ordered(self) -> Array:
-        """The rows' places, earliest first."""
+        """The rows' places, in order."""
         return np.asarray(self.places[self.order])
 
     @cached_property

@@ -8,6 +8,7 @@ import pandas as pd
 from rca_core.arrays import Array
 from rca_core.time.axis import LONGEST_GAP
 from rca_core.time.index import times_of
+from rca_core.time.intervals import phases
 from rca_core.time.steps import grid_places
 
 
@@ -20,6 +21,8 @@ class Blocks:
     def __init__(self, index: pd.Index, step: Any, length: int = 1) -> None:
         times = times_of(index)
         if length == 1:  # rounding allows for months, summer time and jitter
+            if (phase := phases(times, step)) is not None:  # other phases join the row before
+                times = times[np.maximum.accumulate(np.arange(len(times)) * (phase == 0))]
             numbers = np.cumsum(np.rint(np.diff(times, prepend=times[:1]) / step))
         else:  # from a fixed zero, so that a block is the same wherever the frame starts
             numbers = np.floor((times - np.zeros(1, times.dtype)) / (step * length))

@@ -1,7 +1,7 @@
 """Readings on an even grid of time steps, where a lag is a shift and a gap stays a gap."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,6 +11,7 @@ from rca_core.arrays import Array
 from rca_core.time.axis import TimeAxis
 from rca_core.time.frames import readings
 from rca_core.time.index import times_of
+from rca_core.time.intervals import interpolated, intervals_of
 from rca_core.time.steps import usual_step
 
 T = TypeVar("T")
@@ -36,6 +37,24 @@ class Grid:
     def place_of(self, rows: Array) -> Array:
         """The places of some of the frame's rows."""
         return rows if isinstance(self.places, slice) else self.places[rows]
+
+    def intervals(self, node: str) -> Array | None:
+        """The steps between a series' readings at each place. None if always 1, or not in time."""
+        if isinstance(self.places, slice):
+            return None
+        return self.keep(("intervals", node), lambda: intervals_of(self.values[node]))
+
+    def interpolated(self) -> "Grid":
+        """With values between the readings of a series that is read only every few steps.
+
+        They carry water from one reading to the next, and must never be shown as readings.
+        """
+        lines = {
+            node: interpolated(column, intervals)
+            for node, column in self.values.items()
+            if (intervals := self.intervals(node)) is not None
+        }
+        return replace(self, values={**self.values, **lines}) if lines else self
 
     def part(self, which: slice | Array) -> "Grid":
         """Some of the places, as a grid of their own."""

@@ -12,10 +12,9 @@ from pandas.tseries.api import guess_datetime_format
 
 from rca_core.arrays import Array
 from rca_core.errors import RcaError
+from rca_core.time.intervals import FEWEST_INTERVALS, near, stretches
 from rca_core.time.steps import describe_duration, usual_step
 
-SAME_STEP = 0.15
-"""Steps that differ by less than this share are the same: months do, and so does summer time."""
 FEWEST_STEPS = 4
 """Fewer equal distances than this may be gaps, and are not a step."""
 _YEAR_FIRST = re.compile(r"\s*\d{4}([-/.]\d{1,2}(\D|$)|\d{4}(T|$))")
@@ -50,7 +49,7 @@ def _parsed(index: pd.Index, first: str) -> pd.Index:
             ordered = np.sort(times_of(times.dropna()))
             step = usual_step(ordered)
             readings[times.asi8.tobytes()] = (
-                (0 if step is None else _near(np.diff(ordered), step).sum()),
+                (0 if step is None else near(np.diff(ordered), step).sum()),
                 times,
             )
     ranked = sorted(readings.values(), key=lambda reading: -reading[0])
@@ -89,7 +88,7 @@ def time_order(index: pd.Index) -> Array:
 
 
 def check_times(frame: pd.DataFrame, nodes: Collection[str], step: Any = None) -> None:
-    """Refuse rows for which "one step earlier" has no one meaning, or not that of `step`.
+    """Refuse rows for which "one step earlier" has no one meaning, or none near that of `step`.
 
     A row whose readings at the `nodes` are repeated exactly leaves no doubt, and counts once.
     """
@@ -119,11 +118,11 @@ def check_times(frame: pd.DataFrame, nodes: Collection[str], step: Any = None) -
                 "local hours their time zone."
             )
         distances = np.delete(distances, repeats)
-    if step is None or len(distances) < FEWEST_STEPS or _near(distances, step).mean() >= 0.5:
+    if step is None or len(distances) < FEWEST_STEPS or near(distances, step).mean() >= 0.5:
         return
     own = usual_step(times[order])
-    regular = _near(distances, own).sum() >= max(FEWEST_STEPS, len(distances) / 2)
-    if regular and not _near(own, step):
+    regular = near(distances, own).sum() >= max(FEWEST_STEPS, len(distances) / 2)
+    if regular and not near(own, step) and not _relogged(np.unique(times), step, own):
         raise RcaError(
             f"These rows are {describe_duration(own)} apart, but the model was trained in steps "
             f"of {describe_duration(step)}. Resample the data to one step, or train on rows with "
@@ -140,5 +139,15 @@ def check_kind(times: Array, step: Any) -> None:
         )
 
 
-def _near(distances: Array, step: Any) -> Array:
-    return np.asarray(np.abs(distances / step - 1) < SAME_STEP)
+def _relogged(times: Array, step: Any, own: Any) -> bool:
+    """Whether some sorted rows, mostly `own` apart, can be compared with those a `step` apart.
+
+    Under a day apart they are a logger's spot readings, at any interval. From a day up they are
+    often means, of which those of another length are another quantity: some rows must show that
+    this is the same record.
+    """
+    distances = np.diff(times)
+    spot = isinstance(step, np.timedelta64) and max(step, own) < np.timedelta64(1, "D")
+    usable = sum(s.last - s.first for s in stretches(times, step) if s.ratio)
+    same = near(distances, step).sum()
+    return bool((spot or same >= FEWEST_INTERVALS) and usable + same >= len(distances) / 2)

@@ -32,14 +32,14 @@ def grid_places(times: pd.Index | Array, step: Any, longest_gap: int) -> Array:
     """Each row's place on a grid of `step`s, so that a gap in time is a gap in places.
 
     Distances are rounded to whole steps, which allows for months, summer time and jitter. Long
-    gaps are cut to `longest_gap`, and a row much less than a step after the last starts afresh.
+    gaps are cut to `longest_gap`, and a row not about a step after the last starts afresh.
     Rows of one time share a place.
     """
     if step is None or len(times) < 2:
         return np.arange(len(times)) * longest_gap
     distances = np.diff(np.asarray(times)) / step
     jumps = np.rint(distances)
-    jumps = np.where((jumps < 1) & (distances > 0), longest_gap, np.minimum(jumps, longest_gap))
+    jumps = np.where((jumps < 1) & (distances != 0), longest_gap, np.minimum(jumps, longest_gap))
     return np.concatenate([[0], np.cumsum(jumps.astype(int))])
 
 

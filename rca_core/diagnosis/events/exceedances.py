@@ -15,6 +15,7 @@ from rca_core.diagnosis.events.reference import (
 )
 from rca_core.diagnosis.events.search import Search
 from rca_core.diagnosis.events.thresholds import THRESHOLDS
+from rca_core.equations.departures import departures
 from rca_core.threads import for_each
 from rca_core.time.grid import Grid
 
@@ -25,7 +26,7 @@ FIELDS = ("node", "basis", "side", "block", "first", "top", "last", "excess", "f
 
 def find_exceedances(search: Search) -> pd.DataFrame:
     """The `FIELDS` of every exceedance among the wanted rows."""
-    equations, grid = search.network.equations, search.network.grid(search.frame)
+    equations, grid = search.network.equations, search.grid
 
     def at_node(node: str) -> list[Array]:
         reference, values, own = (
@@ -36,15 +37,18 @@ def find_exceedances(search: Search) -> pd.DataFrame:
         anomalies, found = reference.climatology.anomalies(values, search.calendar), list[tuple]()
         signals = {RECORD: (values, own), SEASON: (anomalies, own)}
         if node in equations:
-            residuals = equations[node].noises(grid)[grid.places]
-            residuals = np.where(_immaterial(search, node, grid), np.nan, residuals)
+            given = departures(search.network, equations[node], grid)
+            immaterial = _immaterial(search, node, given.inputs, grid)
+            residuals = np.where(immaterial, np.nan, given.noises()[grid.places])
             signals[UPSTREAM] = residuals, search.faulty(node, residuals=True)
         for (basis, side), threshold in reference.peaks.items():
             size, faulty = side * signals[basis][0], signals[basis][1]
             block, first, top, last = _by_block(search, size > threshold.level, size, faulty)
-            found.append(
-                (basis, side, block, first, top, last, threshold.excess(size[top]), faulty[top])
-            )
+            excess = threshold.excess(size[top])
+            if basis == UPSTREAM:  # by Bonferroni's bound, as each phase is one more chance
+                excess = excess - np.log(search.readings_a_step(size, top))
+            columns = block, first, top, last, excess, faulty[top]
+            found.append((basis, side, *(column[excess > 0] for column in columns)))
         if reference.drought:
             found.append((SUSTAINED, -1, *_droughts(search, anomalies, own, reference.drought), -1))
         return [np.array(np.broadcast_arrays(search.numbers[node], *each)) for each in found]
@@ -55,7 +59,7 @@ def find_exceedances(search: Search) -> pd.DataFrame:
     return pd.DataFrame({k: v if k == "excess" else v.astype(int) for k, v in columns})
 
 
-def _immaterial(search: Search, node: str, grid: Grid) -> Array:
+def _immaterial(search: Search, node: str, inputs: Array, grid: Grid) -> Array:
     """The rows in which a flow is no surprise, whatever its residual.
 
     It is within a trickle of what was expected, which only a logarithm makes look far; or it has
@@ -65,8 +69,7 @@ def _immaterial(search: Search, node: str, grid: Grid) -> Array:
     profile, equation = baseline.profiles.get(node), search.network.equations[node]
     if node not in baseline.flows or profile is None or (trickle := profile.scale.floor) is None:
         return np.zeros(len(values), dtype=bool)
-    structure = equation.structure
-    expected = structure.scale.undo(equation.expected(structure.inputs(grid)[grid.places]))
+    expected = equation.structure.scale.undo(equation.expected(inputs[grid.places]))
     dry = profile.intermittent & (values < profile.lowest + trickle)
     return np.asarray(dry | (np.abs(values - expected) < trickle))
 

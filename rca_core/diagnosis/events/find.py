@@ -21,6 +21,7 @@ from rca_core.diagnosis.events.search import Search
 from rca_core.diagnosis.events.severity import critical_importance, severity, weigh
 from rca_core.diagnosis.faults import Verdict, find_faults, verdicts
 from rca_core.diagnosis.incidents import Ownership
+from rca_core.equations.departures import forecast_inputs
 from rca_core.equations.network import Network
 from rca_core.errors import RcaError
 from rca_core.scores import Scores, score
@@ -154,8 +155,8 @@ def _with_readings(search: Search, events: pd.DataFrame) -> pd.DataFrame:
             cycle[which[seasonal]] = climatology.longest_cycle
         given = np.isin(bases, ["upstream", "threshold"])
         if given.any() and (equation := search.network.equations.get(target)):
-            grid = search.network.grid(search.frame, [target, *equation.parents])
-            inputs = equation.structure.inputs(grid)[grid.place_of(rows[given])]
+            grid = search.grid
+            inputs = forecast_inputs(search.network, equation, grid)[0][grid.place_of(rows[given])]
             usual[which[given]] = equation.structure.scale.undo(equation.expected(inputs))
     usual = np.where(events["traced"] == "water", events["usual"].astype(float), usual)
     return events.assign(reading=reading, usual=usual, cycle=cycle)

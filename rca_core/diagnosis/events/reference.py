@@ -15,6 +15,7 @@ from rca_core.baseline.scale import Scale
 from rca_core.baseline.seasons import Calendar, Climatology, fit_climatology
 from rca_core.diagnosis.events.thresholds import THRESHOLDS
 from rca_core.diagnosis.events.time_scale import TimeScale, time_scale
+from rca_core.equations.departures import departures
 from rca_core.equations.empirical import Empirical
 from rca_core.equations.network import Network
 from rca_core.threads import for_each
@@ -127,7 +128,7 @@ def _learn(network: Network, frame: pd.DataFrame) -> Reference:
             signals[RECORD, -1] = values
         peaks = _peaks(signals, blocks, THRESHOLDS.rare)
         if node in network.equations:
-            residuals = network.equations[node].noises(grid)[grid.places]
+            residuals = departures(network, network.equations[node], grid).noises()[grid.places]
             both = dict.fromkeys([(UPSTREAM, 1), (UPSTREAM, -1)], residuals)
             peaks |= _peaks(both, trained, THRESHOLDS.rare_residual)
         return NodeReference(climatology, peaks, _drought(blocks.mean(anomalies)))

@@ -11,8 +11,12 @@ from rca_core.arrays import Array
 from rca_core.baseline.seasons import Calendar
 from rca_core.diagnosis.events.reference import reference_of
 from rca_core.equations.network import Network
+from rca_core.lazy import cached_property
 from rca_core.time.blocks import Blocks
 from rca_core.time.frames import readings
+from rca_core.time.grid import Grid
+from rca_core.time.index import times_of
+from rca_core.time.intervals import phases
 from rca_core.time.spans import check_spans, rows_between
 
 
@@ -45,6 +49,7 @@ class Search:
         self.values = readings(frame, [node for node in self.names if node in frame])
         self.blocks = Blocks(frame.index, self.time.step, self.time.length)
         self.steps = Blocks(frame.index, self.time.step).of_row
+        self._phased = phases(times_of(frame.index), self.time.step) is not None
         self.calendar = Calendar(frame.index)
         self.below: Callable[[str], set[str]] = cache(partial(nx.descendants, network.graph))
         parts = enumerate(nx.weakly_connected_components(network.graph))
@@ -58,6 +63,15 @@ class Search:
         for row, node, *span in self.faults[["node", "first", "last"]].itertuples():
             self._spans[node].append((row, *span))
         self._as_read = set(np.flatnonzero(water_passed(self.faults)))
+
+    @cached_property
+    def grid(self) -> Grid:
+        """The readings, laid out for the equations."""
+        return self.network.grid(self.frame)
+
+    def readings_a_step(self, values: Array, rows: Array) -> Array | int:
+        """How many of some values fall within the same step as each of some rows."""
+        return np.bincount(self.steps, ~np.isnan(values))[self.steps[rows]] if self._phased else 1
 
     def faulty(self, node: str, *, residuals: bool = False) -> Array:
         """The fault that each row of a node lies in, or −1.
@@ -74,8 +88,24 @@ class Search:
         for source, reach in reaches.items():
             for row, first, last in self._spans[source]:
                 if residuals or row not in self._as_read:
-                    which[first : last + reach + 1] = row
+                    which[
+                        self._spoilt(source, first, last, reach)
+                        if residuals
+                        else slice(first, last + 1)
+                    ] = row
         return which
+
+    def _spoilt(self, source: str, first: int, last: int, reach: int) -> slice:
+        """The rows whose inputs rest on some readings of a source, also by interpolation."""
+        intervals = self.grid.intervals(source)
+        if intervals is None and not self._phased:
+            return slice(first, last + reach + 1)
+        ends = self.grid.place_of(np.array([first, last]))
+        between = 0 if intervals is None else int(intervals[ends].max()) - 1
+        start = np.searchsorted(self.steps, self.steps[first] - between) if between else first
+        return slice(
+            start, np.searchsorted(self.steps, self.steps[last] + between + reach, "right")
+        )
 
     def sound(self, node: str, rows: slice) -> Array:
         """A node's readings in some rows, without those of its faults."""

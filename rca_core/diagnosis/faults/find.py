@@ -1,6 +1,6 @@
 """Finding the faults of a record: the crudest first, so that they hide no subtler ones."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import partial
 from typing import Any
 
@@ -13,11 +13,12 @@ from rca_core.baseline.neighbours import CHUNK, Residuals
 from rca_core.baseline.record import Record
 from rca_core.diagnosis.faults.asleep import asleep
 from rca_core.diagnosis.faults.decision import Findings
+from rca_core.diagnosis.faults.merging import merged
 from rca_core.diagnosis.faults.mixups import or_swap, swaps, wrong_clocks
 from rca_core.diagnosis.faults.offsets import offsets, wrong_throughout
 from rca_core.diagnosis.faults.pointwise import outlier_odds, outliers
 from rca_core.diagnosis.faults.shapes import jumps, stuck, wild_values
-from rca_core.diagnosis.faults.sheet import laid_out
+from rca_core.diagnosis.faults.sheet import Sheet, laid_out, sheets
 from rca_core.diagnosis.faults.suspect import Finding, Suspect, is_step
 from rca_core.diagnosis.faults.table import table_of
 from rca_core.diagnosis.faults.thresholds import FAULTS
@@ -25,6 +26,7 @@ from rca_core.equations.network import Network
 from rca_core.errors import RcaError
 from rca_core.graph import causal_order
 from rca_core.threads import for_each, on_one_thread
+from rca_core.time.axis import TimeAxis
 from rca_core.time.frames import frame_of, in_time, rows_at
 
 
@@ -33,10 +35,42 @@ def find_faults(
     network: Network, frame: pd.DataFrame, at: Any = None, *, progress: Progress | None = None
 ) -> pd.DataFrame:
     """The faults that touch the rows `at`, strongest first."""
-    axis, record = laid_out(network.baseline, frame)
-    asked = np.sort(axis.places[rows_at(frame, at)])
-    found = search(network.baseline, record, progress)
-    return table_of(network.baseline, axis, record, found, asked)
+    if not (parts := sheets(network, frame)):
+        axis, record = laid_out(network.baseline, frame)
+        asked = np.sort(axis.places[rows_at(frame, at)])
+        found = search(network.baseline, record, progress)
+        return table_of(network.baseline, axis, record, found, asked)
+    wanted = frame.index[rows_at(frame, at)].sort_values()
+    tables = [_own_faults(network, sheet, report) for sheet, report in _in_turn(parts, progress)]
+    table = merged(parts, tables, frame.index.unique().sort_values(), network.step)
+    touched = wanted.searchsorted(table["start"]) < wanted.searchsorted(table["end"], "right")
+    return table[touched].reset_index(drop=True)
+
+
+def _own_faults(network: Network, sheet: Sheet, progress: Progress | None) -> pd.DataFrame:
+    """The faults that touch a sheet's own readings, with shifts in the model's steps."""
+    baseline = sheet.network.baseline
+    axis, record = laid_out(baseline, sheet.frame)
+
+    def is_own(finding: Finding) -> bool:
+        suspect, profile = finding.suspect, network.baseline.profiles.get(finding.suspect.node)
+        # A smooth series looks flashy when thinned, but its storms still come early or late.
+        if sheet.every > 1 and finding.alternative == "rain" and profile and profile.smooth:
+            return False
+        rows = axis.rows(suspect.first, suspect.stop)
+        return any(sheet.own[node][rows].any() for node in suspect.nodes)
+
+    found = filter(is_own, search(baseline, record, progress))
+    table = table_of(baseline, axis, record, found, axis.ordered)
+    return table.assign(shift=table["shift"] * sheet.every)
+
+
+def _in_turn(
+    parts: list[Sheet], progress: Progress | None
+) -> Iterator[tuple[Sheet, Progress | None]]:
+    """Each sheet with its share of the progress."""
+    for k, sheet in enumerate(parts):
+        yield sheet, share_of(progress, k / len(parts), (k + 1) / len(parts))
 
 
 @on_one_thread
@@ -48,12 +82,29 @@ def suspect_sensors(
     The search for faults has the last word. Every spike that it lists is above zero. Readings that
     it does not list keep their order, but stay below zero.
     """
-    baseline = network.baseline
     try:
-        axis, record = laid_out(baseline, in_time(frame, network.graph, network.step))
+        timed, numbered = in_time(frame, network.graph, network.step), False
     except RcaError:
         network.grid(frame)  # a model without lags takes any index, and then the rows as they come
-        axis, record = laid_out(baseline, frame.reset_index(drop=True), numbered=True)
+        timed, numbered = frame.reset_index(drop=True), True
+    nodes = causal_order(network.graph)
+    if numbered or not (parts := sheets(network, timed)):
+        laid = laid_out(network.baseline, timed, numbered=numbered)
+        return frame_of(_odds(network.baseline, *laid, progress), nodes, frame.index)
+    odds = {node: np.full(len(frame), np.nan) for node in nodes}
+    for sheet, report in _in_turn(parts, progress):
+        baseline = sheet.network.baseline
+        column = _odds(baseline, *laid_out(baseline, sheet.frame), report)
+        for node, own in sheet.own.items():
+            rows = sheet.rows[own]
+            odds[node][rows] = np.fmax(odds[node][rows], column(node)[own])
+    return frame_of(odds.__getitem__, nodes, frame.index)
+
+
+def _odds(
+    baseline: Baseline, axis: TimeAxis, record: Record, progress: Progress | None
+) -> Callable[[str], Array]:
+    """A function that gives each node's log odds in the rows of an axis, once."""
     residuals, every = _upstream(baseline, record, baseline.regressions), np.arange(record.size)
 
     def log_odds(node: str) -> Array:
@@ -79,7 +130,7 @@ def suspect_sensors(
         with np.errstate(invalid="ignore"):
             return np.where(listed[node], own, -np.logaddexp(0, -own))[axis.places]
 
-    return frame_of(column, causal_order(network.graph), frame.index)
+    return column
 
 
 def _upstream(baseline: Baseline, record: Record, nodes: Collection[str]) -> dict[str, Residuals]:

@@ -71,6 +71,9 @@ class FaultThresholds:
     """Of a witness's usual scale: the least that a few calm steps are trusted to show."""
     flank: int = 12
     """The fewest steps on each side that show how gauges stood to each other at the time."""
+    agreed: float = 0.5
+    """Share of its readings that an unconfirmed fault must be found in, where they come several to
+    a step. Each phase is searched apart, and so is one more try for chance."""
 
     # Naming
     scaled: float = 2.5

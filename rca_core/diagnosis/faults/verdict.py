@@ -11,12 +11,13 @@ from rca_core.baseline.record import Record
 from rca_core.baseline.robust import median
 from rca_core.diagnosis.faults.estimate import estimate
 from rca_core.diagnosis.faults.find import find_faults
-from rca_core.diagnosis.faults.sheet import around, laid_out, placed
+from rca_core.diagnosis.faults.sheet import around, laid_out, placed, sheets
 from rca_core.diagnosis.faults.thresholds import FAULTS
 from rca_core.diagnosis.faults.witnesses import Repair, from_above, from_below
 from rca_core.equations.network import Network
 from rca_core.graph import parents_of
 from rca_core.threads import on_one_thread
+from rca_core.time.spans import rows_between
 
 SURPRISING = 2.5
 """Standard errors by which a span must differ from what the gauges above imply, to be tested."""
@@ -60,7 +61,30 @@ def verdicts(
     network: Network, frame: pd.DataFrame, spans: pd.DataFrame, faults: pd.DataFrame | None = None
 ) -> list[Verdict]:
     """`judge` for each row of a table with a node, a start and an end."""
-    baseline, faults = network.baseline, find_faults(network, frame) if faults is None else faults
+    faults = find_faults(network, frame) if faults is None else faults
+    if not (parts := sheets(network, frame)):
+        return _verdicts(network.baseline, frame, spans, faults)
+    heard: list[list[Verdict]] = [[] for _ in range(len(spans))]
+    for sheet in parts:
+        found = _verdicts(sheet.network.baseline, sheet.frame, spans, faults)
+        for k, (node, start, end) in enumerate(spans[["node", "start", "end"]].to_numpy()):
+            if sheet.own[node][slice(*rows_between(sheet.frame.index, start, end))].any():
+                heard[k].append(found[k])
+    return [_agreed(each) for each in heard]
+
+
+def _agreed(heard: list[Verdict]) -> Verdict:
+    """One verdict from several sheets': a fault in any, else real if most say so, else unclear."""
+    real = [verdict for verdict in heard if verdict.kind == "real"]
+    faulty = [verdict for verdict in heard if verdict.fault is not None]
+    unclear = [verdict for verdict in heard if verdict.kind == "unclear"]
+    ranked = [*faulty, *real * (len(real) > len(unclear)), *unclear]
+    return ranked[0] if ranked else Verdict("unclear", "no reading")
+
+
+def _verdicts(
+    baseline: Baseline, frame: pd.DataFrame, spans: pd.DataFrame, faults: pd.DataFrame
+) -> list[Verdict]:
     axis, record = laid_out(baseline, frame)
     listed: dict[str, list[tuple[int, int, int]]] = {node: [] for node in baseline.graph}
     for row, (node, first, stop) in enumerate(placed(baseline, axis, faults)):

@@ -20,10 +20,11 @@ from rca_core.diagnosis.faults.repair.methods import (
     WAYS,
     method_of,
 )
-from rca_core.diagnosis.faults.sheet import around, laid_out, placed
+from rca_core.diagnosis.faults.sheet import around, laid_out, placed, sheets
 from rca_core.equations.network import Network
 from rca_core.threads import on_one_thread
-from rca_core.time.spans import runs
+from rca_core.time.frames import each_once, readings
+from rca_core.time.spans import rows_between, runs
 
 UNTOUCHED = -1
 """In place of a row of the table of faults, for a reading that none has to do with."""
@@ -130,6 +131,24 @@ def mend(network: Network, frame: pd.DataFrame, faults: pd.DataFrame) -> Mended:
     `faults` needs only a node, a start and an end, and may give each a "method". Where they overlap
     the shortest has the last word, unless it is to be kept as read.
     """
+    if not (parts := sheets(network, frame)):
+        return _mend(network, frame, faults)
+    cleaned, ways, whose = frame.copy(), dict[str, Array](), dict[str, Array]()
+    for sheet in parts:
+        mended = _mend(sheet.network, sheet.frame, sheet.in_steps(faults))
+        for node in mended.ways:
+            if node not in ways:
+                ways[node] = np.full(len(frame), WAYS.index(KEEP), np.int8)
+                whose[node] = np.full(len(frame), UNTOUCHED, np.int32)
+            own = sheet.own[node] & (mended.faults[node] != UNTOUCHED)
+            rows, column = sheet.rows[own], readings(cleaned, [node])[node].copy()
+            column[rows] = mended.frame[node].to_numpy()[own]
+            ways[node][rows], whose[node][rows] = mended.ways[node][own], mended.faults[node][own]
+            cleaned[node] = column
+    return Mended(cleaned, ways, whose)
+
+
+def _mend(network: Network, frame: pd.DataFrame, faults: pd.DataFrame) -> Mended:
     bench, keep = _Workbench(network, frame, faults), WAYS.index(KEEP)
     spans, raw, size = bench.spans, bench.record.readings, bench.record.size
     values = {node: raw[node].copy() for node in bench.covered}
@@ -161,7 +180,25 @@ def mend(network: Network, frame: pd.DataFrame, faults: pd.DataFrame) -> Mended:
 def preview(network: Network, frame: pd.DataFrame, faults: pd.DataFrame) -> Preview:
     """The ways to correct the first fault of a table, which must have rows, given the others."""
     node, start, end = faults.iloc[0][["node", "start", "end"]]
-    bench = _Workbench(network, around(network.baseline, frame, node, start, end), faults)
+    near, found = around(network.baseline, frame, node, start, end), []
+    for sheet in sheets(network, near):
+        if (own := sheet.own[node][slice(*rows_between(sheet.frame.index, start, end))]).any():
+            found.append((own, _preview(sheet.network, sheet.frame, sheet.in_steps(faults))))
+    if not found:
+        return _preview(network, near, faults)
+    main = max(found, key=lambda each: each[0].sum())[1]
+    implied, written = [], []
+    for own, its in found[::-1]:  # as in `mend`, the last sheet has the last word
+        outcomes = {main.default: its.written[its.default], main.chosen: its.written[its.chosen]}
+        implied.append(its.implied[own])
+        written.append(its.written.assign(**outcomes).reindex(columns=main.written.columns)[own])
+    rows = near.sort_index().loc[start:end].index
+    band, outcome = (each_once(pd.concat(tables)).reindex(rows) for tables in (implied, written))
+    return main._replace(implied=band, written=outcome)
+
+
+def _preview(network: Network, frame: pd.DataFrame, faults: pd.DataFrame) -> Preview:
+    bench = _Workbench(network, frame, faults)
     axis, span = bench.axis, bench.spans[0]
     corrections, rows = bench.corrections(span), axis.rows(span.first, span.stop)
     default, chosen = corrections.resolved(DEFAULT), corrections.resolved(span.method)
