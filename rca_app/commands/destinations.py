@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TextIO
 
 from rca_core import RcaError
+from rca_core.io.sources import files_in
 
 OUTPUTS = ("output", "faults", "cleaned")
 """The options that name an output. Every other path among a command's options is an input."""
@@ -22,6 +23,8 @@ MOST_LINKS = 40
 def check(options: Namespace) -> None:
     """Refuse an output that is an input, is another output, or cannot be written."""
     taken = {_identity(path): f"the {role}, {path}" for role, path in _inputs(options)}
+    for role, folder in _folders(options):
+        taken |= {_identity(path): f"the {role}, {path}" for path in files_in(folder)}
     taken.pop(None, None)
     printed, remarks = _file_behind(sys.stdout), _file_behind(sys.stderr)
     if remarks in taken:  # even the refusal must not go there
@@ -43,6 +46,12 @@ def check(options: Namespace) -> None:
             raise RcaError(
                 f"--{flag} {path} would overwrite {taken[identity]}. Choose another name."
             )
+        for role, folder in _folders(options):
+            if Path(os.path.realpath(path)).is_relative_to(os.path.realpath(folder)):
+                raise RcaError(
+                    f"--{flag} {path} is in the folder of the {role}, {folder}, where it would "
+                    "replace a file or be read as one. Choose another folder."
+                )
         if identity:
             taken[identity] = f"--{flag} {path}"
         with blamed_on(path):
@@ -88,6 +97,10 @@ def _inputs(options: Namespace) -> Iterator[tuple[str, Path]]:
         for path in value if isinstance(value, list) else [value]:
             if isinstance(path, Path) and name not in OUTPUTS:
                 yield "readings" if name == "files" else name, path
+
+
+def _folders(options: Namespace) -> list[tuple[str, Path]]:
+    return [(role, path) for role, path in _inputs(options) if os.path.isdir(path)]  # noqa: PTH112
 
 
 def _identity(path: Path) -> Hashable:

@@ -6,6 +6,7 @@ catalogue, so that a series is the same whichever others are read with it.
 
 from collections import Counter
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import combinations
 from pathlib import Path
@@ -21,6 +22,7 @@ from rca_core.io.dataset import Dataset
 from rca_core.io.series import clocks, reader
 from rca_core.io.series.block import Block
 from rca_core.io.series.join import check_dated, join
+from rca_core.io.series.json_files import parsing
 from rca_core.io.series.naming import aliases_for, names_of
 from rca_core.io.series.options import Log, Options
 from rca_core.io.series.records import one_or_two, possible_records, ran_side_by_side, records_of
@@ -94,9 +96,8 @@ def catalogue(sources: Sequence[Any], options: Options | None = None) -> Catalog
     layouts, problems, tables = {}, {}, {}
     for i, source in enumerate(sources):
         # Whether "side by side" parts two files depends on their readings.
-        if (len(sources) == 1 or options.join != "side by side") and (
-            found := survey(source, options)
-        ):
+        narrow = len(sources) == 1 or options.join != "side by side"
+        if narrow and not _is_json(source) and (found := survey(source, options)):
             layouts[i], times = found
             one = layouts[i].only(list(layouts[i].series)[:1])
             tables[i, 0] = one.table_of([*times, pa.array(np.zeros(len(times[0])))])
@@ -121,6 +122,15 @@ def catalogue(sources: Sequence[Any], options: Options | None = None) -> Catalog
     return Catalogue(
         dict(enumerate(sources)), layouts, entries, problems, options, orders, utc, by_date
     )
+
+
+def _is_json(source: Any) -> bool:
+    """Whether a path holds JSON, which with a row a line would pass for a wide table."""
+    with suppress(OSError, TypeError, ValueError):
+        if Path(source).is_file():
+            with Path(source).open(encoding="utf-8-sig", errors="replace") as stream:
+                return bool(parsing.START.match(stream.read(2**12)))
+    return False
 
 
 def _whole(source: Any, options: Options, log: Log) -> list[Table]:

@@ -5,16 +5,19 @@ import datetime as dt
 import io
 import re
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from typing import Any
 
+import pandas as pd
 import pyarrow as pa
 
 from rca_core.errors import RcaError, listed
 from rca_core.io.limits import check_bytes, check_shape
-from rca_core.io.series import formats
+from rca_core.io.series import formats, stored_index
+from rca_core.io.series.cells import Kind
 from rca_core.io.series.delimited import PLAIN_DIGITS
 from rca_core.io.series.formats.text import HEAD_LINES
 from rca_core.io.series.header import find_header
@@ -24,18 +27,29 @@ from rca_core.io.sources import File
 
 PARQUET = b"PAR1"
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+TOP_ROWS = 30
+"""Of each sheet, to count the series of a workbook before it is read."""
+
+Rows = Callable[[], Iterable[Any]]
+
+# Until pandas has handed Arrow some periods, Arrow reads those in a file as bare counts.
+pa.array(pd.array([], "period[D]"))
 
 
 def excel_tables(file: File, options: Options, log: Log) -> Iterator[Table]:
     """The table of each visible sheet that has one."""
-    sheets = _sheets(file)
+    with _as_workbook(file):
+        sheets = _sheets(file, options)
     log.saw("sheets", sheets)
     wanted = [name for name in sheets if options.sheets is None or name in options.sheets]
     if not wanted:
         raise RcaError(f"{file.name} has no such sheet. Choose from {listed(sheets)}.")
-    empty = []
+    with _as_workbook(file):
+        _check_series([sheets[name] for name in wanted], file.name)
+    empty, several = [], len(sheets) > 1
     for name in wanted:
-        rows, several = sheets[name], len(sheets) > 1
+        with _as_workbook(file):
+            rows = _text_rows(sheets[name](), file.name)
         log.table = f"{file.name} [{name}]" if several else file.name
         try:
             if formats.tables(_as_text(rows[:HEAD_LINES]), log.table, options, Log()):
@@ -67,13 +81,17 @@ def _as_text(rows: list[list[str]]) -> str:
     return text.getvalue()
 
 
-def _sheets(file: File) -> dict[str, list[list[str]]]:
+@contextmanager
+def _as_workbook(file: File) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
-            read = _old_sheets if file.content.startswith(OLD_EXCEL) else _new_sheets
-            return {name: _text_rows(rows, file.name) for name, rows in read(file)}
+            yield
     except RcaError:
         raise
+    except MemoryError:
+        raise RcaError(
+            f"There is not enough memory for {file.name}. Save it as CSV, which takes far less."
+        ) from None
     except Exception as error:  # the Excel libraries raise errors of every kind on damaged files
         raise RcaError(
             f"{file.name} could not be read as an Excel workbook. It may be damaged, have a "
@@ -81,22 +99,31 @@ def _sheets(file: File) -> dict[str, list[list[str]]]:
         ) from error
 
 
-def _new_sheets(file: File) -> Iterator[tuple[str, Iterable[Any]]]:
-    from openpyxl import load_workbook
+def _sheets(file: File, options: Options) -> dict[str, Rows]:
+    if file.content.startswith(OLD_EXCEL):
+        return _old_sheets(file)
+    from rca_core.io.series.xlsx import visible_sheets  # which loads openpyxl
 
-    for sheet in load_workbook(io.BytesIO(file.content), read_only=True, data_only=True).worksheets:
-        if sheet.sheet_state == "visible":
-            sheet.reset_dimensions()  # many programs state them wrongly
-            yield sheet.title, sheet.values
+    return visible_sheets(file, options.sheets)
 
 
-def _old_sheets(file: File) -> Iterator[tuple[str, Iterable[Any]]]:
-    import pandas as pd
+def _old_sheets(file: File) -> dict[str, Rows]:
+    sheets = pd.read_excel(io.BytesIO(file.content), None, header=None, dtype=object)
+    return {
+        name: sheet.astype(object).where(sheet.notna(), None).to_numpy().tolist
+        for name, sheet in sheets.items()
+    }
 
-    for name, sheet in pd.read_excel(
-        io.BytesIO(file.content), None, header=None, dtype=object
-    ).items():
-        yield name, sheet.astype(object).where(sheet.notna(), None).to_numpy().tolist()
+
+def _check_series(sheets: list[Rows], source: str) -> None:
+    """Refuse sheets whose headers name too many series between them."""
+    names: set[str] = set()
+    for rows in sheets if len(sheets) > 1 else ():
+        with suppress(RcaError):  # reading the sheet will say what is wrong with it
+            header = find_header(_text_rows(islice(rows(), TOP_ROWS), source), None, Log())
+            kinds = zip(header.names, header.kinds, strict=False)
+            names.update([name for name, kind in kinds if kind is Kind.NUMBER][1:])  # may be times
+        check_shape(1, len(names), source)
 
 
 def _text_rows(rows: Iterable[Any], name: str) -> list[list[str]]:
@@ -123,40 +150,58 @@ def _text(value: object) -> str:
     return "" if value is None else str(value).translate(PLAIN_DIGITS)
 
 
-def parquet_table(file: File, log: Log) -> Table:
+def parquet_table(file: File, options: Options, log: Log) -> Table:
     """A Parquet file's columns, with a pandas index first."""
+    check_parquet([file], file.name)
+    with _parquet(file) as parquet:
+        keys = flat_columns(parquet.schema_arrow)
+        whole = parquet.read()
+        columns = [plain(whole[key]) for key in keys]
+    if not keys or not whole.num_rows:
+        raise NoTableError(file.name)
+    log.left_out("lists or records", [f.name for f in whole.schema if pa.types.is_nested(f.type)])
+    table = Table(file.name, list(map(plain_name, keys)), columns)
+    return stored_index.with_index(table, whole, options, log)
+
+
+def check_parquet(files: Sequence[File], name: str) -> None:
+    """Refuse the files of a table if by their own counts they are too large together."""
+    rows = size = 0
+    for file in files:
+        with _parquet(file) as parquet:
+            meta = parquet.metadata
+            rows += meta.num_rows
+            size += sum(meta.row_group(i).total_byte_size for i in range(meta.num_row_groups))
+        check_shape(rows, meta.num_columns - 1, name)
+        check_bytes(size, name)
+
+
+@contextmanager
+def _parquet(file: File) -> Iterator[Any]:
     import pyarrow.parquet
 
     try:
-        parquet = pyarrow.parquet.ParquetFile(pa.BufferReader(file.content))
-        meta = parquet.metadata
-        check_shape(meta.num_rows, meta.num_columns - 1, file.name)
-        check_bytes(
-            sum(meta.row_group(i).total_byte_size for i in range(meta.num_row_groups)), file.name
-        )
-        keys = flat_columns(parquet.schema_arrow)
-        table = parquet.read()
-        columns = [plain(table[key]) for key in keys]
-    except (pa.ArrowException, OSError, KeyError) as error:
+        yield pyarrow.parquet.ParquetFile(pa.BufferReader(file.content))
+    except (pa.ArrowException, OSError, KeyError, ValueError) as error:
         raise RcaError(
             f"{file.name} is a damaged Parquet file ({error}). Export it again."
         ) from error
-    if not keys or not table.num_rows:
-        raise NoTableError(file.name)
-    log.left_out("lists or records", [f.name for f in table.schema if pa.types.is_nested(f.type)])
-    return Table(file.name, list(map(plain_name, keys)), columns)
 
 
 def flat_columns(schema: Any) -> list[str]:
     """The names of the columns that hold one value a row, with a pandas index first."""
     names = [field.name for field in schema if not pa.types.is_nested(field.type)]
-    return sorted(names, key=lambda name: not name.startswith("__index_level_"))
+    index = stored_index.levels(schema)
+    return sorted(names, key=lambda name: not (name in index or name.startswith("__index_level_")))
 
 
 def plain(column: Any) -> Any:
-    """As floats, times or text."""
+    """As floats, times or text. A period is the time at which it starts."""
     types = pa.types
     column = column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
+    if getattr(column.type, "extension_name", "") == "pandas.period":
+        periods = column.type.to_pandas_dtype().__from_arrow__(column)
+        return pa.array(periods.to_timestamp())
     if types.is_floating(column.type) or types.is_decimal(column.type):
         return column.cast(pa.float64())
     if types.is_timestamp(column.type):

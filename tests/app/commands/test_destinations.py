@@ -56,6 +56,20 @@ def test_no_name_of_an_input_is_written(refusal, line, name, how):
     assert f"{name}. Choose another name." in said
 
 
+@pytest.mark.parametrize("how", [*NAMES, "hardlink_to"])
+def test_no_file_of_an_input_folder_is_written(refusal, how):
+    part = Path("table/year=2000/part-0.parquet")
+    part.parent.mkdir(parents=True)
+    part.write_bytes(b"readings")
+    line = EVENTS.replace("flows.csv", "table")
+    assert f"overwrite the readings, {part}" in refusal(
+        f"{line} --faults {other_name(str(part), how)}"
+    )
+    assert "in the folder of the readings" in refusal(f"{line} --output table/new.csv")
+    assert part.read_bytes() == b"readings"
+    assert main(f"{line} --output table.csv".split()) == 0
+
+
 @pytest.mark.parametrize(
     ("name", "how"), [*(("new.csv", how) for how in NAMES), ("a.csv", "hardlink_to")]
 )

@@ -55,6 +55,15 @@ SETS = {
     "a longer download": {"a__csv": "# Draft\n" + flows()[:300].to_csv(), "b__csv": flows()},
     "stacked": {"a__csv": stacked()},
     "stacked parquet": {"a__parquet": stacked()},
+    "periods": {"a__parquet": flows(freq="D").to_period()},
+    "a stored range": {"a__parquet": flows().set_axis(pd.RangeIndex(500, 1000))},
+    "stored row numbers": {"a__parquet": flows().set_axis(np.arange(500) ** 2 + 7)},
+    "stored years": {"a__parquet": flows(rows=30).set_axis(pd.RangeIndex(1991, 2021, name="year"))},
+    "json": {"a__json": flows().reset_index().to_json(orient="records", date_format="iso")},
+    "json, a row a line": {
+        "a__json": '["time", "a", "b"]\n'
+        + "".join(f'["{t}", {a}, {b}]\n' for t, a, b in flows("ab").itertuples())
+    },
     "comma": {"a__csv": flows().to_csv(sep=";", decimal=",")},
     "footer": {"a__csv": flows().to_csv() + "End of export\n"},
     "units": {"a__csv": flows(["a (m3/s)", "b [cm]"])},
@@ -100,6 +109,13 @@ def test_a_wide_file_is_never_read_whole_and_the_limit_is_on_what_is_read(
     assert read_named(listing, ["c", "k"]).frame.shape == (500, 2)
     with pytest.raises(rca.RcaError, match="limit is 3"):
         read_named(listing, list("abcd"))
+
+
+def test_a_partitioned_folder_is_catalogued(tmp_path):
+    stacked().to_parquet(tmp_path / "flows", partition_cols=["basin"])
+    listing = catalogue([tmp_path / "flows"])
+    assert list(listing.files) == ["a", "b"]
+    assert list(read_named(listing, ["b"]).frame["b"].items()) == list(flows("ab")["b"].items())
 
 
 def test_a_bad_file_or_column_troubles_only_those_who_ask_for_it(tmp_path):
