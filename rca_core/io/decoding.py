@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from rca_core.errors import RcaError
+from rca_core.errors import RcaError, listed
 from rca_core.io.sources import File
 
 _MARKS = (
@@ -28,6 +28,40 @@ _COMMON_PAIRS = {
     "cp932": rb"[\x81-\x83\x88-\x98][\x40-\xfc]",
 }
 _OTHER_SCRIPTS = ["cp1251", "cp932", "gb18030", "cp949", "big5", "cp1253", "cp1255", "cp1256"]
+FILLER_RUN = 8
+"""So many zero or 0xFF bytes in a row are unwritten memory: no encoding of text has them."""
+TEXT_RUN = 64
+"""So many bytes with no control character are text: binary data seldom goes as far without one."""
+LINES_A_HOLE = 10
+"""With fewer lines for each run of filler amid the text, the runs are part of a binary layout."""
+_FILLERS = (b"\x00" * FILLER_RUN, b"\xff" * FILLER_RUN)
+_BINARY = re.compile(rb"(?:[\x00-\x08]|\xff{2,})+(?:[\x80-\xff]*\r?\n)?")
+_HOLE = re.compile(rb"\x00{%d,}|\xff{%d,}" % (FILLER_RUN, FILLER_RUN))
+
+
+def without_filler(file: File) -> tuple[File, str]:
+    """A file less the unwritten memory that a logger or its card left in it, and where that was.
+
+    A line that filler breaks off goes with it, since its last number may be cut short.
+    """
+    content, places = file.content, []
+    if not any(run[:1] in content and run in content for run in _FILLERS) or _marked(content):
+        return file, ""
+    trimmed = content.rstrip(b"\x00\xff\x1a\r\n")
+    if after := len(content) - len(trimmed) >= FILLER_RUN:
+        content = trimmed + b"\n"
+    if content.startswith(_FILLERS):
+        start = 0
+        for binary in _BINARY.finditer(content):
+            if binary.start() - start >= TEXT_RUN:
+                break
+            start = binary.end()
+        content, places = content[start:], ["before"]
+    *broken, last = _HOLE.split(content)
+    if 0 < len(broken) * LINES_A_HOLE <= content.count(b"\n"):
+        content = b"".join(part[: part.rfind(b"\n") + 1] for part in broken) + last
+        places.append("amid")
+    return File(file.name, content), listed(places + ["after"] * after)
 
 
 def decode(file: File, encoding: str | None = None) -> tuple[str, str | None]:

@@ -5,6 +5,7 @@ from enum import Enum
 from functools import lru_cache
 
 from rca_core.io.series import dates
+from rca_core.io.series.units import MULTIPLIERS
 from rca_core.io.words import heading_words
 
 
@@ -30,7 +31,8 @@ NUMBER = (
     r"^(?P<sign>[-+−–]?) ?(?P<currency>[$€£]?) ?"
     rf"(?P<digits>\d{{1,3}}(?:[{SPACES}'’]\d{{3}})+(?:[.,]\d+)?|\d[\d.,]*|[.,]\d+)"
     rf"(?P<exponent>[eE][-+]?\d+)?(?:(?P<minus>-)(?:[{SPACES}]+|$)|[{SPACES}]*)"
-    r"(?P<unit>[^\d\s.,:;|+\-/_=][^\d\s,;|:]{0,9}(?:[123][^\d\s,;|:]{0,4})?)?$"
+    rf"(?P<unit>(?:(?:{'|'.join(MULTIPLIERS)}) )?"
+    r"[^\d\s.,:;|+\-/_=][^\d\s,;|:]{0,9}(?:[123][^\d\s,;|:]{0,4})?)?$"
 )
 _NUMBER = re.compile(NUMBER)
 _BRACKETED = re.compile(r"\(\d[\d.,]*\)")

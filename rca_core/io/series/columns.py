@@ -14,7 +14,8 @@ import pyarrow.compute as pc
 
 from rca_core.arrays import Array
 from rca_core.io.series import states
-from rca_core.io.series.cells import MEANINGLESS, Kind, kind_of, vocabulary, words_of
+from rca_core.io.series.cells import DATE_WORDS, MEANINGLESS, Kind, kind_of, vocabulary, words_of
+from rca_core.io.series.date_layout import Layout, date_layout_in, layout_in
 from rca_core.io.series.numbers import Cells
 from rca_core.io.series.table import JOINER, Table, numbered
 from rca_core.lazy import cached_property
@@ -24,6 +25,15 @@ _PLACE += " stations stn estacao estação estacion estación stazione poste mee
 _PLACE += " river well pod container server hostname endpoint entity"
 _QUANTITY = "series name metric param parameter variable measure channel tag instance signal"
 PLACES, NAMING = set(_PLACE.split()), set(f"{_PLACE} {_QUANTITY}".split())
+_NAMING_WORDS = NAMING | vocabulary(
+    "place room building plant city town region point borehole bore piezometer probe machine "
+    "cluster interface field quantity determinand ort standort "
+    "raum messort messpunkt messgröße lieu emplacement capteur paramètre grandeur lugar sitio "
+    "ubicación parámetro luogo sito sensore parametro plaats locatie grootheid plats sted stacja "
+    "станция пост 地点 場所 観測所 観測所名 站点 站名 测站"
+)
+"""Over words, these name series too. Over numbers, "room" or "plant" is as likely a reading."""
+_OF_SAMPLES = vocabulary("monitoring sampling sample measuring measurement gauging")
 _ID = vocabulary(
     "id ids no nr num number code cd ref reference uuid key nummer codigo código identificatie"
 )
@@ -60,6 +70,8 @@ class Column:
     title: str = ""
     """The name of its series, if the file's format says that it holds readings."""
     declared_flag: bool = False
+    layout: Layout | None = None
+    """That of its dates or times, if the header spells it out."""
 
     def replace_cells(self, cells: Any) -> None:
         """Take other cells, and forget whatever was worked out from the old."""
@@ -150,6 +162,18 @@ class Column:
         return words <= NAMING | _ID and bool(words & (NAMING | {"id"}))
 
     @property
+    def is_key_by_name(self) -> bool:
+        """Whether its name says so, given what it holds."""
+        words = set(self.words)
+        named = words <= _NAMING_WORDS | _ID | _OF_SAMPLES and bool(words & _NAMING_WORDS)
+        return self.is_naming or (named and self.kind is Kind.TEXT and not self.is_switch)
+
+    @property
+    def is_named_date(self) -> bool:
+        """Whether its name has a word for a date."""
+        return bool(set(self.words) & (DATE_WORDS - {"data"}))
+
+    @property
     def is_unit(self) -> bool:
         """Whether it gives each row's unit."""
         return self.kind is Kind.TEXT and bool(
@@ -188,6 +212,14 @@ class Column:
             )
         return named and self.is_whole and len(self.labels[1]) <= 12
 
+    @property
+    def is_outcome(self) -> bool:
+        """Whether it is a status such as 404 or "error", which says nothing of quality."""
+        if not self.is_flag or self.declared_flag or "status" not in self.words:
+            return False
+        labels = {label.casefold() for label in self.labels[1]}
+        return min(map(len, labels)) > 1 and not labels & _FLAG_VALUES - {"ok"}
+
     @cached_property
     def is_id(self) -> bool:
         """Whether its numbers identify or locate something, and do not measure it."""
@@ -224,10 +256,16 @@ def columns_of(table: Table) -> list[Column]:
     titled = [place for place, title in readings.items() if title]
     titles = dict(zip(titled, numbered([readings[place] for place in titled]), strict=True))
     units = table.units or [""] * len(names)
-    return [
+    columns = [
         Column(name, cells, unit, unnamed[place], titles.get(place, ""), place in flags)
         for place, (name, cells, unit) in enumerate(zip(names, table.columns, units, strict=True))
     ]
+    general = date_layout_in(table.preamble)
+    for column in columns:
+        column.layout = layout_in(column.unit) or layout_in(column.name)
+        if general and not column.layout and (column.kind is Kind.TIME or column.is_named_date):
+            column.layout = general
+    return columns
 
 
 def group_codes(keys: list[Column]) -> Array:
@@ -238,69 +276,8 @@ def group_codes(keys: list[Column]) -> Array:
     return codes
 
 
-def naming_columns(columns: list[Column], times: Array | None) -> list[Column]:
-    """The columns that say which series a row belongs to; none in a wide table.
-
-    They are those that tell apart rows of the same time, or else one whose name says so.
-    """
-    labels = [
-        c for c in columns if (c.kind is Kind.TEXT or c.is_id) and not c.is_flag and not c.is_unit
-    ]
-    numbers = [c for c in columns if c.kind is Kind.NUMBER and c not in labels and not c.is_flag]
-    if not numbers:
-        numbers = [column for column in labels if column.is_switch]
-        labels = [column for column in labels if column not in numbers]
-    chosen: list[Column] = []
-    if times is not None and not (times[1:] > times[:-1]).all():
-        chosen = _telling_apart(times, labels, numbers)[0]
-    if not chosen and times is not None and (rounds := _rounds(times)) is not None:
-        found, distinct = _telling_apart(rounds, [c for c in labels if not c.is_switch], numbers)
-        chosen = found if len(found) == 1 and distinct >= 0.98 * len(times) else []
-    if not chosen and len(numbers) >= 1:
-        rows = len(numbers[0].cells)
-        chosen = [
-            c for c in labels if c.is_naming and not c.wanders and 1 < len(c.labels[1]) <= rows / 2
-        ][:1]
-    return sorted(chosen, key=columns.index)
-
-
-def _rounds(times: Array) -> Array | None:
-    """Where several sources are polled a moment apart, the round that each row belongs to."""
-    steps = np.diff(times[:2000].view("i8"))
-    if len(steps) < 8 or (steps < 0).any():
-        return None
-    pause = steps.mean() / 5
-    if not 0.45 <= (steps < pause).mean() <= 1 - 4 / len(steps):
-        return None
-    return np.concatenate([[0], np.cumsum(np.diff(times.view("i8")) >= pause)])
-
-
-def _telling_apart(
-    times: Array, labels: list[Column], numbers: list[Column]
-) -> tuple[list[Column], int]:
-    """The columns that separate rows of one time, and how many rows are then distinct."""
-    chosen, (codes, distinct) = [], pd.factorize(times)
-    rows, count = len(times), len(distinct)
-    if len(numbers) > 1 and rows >= 1.5 * count:  # bare station numbers, each on many rows
-        labels = labels + [
-            c
-            for c in numbers[:-1]
-            if (c.is_whole or count > 5) and len(c.labels[1]) <= 2 * rows / count
-        ]
-    labels = sorted(
-        labels,
-        key=lambda c: (not c.is_naming, "name" not in c.words, c.is_id, "://" in c.sample[0]),
-    )
-    while count < rows and labels:
-        splits = [pd.factorize(codes * len(c.labels[1]) + c.labels[0]) for c in labels]
-        gains = [
-            len(found) - count if len(c.labels[1]) < rows else 0
-            for c, (_, found) in zip(labels, splits, strict=True)
-        ]
-        named = [i for i, c in enumerate(labels) if c.is_naming and gains[i]]
-        best = max(named or range(len(labels)), key=gains.__getitem__)
-        if not named and gains[best] < 0.1 * rows:
-            break
-        chosen.append(labels.pop(best))
-        codes, count = splits[best][0], count + gains[best]
-    return chosen, count
+def is_constant_within(codes: Array, groups: Array) -> bool:
+    """Whether all the rows of each group have the same code. Groups are numbered from 0."""
+    each = np.zeros(groups.max() + 1, dtype=codes.dtype)
+    each[groups] = codes
+    return bool((each[groups] == codes).all())

@@ -16,6 +16,7 @@ ANSWERS: dict[str, dict[str, Any]] = {
 }
 """The options that state each order."""
 _FIRST = {"dmy": "day", "mdy": "month"}
+_ANY_FIRST = _FIRST | {"ymd": "year"}
 _DAY = np.timedelta64(1, "D")
 
 
@@ -24,16 +25,30 @@ class SingleDayError(AmbiguityError):
 
 
 def order_of(
-    readings: Mapping[str, Array], cells: Any, dotted: bool, options: Options, log: Log
+    readings: Mapping[str, Array],
+    cells: Any,
+    dotted: bool,
+    options: Options,
+    log: Log,
+    declared: str = "",
 ) -> str:
     """Choose among the `readings` of `cells`: "dmy", "mdy" and, for two-digit years, "ymd".
 
-    Only an impossible date settles day and month, since a record may be daily or monthly.
+    Only an impossible date settles day and month, since a record may be daily or monthly. The
+    order that the header has `declared` holds, unless a spreadsheet has since written another.
     """
     if "ymd" in readings and options.yearfirst:
         log.note("Dates were read with the year first.")
         return "ymd"
     unstated = options.yearfirst is None and options.dayfirst is None
+    if declared in readings and unstated:
+        unreal = {order: np.isnat(times).sum() for order, times in readings.items()}
+        if unreal[declared] == min(unreal.values()):
+            log.note(f"Dates were read with the {_ANY_FIRST[declared]} first, as the header says.")
+            return declared
+        log.note(
+            f"The header puts the {_ANY_FIRST[declared]} first, but the dates do not fit that."
+        )
     if "ymd" in readings and unstated and _year_comes_first(readings, cells, dotted, log):
         log.orders.add("ymd")
         log.note("Dates were read with the year first: no other order gives an unbroken record.")

@@ -141,15 +141,18 @@ class _DateFields:
         )
 
 
-def parse(cells: Any, options: Options, log: Log) -> Array:
-    """A column of text as datetime64, in UTC where offsets are given; NaT where unreadable."""
+def parse(cells: Any, options: Options, log: Log, declared: str = "") -> Array:
+    """A column of text as datetime64, in UTC where offsets are given; NaT where unreadable.
+
+    `declared` is the order of day, month and year that its header gives, such as "dmy".
+    """
     try:
         return np.asarray(pc.cast(cells, pa.timestamp("us")).to_numpy(zero_copy_only=False))
     except pa.ArrowInvalid:
         pass
     coded = pc.dictionary_encode(pc.fill_null(cells, ""))
     parts = _split(pc.utf8_lower(pc.utf8_trim_whitespace(coded.dictionary)))
-    times = parts.times(_order(parts, coded.dictionary, options, log))
+    times = parts.times(_order(parts, coded.dictionary, options, log, declared))
     if (parts.fields["year"] < 100).any():
         years = times[~np.isnat(times)].astype("M8[Y]")
         if len(years):
@@ -231,13 +234,13 @@ def full_years(year: Array) -> Array:
     return year
 
 
-def _order(parts: _DateFields, cells: Any, options: Options, log: Log) -> str:
+def _order(parts: _DateFields, cells: Any, options: Options, log: Log, declared: str) -> str:
     numeric = ~np.isnan(parts.fields["first"])
     if not numeric.any():
         return "dmy"
     short = (parts.fields["year"][numeric] < 100).all()
     readings = {order: parts.times(order)[numeric] for order in ("dmy", "mdy", "ymd")[: 2 + short]}
-    return order_of(readings, cells.filter(numeric), parts.dotted, options, log)
+    return order_of(readings, cells.filter(numeric), parts.dotted, options, log, declared)
 
 
 def span(microseconds: Array) -> Array:

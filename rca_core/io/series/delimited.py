@@ -13,9 +13,10 @@ import pyarrow as pa
 import pyarrow.csv
 
 from rca_core.errors import RcaError, counted
-from rca_core.io.decoding import decode
+from rca_core.io.decoding import decode, without_filler
 from rca_core.io.limits import check_shape
 from rca_core.io.series.cells import Kind, kind_of
+from rca_core.io.series.grids import grid_table, is_grid
 from rca_core.io.series.header import Header, find_header
 from rca_core.io.series.options import Log, Options
 from rca_core.io.series.sections import sections
@@ -28,11 +29,17 @@ HEAD_LINES = 3000
 HEAD_CHARACTERS = 3_000_000
 PLAIN_DIGITS = str.maketrans("０１２３４５６７８９．－", "0123456789.-", "\ufeff")
 _SPACED = re.compile(r'"([^"]*)"|(\S+(?: {1,2}[AP]M\b)?)')
-_MARKUP = re.compile(r'\s*(<(!doctype|!--|html|\?xml|[^<>]*\sxmlns)|\{\s*"|\[\s*\{)', re.I)
+_LIST_OF_NUMBERS = re.compile(r"[\d,]*\.\d+,\d+[.,]\d|[\d,.]*,\d,\d")
+_MARKUP = re.compile(r"\s*<(!doctype|!--|html|\?xml|[^<>]*\sxmlns)", re.I)
+_JSON = re.compile(r'\s*(\{\s*"|\[\s*\{)')
 
 
 def text_of(file: File, options: Options, log: Log) -> str:
     """A file's text, with plain digits and line ends."""
+    file, filled = without_filler(file)
+    if filled:
+        cut = ", with any line that they broke off" * ("amid" in filled)
+        log.note(f"Filler bytes {filled} the text were skipped{cut}.")
     text, code_page = decode(file, options.encoding)
     if code_page:
         log.note(f"The text is not valid UTF-8, and was read as {code_page}. Check the names.")
@@ -47,7 +54,9 @@ def text_tables(text: str, name: str, options: Options, log: Log) -> Iterator[Ta
     """The table in a text, or each of several that open with comments of their own."""
     closed = text[:200].lstrip().startswith("<") and re.search(r"</[\w:.-]+>\s*$", text[-200:])
     if closed or _MARKUP.match(text[:2000]):
-        raise RcaError(f"{name} is a web page, XML or JSON, not a table. Export it as CSV.")
+        raise RcaError(f"{name} is a web page or XML, not a table. Export it as CSV.")
+    if _JSON.match(text[:2000]):
+        raise RcaError(f"{name} is JSON that holds no table of readings. Export it as CSV.")
     parts = sections(text) if options.header_rows is None else [text]
     if len(parts) > 1:
         log.note(f"The file holds {len(parts)} tables, each under its own comments.")
@@ -79,6 +88,10 @@ def table_in(text: str, name: str, options: Options, log: Log, *, limited: bool 
     check_shape(text.count("\n"), 1, name)
     if limited:
         check_shape(1, max((len(row) for row, _ in head), default=0) // 3, name)
+    if is_grid([row for row, _ in head]):
+        rows = [row for row, _ in _rows(io.StringIO(text, newline=""), separator, name)]
+        if grid := grid_table(rows, name, options, log, separator):
+            return grid
     between = " " if separator == " " else "\t"
     header = find_header([row for row, _ in head], options.header_rows, log, between)
     skipped = head[header.start - 1][1] if header.start else 0
@@ -164,7 +177,7 @@ def _sniff(lines: list[str]) -> str:
         rows = [next(_rows([line], separator, ""))[0] for line in sample]
         widths = Counter(map(len, rows))
         width = max(widths, key=lambda w: (widths[w], w), default=0)
-        if width < 2 and separator != ONE_COLUMN:
+        if any(map(_LIST_OF_NUMBERS.match, sample)) if separator == ONE_COLUMN else width < 2:
             return -1.0
         unwanted = {Kind.TEXT, Kind.TIME} if separator == ONE_COLUMN else {Kind.TEXT}
         clean = [sum(kind_of(c) not in unwanted and _digits(c) for c in row) for row in rows]

@@ -14,10 +14,11 @@ from rca_core.io.limits import check_shape
 from rca_core.io.series import dates, states, zones
 from rca_core.io.series.block import KNOWN_GAP, Block
 from rca_core.io.series.columns import PLACES, Column, group_codes
+from rca_core.io.series.declarations import missing_codes, units_stated
 from rca_core.io.series.numbers import Numbers, decimal_mark, in_one_unit
 from rca_core.io.series.options import Log, Options
 from rca_core.io.series.roles import Roles, assign, note_roles
-from rca_core.io.series.sentinels import doubtful_sentinel, find_sentinels
+from rca_core.io.series.sentinels import doubtful_sentinels, find_sentinels
 from rca_core.io.series.station import station_in
 from rca_core.io.series.table import JOINER, NoTableError, Table, numbered
 from rca_core.io.series.units import unit_in_name
@@ -53,6 +54,7 @@ def extract(table: Table, options: Options, log: Log, *, limited: bool = True) -
         if column.is_unit:
             for found in numbers.values():
                 found.codes, found.suffixes = column.labels
+    _obey_header(table, numbers, roles.every, options, log)
     block = _empty_block(table, roles, options, log)
     index = pd.RangeIndex(len(values[0].cells)) if times is None else pd.Index(times)
     _fill(block, list(_groups(keys, index, table)), numbers, table, options, log)
@@ -105,6 +107,19 @@ def _numbers(column: Column, decimal: str) -> Numbers:
     if found.words is not None and found.words.any():
         found.states = states.as_numbers(*column.labels)
     return found
+
+
+def _obey_header(
+    table: Table, numbers: dict[Column, Numbers], every: list[Column], options: Options, log: Log
+) -> None:
+    """Give each column the unit and the missing-value codes that are declared for it."""
+    for column, unit in units_stated(table.preamble, list(numbers), every).items():
+        if column in numbers and not column.unit:
+            column.unit = unit
+            log.note("Units were taken from the lines above the table.")
+    overruled = options.sentinels is not None and not len(options.sentinels)
+    for column, codes in missing_codes(table.preamble, list(numbers), every).items():
+        numbers[column].missing = [*table.declared.missing, *([] if overruled else codes)]
 
 
 def _apply_flags(
@@ -166,6 +181,8 @@ class _Remarks:
     """What was done to the cells of a table's series, to be said once for all of them."""
 
     sentinels: Counter[float] = field(default_factory=Counter)
+    coded: dict[str, None] = field(default_factory=dict)
+    """The series that had them."""
     names: dict[str, list[str]] = field(default_factory=dict)
     """The series that each sentence is about. They go in the place of its {}."""
     words: dict[Column, list[Array]] = field(default_factory=dict)
@@ -186,8 +203,11 @@ class _Remarks:
             log.note(sentence.replace("{}", listed(names)))
         log.left_out("empty", self.empty)
         if self.sentinels:
-            taken = (f"{code:g} ({counted(n, 'reading')})" for code, n in self.sentinels.items())
-            log.note(f"Taken as codes for a missing reading: {listed(taken)}.")
+            taken = [f"{code:.10g} ({counted(n, 'reading')})" for code, n in self.sentinels.items()]
+            log.note(
+                f"Taken as codes for a missing reading: {listed(taken, len(taken))}, in "
+                f"{listed(self.coded)}."
+            )
 
 
 def _series_names(groups: list[Group], columns: list[Column], log: Log) -> list[str]:
@@ -227,7 +247,7 @@ def _fill(
                 if switched.any():
                     values = np.where(switched, found.states[rows], values)
                     findings.add(_STATES_NOTE, name)
-            values, coded = _without_sentinels(values, name, table, options, findings)
+            values, coded = _without_sentinels(values, name, found.missing, options, findings)
             unit = ""
             if found.codes is not None:
                 values, unit, note = in_one_unit(values, found.codes[rows], found.suffixes, name)
@@ -248,17 +268,19 @@ def _fill(
 
 
 def _without_sentinels(
-    values: Array, name: str, table: Table, options: Options, findings: _Remarks
+    values: Array, name: str, declared: list[float], options: Options, findings: _Remarks
 ) -> tuple[Array, bool]:
     """The values, and whether any was a code: one that the file declares, or else a usual one."""
     coded = False
-    for stated in (*filter(None, [table.declared.missing]), options.sentinels):
+    for stated in (*filter(None, [declared]), options.sentinels):
         for code in find_sentinels(values, stated):
             findings.sentinels[code] += int((values == code).sum())
+            findings.coded[name] = None
             values, coded = np.where(values == code, np.nan, values), True
-    if options.sentinels is None and (doubt := doubtful_sentinel(values)):
+    for doubt in doubtful_sentinels(values) if options.sentinels is None else ():
+        how = "recurs" if (values == doubt).sum() > 1 else "stands once"
         findings.add(
-            f"{doubt:g} recurs apart from the other values of {{}}, and was kept. If it means "
+            f"{doubt:.10g} {how} apart from the other values of {{}}, and was kept. If it means "
             "missing, give it as a sentinel.",
             name,
         )

@@ -9,10 +9,9 @@ import pyarrow.compute as pc
 from rca_core.arrays import Array
 from rca_core.errors import listed
 from rca_core.io.series.cells import vocabulary
-from rca_core.io.series.columns import Column, group_codes
+from rca_core.io.series.columns import Column, group_codes, is_constant_within
 from rca_core.io.series.options import Log
 
-_COUNTERS = vocabulary("record rec recno recnbr index row scan seq sequence")
 _CODES = vocabulary("type method methode méthode continuité epsg srid interpolation")
 _AGAIN = re.compile(
     r"al(?:f|ph)a(.+)|(.+)(?:[ _.]\(?(?:text|str|string|formatted|copy)\)?| \(\d\))"
@@ -47,20 +46,6 @@ def _ends_in_code(cells: list[str]) -> bool:
     rounded = codes["0"] > 0.1 * len(cells)  # to wholes or halves
     padded = any(value.lstrip("+-").startswith("0") for value in values)
     return usual and padded and not rounded and len(values) >= 6
-
-
-def row_counters(columns: list[Column], used: list[Column]) -> list[Column]:
-    """Whole numbers that only rise, under a name like "record" or none at all before the times."""
-    first = min((columns.index(c) for c in used if c in columns), default=0)
-    return [
-        c
-        for place, c in enumerate(columns)
-        if ((c.unnamed and place < first) or (c.words and set(c.words) <= _COUNTERS))
-        and c not in used
-        and c.is_whole
-        and len(c.cells) > 1
-        and (np.diff(c.floats) > 0).mean() > 0.95
-    ]
 
 
 def readings_among(columns: list[Column], keys: list[Column]) -> list[Column]:
@@ -114,6 +99,4 @@ def _describes(column: Column, group: Array) -> bool:
     if len(set(column.sample)) > group.max() + 1:
         return False
     codes, labels = column.labels
-    each = np.zeros(group.max() + 1, dtype=codes.dtype)
-    each[group] = codes
-    return len(labels) > 1 and bool((each[group] == codes).all())
+    return len(labels) > 1 and is_constant_within(codes, group)

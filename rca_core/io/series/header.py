@@ -9,10 +9,14 @@ from itertools import pairwise
 from rca_core.errors import RcaError, counted
 from rca_core.io.series.cells import TIME_WORDS, Kind, kind_of, words_of
 from rca_core.io.series.dates import CLOCK_ONLY
+from rca_core.io.series.declarations import is_about_gaps
 from rca_core.io.series.headings import is_types, names_and_units, role_of, value_places
 from rca_core.io.series.options import Log
 from rca_core.io.series.station import station_in
 from rca_core.io.series.table import NoTableError, Row, is_comment, is_filled
+
+NAME_WORDS = 6
+"""A cell with more words, alone on its row, is a remark and no name."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,7 @@ def find_header(
     else:
         start = _past_dated_metadata(rows, _first_data_row(rows, kinds, log.table), kinds)
         above = _header_rows(rows[:start], kinds) if stated is None else []
+    above = [i for i in above if not _gives_codes(rows[i])]
     top = [[cell.strip() for cell in rows[i]] for i in above]
     if top and is_comment(top[0]):
         top[0][0] = top[0][0].lstrip("#/%! ")
@@ -57,6 +62,12 @@ def find_header(
     if preamble:
         log.note(f"Skipped {counted(len(preamble), 'line')} of titles or comments above the data.")
     return Header(start, names, units, "\n".join(between.join(row) for row in preamble), kinds)
+
+
+def _gives_codes(row: Row) -> bool:
+    """Whether a row among the headings has each column's code for a missing reading."""
+    kinds = {kind_of(cell) for cell in row[1:]}
+    return kinds - {Kind.EMPTY} == {Kind.NUMBER} and is_about_gaps(row[0])
 
 
 def _column_kinds(rows: Sequence[Row]) -> list[Kind]:
@@ -142,8 +153,12 @@ def _past_dated_metadata(rows: Sequence[Row], start: int, kinds: list[Kind]) -> 
     return start
 
 
+def _is_remark(row: Row) -> bool:
+    return not is_filled(row[1:]) and len(row[0].split()) > NAME_WORDS
+
+
 def _has_names(row: Row, kinds: list[Kind]) -> bool:
-    return any(
+    return not _is_remark(row) and any(
         k is Kind.NUMBER and kind_of(c) is Kind.TEXT for k, c in zip(kinds, row, strict=False)
     )
 
@@ -172,7 +187,8 @@ def _header_rows(rows: Sequence[Row], kinds: list[Kind]) -> list[int]:
         ):
             break  # a key with its value
         if not cells:
-            found.append(i)  # the name of the time column, on a row of its own
+            if not _is_remark(row):
+                found.append(i)  # the name of the time column, on a row of its own
             continue
         if named and (len(row) < len(kinds) - 1 or len(values) == 1):
             break

@@ -30,6 +30,8 @@ class Numbers:
     markers: list[str] = field(default_factory=list)
     states: Array | None = None
     """1 or 0 where those words are a switch's state."""
+    missing: list[float] = field(default_factory=list)
+    """The values that the file declares to mean missing."""
 
 
 class Cells:
@@ -132,16 +134,21 @@ def in_one_unit(
     values: Array, codes: Array, suffixes: list[str], name: str
 ) -> tuple[Array, str, str]:
     """Convert a series to its commonest unit. Returns the values, the unit, and a note."""
-    counts = Counter(
-        {suffixes[c]: n for c, n in enumerate(np.bincount(codes[~np.isnan(values)])) if n}
-    )
+    split = [units.without_multiplier(suffix) for suffix in suffixes]
+    counts, multiplied = Counter[str](), []
+    for code, count in enumerate(np.bincount(codes[~np.isnan(values)])):
+        if count:
+            counts[split[code][1]] += count
+            multiplied += [suffixes[code]] * (split[code][0] != 1)
     if set(counts) <= {""}:
         return values, "", ""
     if list(counts) == ["K"] or not set(counts) <= {"", *units.MULTIPLIERS}:
         real = [
             s
             for s, _ in counts.most_common()
-            if units.is_unit(s) or (len(s) > 1 and "" not in counts)
+            if units.is_unit(s)
+            or (len(s) > 1 and "" not in counts)
+            or any(units.factor(s, other) for other in counts if other != s)
         ]
         unit = real[0] if real else ""
         factors = {s: units.factor(s, unit) if s in real else 1.0 for s in counts}
@@ -155,10 +162,10 @@ def in_one_unit(
                 "each other. Put them in separate columns, or in one unit."
             )
     marks = [s for s in counts if s and s not in real]
-    converted = [s for s, size in factors.items() if size != 1]
+    converted = [s for s, size in factors.items() if size != 1] + multiplied
     notes = [
         f"Values in {', '.join(converted)} were converted to {unit or 'plain numbers'}"
     ] * bool(converted)
     notes += [f"The marks {', '.join(marks[:5])} after numbers were ignored"] * bool(marks)
-    scale = np.array([factors.get(suffix) or 1.0 for suffix in suffixes])
+    scale = np.array([size * (factors.get(suffix) or 1.0) for size, suffix in split])
     return values * scale[codes], unit, "; ".join(notes)

@@ -12,6 +12,7 @@ from rca_core.arrays import Array
 from rca_core.io.series import dates
 from rca_core.io.series.cells import Kind, kind_of, vocabulary
 from rca_core.io.series.columns import Column
+from rca_core.io.series.date_layout import FITTING, Layout, layout_in, seconds_in
 from rca_core.io.series.options import Log, Options
 from rca_core.io.series.units import is_unit
 from rca_core.io.series.zones import Zone
@@ -67,7 +68,9 @@ def with_clock(times: Times, columns: list[Column], log: Log) -> Times:
         )
     for column, after in zip(others, [*others[1:], None], strict=False):
         words = set(column.words) - _QUALIFIERS
-        if not (words and words <= _CLOCKS and column.kind is Kind.NUMBER):
+        declared = column.layout is not None and not column.layout.order
+        declared = declared and len(pd.unique(days)) < len(days)  # else it is that of a day's peak
+        if not (declared or (words and words <= _CLOCKS)) or column.kind is not Kind.NUMBER:
             continue
         if column.unit not in {"", "h", "hr"} and is_unit(column.unit):
             continue  # a duration
@@ -86,12 +89,19 @@ def with_clock(times: Times, columns: list[Column], log: Log) -> Times:
     return times
 
 
+def is_fraction_of_second(column: Column) -> bool:
+    """Whether a column is named like "Time (Fract. Sec)"."""
+    named = re.search(r"\bfrac\w*\W+(of a )?sec|\bsub.?sec", column.name.replace("_", " "), re.I)
+    return bool(named) and column.kind is Kind.NUMBER
+
+
 def with_fraction(times: Times, columns: list[Column]) -> Times:
     """Add a column of milliseconds that follows the time, unless it may be a reading in ms."""
     last = max(columns.index(column) for column in times.used)
     for column in columns[last + 1 : last + 2]:
-        size = _FRACTIONS.get(column.name.casefold())
-        if not size or not column.is_whole or not (column.floats * size < 1e6).all():
+        size = _FRACTIONS.get(column.name.casefold()) if column.is_whole else None
+        size = 1e6 if is_fraction_of_second(column) else size
+        if not size or not (column.floats * size < 1e6).all():
             continue
         seconds = np.asarray(times.values)
         finer = seconds + dates.span(column.floats * size)
@@ -112,8 +122,10 @@ def _since_midnight(clock: Column, half: list[Column], log: Log) -> Array:
 
 
 def _seconds_of_day(column: Column, dated: Array) -> Array | None:
-    """From 915 or 09.15 for a quarter past nine, from hours, or from fractions of a day."""
+    """From 915, 91500 or 09.15 for a quarter past nine, from hours, or from fractions of a day."""
     value = np.where(dated, column.floats, np.nan)
+    if column.layout and (seconds := _laid_out(value, column.layout)) is not None:
+        return seconds
     if all(re.fullmatch(r"\d\d?\.[0-5]\d", cell) for cell in column.sample):
         hundredths = np.rint(value * 100)
         if (
@@ -124,7 +136,14 @@ def _seconds_of_day(column: Column, dated: Array) -> Array | None:
     top, whole = np.fmax.reduce(value), (value[value > 0] % 1 == 0).all()
     if whole and 24 < top <= 2400 and not (value % 100 >= 60).any():
         return value // 100 * 3600 + value % 100 * 60
+    if whole and top > 86400 and (layout := layout_in("HHMMSS")):  # more than a day's seconds
+        return _laid_out(value, layout)
     return value * (86400 if top <= 1 and not whole else 3600) if top <= 24 else None
+
+
+def _laid_out(value: Array, layout: Layout) -> Array | None:
+    seconds = seconds_in(layout.fields(value))
+    return seconds if np.isfinite(seconds).sum() >= FITTING * np.isfinite(value).sum() else None
 
 
 def _cycles(column: Column, cycle: int) -> bool:
@@ -180,6 +199,12 @@ def _evident_parts(columns: list[Column]) -> dict[str, Column]:
                 found[part] = column
             return found
     return {}
+
+
+def part_named(name: str) -> str | None:
+    """The part of a date that a heading stands for, such as "month" for "Monat"."""
+    word = name.strip().casefold()
+    return next((part for part, words in _PARTS.items() if word in words.split()), None)
 
 
 def named_parts(columns: list[Column]) -> dict[str, Column]:

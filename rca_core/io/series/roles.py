@@ -7,16 +7,14 @@ from dataclasses import dataclass
 from rca_core.arrays import Array
 from rca_core.errors import RcaError, listed, suggest
 from rca_core.io.series.cells import Kind
-from rca_core.io.series.columns import Column, columns_of, naming_columns
-from rca_core.io.series.extras import (
-    cut_quality_codes,
-    readings_among,
-    row_counters,
-)
+from rca_core.io.series.columns import Column, columns_of
+from rca_core.io.series.extras import cut_quality_codes, readings_among
+from rca_core.io.series.keys import influx_table_number, naming_columns, note_possible_keys
 from rca_core.io.series.options import Log, Options
 from rca_core.io.series.parts import Times, named_parts
 from rca_core.io.series.rows import rows_of_data
 from rca_core.io.series.shapes import carry_down, unfold
+from rca_core.io.series.strays import is_stopwatch, strays_among
 from rca_core.io.series.table import Table
 from rca_core.io.series.times import elapsed, find_times
 
@@ -56,8 +54,8 @@ def assign(table: Table, options: Options, log: Log) -> Roles:
     ):
         times, columns = unfolded
         every = columns
-    counters = row_counters(every, used) if times is not None else []
-    columns = [column for column in columns if column not in counters]
+    strays = strays_among(every, times, used, log)
+    columns = [column for column in columns if column not in strays]
 
     clock = elapsed([*used, *columns]) if times is None and options.time_column != "" else None
     if options.name_columns is not None:
@@ -67,7 +65,7 @@ def assign(table: Table, options: Options, log: Log) -> Roles:
     elif clock:
         keys = naming_columns([c for c in columns if c not in clock.used], clock.values)
     else:
-        keys = naming_columns(columns, times)
+        keys = naming_columns(columns, times, alone=not table.part)
     if keys and clock:  # a wide table can do with row numbers, a long one cannot
         used = [*clock.used, *used]
         columns = [column for column in columns if column not in used]
@@ -77,15 +75,22 @@ def assign(table: Table, options: Options, log: Log) -> Roles:
             "1 January 1970 for want of a date."
         )
     elif times is None:
+        if clock and clock.used[0] not in used and is_stopwatch(clock.used[0], columns):
+            used = [*used, *clock.used]
+            columns = [column for column in columns if column not in used]
         for column in used if options.time_column != "" else ():
             log.note(f"'{column.name}' is not a calendar time, and was left out.")
         log.note("There is no column of dates, so the rows are numbered from 0 in file order.")
+
+    if options.name_columns is None and not table.declared.for_station:
+        note_possible_keys(columns, keys, times, log)
 
     if options.value_columns is not None:
         values = _pick(every, options.value_columns, table.source)
     else:
         calendar = named_parts(columns).values() if declared and times is not None else ()
-        able = [c for c in columns if (c.title or not declared) and c not in (*keys, *calendar)]
+        taken = {*keys, *calendar, influx_table_number(columns)}
+        able = [c for c in columns if (c.title or not declared) and c not in taken]
         values = _readings(able, keys, times is not None)
     flags = [column for column in columns if column.is_flag and column not in (*keys, *values)]
     return Roles(found._replace(values=times, used=used), every, columns, keys, values, flags)

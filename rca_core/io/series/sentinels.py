@@ -13,31 +13,60 @@ POSSIBLE = (
     -999999999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 99999.9, 99999.999, 999999, 9999999,
     99999999, 999999999,
 )  # fmt: skip
-DOUBTFUL = (99, 99.9, 999, -1)
-"""Codes in some files, and the very readings that are sought in others."""
 FILL_VALUES_FROM = 1e30
 _OVERFLOWS = {6999, 7999, 32767, 3276.7, 65535, 6553.5, 2**31 - 1, 2**31, 2**32 - 1}
+_FULL_SCALES = {255, 1023, 4095, 327.67, 655.35}
+MOST_CODES = 6
+"""How many extremes of a series are looked at. One code may hide behind another."""
+FEWEST_OTHERS = 3
+"""Fewer readings have no range that a code could be far from."""
 
 
 def _extremes(values: Array) -> tuple[float, float]:
     return np.fmin.reduce(values, initial=np.inf), np.fmax.reduce(values, initial=-np.inf)
 
 
-def doubtful_sentinel(values: Array) -> float | None:
-    """A value that recurs far from all others and may be a code, but is too ordinary to drop."""
-    for code in set(_extremes(values)) & set(DOUBTFUL):
-        rest = values[(values != code) & ~np.isnan(values)]
-        apart = len(rest) and (rest.min() >= 0 if code < 0 else 2 * rest.max() < code)
-        if apart and (values == code).sum() > 1:
-            return float(code)
-    return None
+def doubtful_sentinels(values: Array) -> list[float]:
+    """Extremes that lie far from all other values and may be codes, but may be readings too.
+
+    Far is further from the nearest than the others range. They have the shape of a code, or are
+    the only value below zero.
+    """
+    suspects: list[float] = []
+    every = values
+    while len(suspects) < MOST_CODES and len(values):
+        low, high = _extremes(values)
+        found = {code for code in (low, high) if looks_like_code(code)}
+        if low <= -1 and not ((values < 0) & (values != low)).any():
+            found.add(low)
+        if not found:
+            break
+        suspects += sorted(found)
+        values = values[~np.isin(values, suspects)]
+    if not suspects or np.count_nonzero(~np.isnan(values)) < FEWEST_OTHERS:
+        return []
+    low, high = _extremes(values)
+    return [
+        float(code)
+        for code in suspects
+        if max(low - code, code - high) > high - low
+        or (code == -1 and low >= 0 and (every == code).sum() > 1)
+    ]
+
+
+def looks_like_code(value: float) -> bool:
+    """Whether it is all nines, one digit three times or more, or the most that a register holds."""
+    digits = f"{abs(value):.15g}".replace(".", "")
+    return abs(value) in _OVERFLOWS | _FULL_SCALES or bool(re.fullmatch(r"99+|(\d)\1\1+", digits))
 
 
 def find_sentinels(values: Array, stated: Collection[float] | None) -> list[float]:
     """The values of a series that stand for "missing": codes that lie apart from the rest."""
     low, high = _extremes(values)
     codes = (*SURE, *POSSIBLE) if stated is None else stated
-    present = [code for code in codes if low <= code <= high and (values == code).any()]
+    present = [
+        code for code in dict.fromkeys(codes) if low <= code <= high and (values == code).any()
+    ]
     if stated is not None:
         return present
     if max(-low, high) >= FILL_VALUES_FROM:
@@ -59,14 +88,14 @@ def find_sentinels(values: Array, stated: Collection[float] | None) -> list[floa
 def _impossible(values: Array, low: float, high: float) -> list[float]:
     """Extremes that recur exactly, and are shaped like a code or lie hugely below zero.
 
-    One like -11111 need not recur. A high value of any other shape is kept: a time-out or a
-    sensor's ceiling is a real event.
+    One like -11111 or -888.88 need not recur. A high value of any other shape is kept: a time-out
+    or a sensor's ceiling is a real event.
     """
     for code in (low, high):
         shaped = _is_shaped(code)
         if not (shaped or -np.inf < code <= -100):
             continue
-        if (values == code).sum() < 2 and not (shaped and code < -1000):
+        if (values == code).sum() < 2 and not (shaped and (code < -1000 or _is_long(code))):
             continue
         rest = values[(values != code) & ~np.isnan(values)]
         others = _impossible(rest, *_extremes(rest)) if shaped else []
@@ -77,6 +106,11 @@ def _impossible(values: Array, low: float, high: float) -> list[float]:
         if varied and code < -20 * np.abs(rest).max():
             return [code]
     return []
+
+
+def _is_long(code: float) -> bool:
+    """Whether it is negative, with so many digits that they are not all alike by chance."""
+    return code < 0 and len(f"{-code:.15g}".replace(".", "")) >= 5
 
 
 def _is_shaped(code: float) -> bool:

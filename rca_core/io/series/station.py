@@ -11,8 +11,8 @@ _PLACE = (
 )
 _NUMBER = r"(?:number|num|nummer|no|nr|id|code|ref(?:erence)?)"
 _KEYS = {
-    "name": rf"{_PLACE}(?:[ _-]?(?:name|naam))?|nom (?:de la )?station",
-    "code": rf"(?:{_PLACE}|grdc)[ _-]?{_NUMBER}|code (?:de la )?station",
+    "name": rf"{_PLACE}(?:[ _-]?(?:name|naam))?|nom (?:de la )?station|観測所名|站名",
+    "code": rf"(?:{_PLACE}|grdc)[ _-]?{_NUMBER}|code (?:de la )?station|観測所記号",
     "logger": rf"(?:(?:logger|device|instrument) )?(?:serial(?:[ _]?{_NUMBER})?|s/n)",
 }
 _LINES = {

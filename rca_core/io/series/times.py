@@ -12,6 +12,7 @@ from rca_core.errors import RcaError, listed, suggest
 from rca_core.io.series import dates
 from rca_core.io.series.cells import DATE_WORDS, TIME_WORDS, Kind, vocabulary, words_of
 from rca_core.io.series.columns import Column
+from rca_core.io.series.date_layout import FITTING, Layout, layout_in, seconds_in
 from rca_core.io.series.numbers import Cells
 from rca_core.io.series.options import Log, Options
 from rca_core.io.series.parts import (
@@ -35,6 +36,7 @@ _INCIDENTAL = vocabulary(
 _EPOCHS = {"seconds": 1e6, "milliseconds": 1e3, "microseconds": 1.0, "nanoseconds": 1e-3}
 _SECONDS_IN = dict.fromkeys(["s", "sec", "secs", "seconds"], 1.0) | {"ms": 1e-3, "millis": 1e-3}
 _SECONDS_IN |= {"min": 60, "minutes": 60, "h": 3600, "hours": 3600}
+_DIGIT_LAYOUTS = ("DDMMYY", "MMDDYY", "DDMMYYYY", "MMDDYYYY")
 _ELAPSED = vocabulary("time t ts timestamp stamp elapsed relative rel seconds")
 
 
@@ -104,7 +106,8 @@ def _is_complete(times: Times) -> bool:
 def _chosen(columns: list[Column], stated: list[Column], options: Options, log: Log) -> Times:
     dated = [c for c in stated or columns if c.kind is Kind.TIME and not is_clock(c)]
     if not dated:
-        found = None if stated else from_parts(columns, log) or _stamps(columns, log)
+        found = _in_digits(stated or columns, options, log)
+        found = found or (None if stated else from_parts(columns, log) or _stamps(columns, log))
         return found or _numeric(stated or columns, bool(stated), log)
     column = max(dated, key=_merit) if dated[1:] else dated[0]
     if not stated and re.search(dates.GO_UPTIME, column.sample[len(column.sample) // 2]):
@@ -113,6 +116,43 @@ def _chosen(columns: list[Column], stated: list[Column], options: Options, log: 
             if len(epoch.labels[1]) >= len(column.labels[1]):
                 return _numeric([epoch], True, log)
     return _written(column, options, log)
+
+
+def _in_digits(columns: list[Column], options: Options, log: Log) -> Times | None:
+    """Dates like 33012 for 30 March 2012, by the header's layout or by running day by day."""
+    for column in columns:
+        declared = column.layout if column.layout and column.layout.order else None
+        if not (declared or column.is_named_date) or not column.is_whole:
+            continue
+        if "day" in named_parts(columns) or any(map(_is_epoch, set(columns) - {column})):
+            return None  # those are the times, and this is some other date
+        known = ~np.isnan(column.floats)
+        if declared:
+            times = _laid_out(column.floats, declared)
+            if (~np.isnat(times[known])).mean() >= FITTING:
+                log.note(f"Dates were read as {declared.text}, as the header says.")
+                return Times(times, [column])
+        for layout in filter(None, map(layout_in, _DIGIT_LAYOUTS)):
+            if options.dayfirst not in {None, layout.order == "dmy"}:
+                continue
+            if _runs_daily(_laid_out(pd.unique(column.floats[known]), layout)):
+                log.note(f"Dates were read as {layout.text}, in which they run day by day.")
+                return Times(_laid_out(column.floats, layout), [column])
+    return None
+
+
+def _laid_out(numbers: Array, layout: Layout) -> Array:
+    fields = layout.fields(numbers)
+    return dates.assemble(
+        dates.full_years(fields["y"]), fields["m"], fields["d"], seconds_in(fields)
+    )
+
+
+def _runs_daily(days: Array) -> bool:
+    """Whether all are real dates of these centuries, and most follow one another."""
+    if len(days) < 3 or np.isnat(days).any() or days.min() < np.datetime64("1800"):
+        return False
+    return bool((np.diff(np.sort(days)) == np.timedelta64(1, "D")).mean() > 0.5)
 
 
 def _is_epoch(column: Column) -> bool:
@@ -151,7 +191,8 @@ def _written(column: Column, options: Options, log: Log) -> Times:
         return Times(
             dates.to_utc(local.to_numpy().astype("M8[us]"), np.asarray(offset), log), [column]
         )
-    return Times(dates.parse(column.cells, options, log), [column])
+    order = column.layout.order if column.layout else ""
+    return Times(dates.parse(column.cells, options, log, order), [column])
 
 
 def _with_zone(times: Times, columns: list[Column], log: Log) -> Times:
@@ -198,9 +239,8 @@ def _stamps(columns: list[Column], log: Log) -> Times | None:
         known = column.floats[~np.isnan(column.floats)]
         steps = np.diff(np.unique(known))
         ticks = len(steps) > 1 and (steps == np.median(steps)).mean() >= 0.6
-        dated = bool(set(column.words) & (DATE_WORDS - {"data"}))
         evident = set(column.words) & TIME_WORDS or _compact(known, known, False) is not None
-        if not (dated or (ticks and evident)):
+        if not (column.is_named_date or (ticks and evident)):
             continue
         if times := _as_dates(column, column.floats, False, False, log):
             return times

@@ -152,7 +152,7 @@ def _layout(
     key_of = dict(zip(roles.every, keys, strict=True))
     timing = [column for column in roles.every if column in roles.times.used]
     series = [c for c in roles.every if c in roles.values or _may_hold_readings(c, roles)]
-    if not series or any(c.is_naming and c not in series for c in roles.rest):
+    if not series or any(c.is_key_by_name and c not in roles.values for c in roles.rest):
         return None
     marked = [c.parsed for c in roles.values if any("," in s or "." in s for s in c.sample)]
     wide = Wide(

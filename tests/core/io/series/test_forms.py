@@ -35,6 +35,32 @@ def read(pattern, **options):
         ("dino_station_table.csv", 24, {"P99Z0001": 36083}),
         ("two_time_columns.csv", 14, {"Cpu(m)": 20.698}),
         ("states.csv", 24, {"gate": 11, "pump": 18, "outflow": 220.46}),
+        (
+            "influx_hosts_in_turn.csv",
+            20,
+            {"load | ash": 18.16, "load | elm": 49.32}
+            | {"mem_used | ash": 317.09, "mem_used | elm": 779.85},
+        ),
+        (
+            "long_two_places.csv",
+            23,
+            {"temperature | cellar": 109.1, "temperature | attic": 294.5}
+            | {"humidity | cellar": 991.2, "humidity | attic": 493.0},
+        ),
+        ("influx_table_number.csv", 4, {"load | ash": 4.51, "mem_used | elm": 133.61}),
+        ("hobo_888_once.csv", 24, {"DO conc": 197.22, "Temp": 345.62}),
+        ("sentinel_in_header.txt", 20, {"Temp": 286.96, "Oxygen": 137.8}),
+        ("sonde_digit_dates.txt", 60, {"Temp": 666.61, "pH": 473.89}),
+        ("padded_with_filler.csv", 60, {"Temp": 666.61, "pH": 473.89}),
+        ("year_grid_plain.csv", 365, {"Wren Bridge": 2177.95}),
+        ("year_grid_japan.dat", 365, {"試験橋": 2177.95}),
+        ("stray_columns.csv", 20, {"stage": 39.86, "flow": 630.75}),
+        (
+            "grafana_formatted.csv",
+            12,
+            {"requests": 13195, "latency": 12365, "cpu": 197.3, "memory": 1311.425},
+        ),
+        ("grafana_packets.csv", 8, {"packets": 8535}),
     ],
 )
 def test_series_and_their_sums(pattern, rows, sums):
@@ -50,6 +76,9 @@ def test_series_and_their_sums(pattern, rows, sums):
         ("zrxp_comment_as_header.zrx", 12, "2021-04-13 00:00", "2021-04-14 08:00"),
         ("zone_in_name.csv", 12, "2022-01-14 23:00", "2022-01-15 00:50"),
         ("two_time_columns.csv", 14, "2023-05-02 09:00:11", "2023-05-02 09:13:11"),
+        ("sonde_digit_dates.txt", 60, "2012-03-30 14:00", "2012-04-02 01:00"),
+        ("year_grid_plain.csv", 365, "2019-01-01", "2019-12-31"),
+        ("year_grid_japan.dat", 365, "2019-01-01", "2019-12-31"),
     ],
 )
 def test_times(name, rows, first, last):
@@ -68,6 +97,12 @@ def test_times(name, rows, first, last):
         ),
         ("ehyd_name.dat", 14, {"Erlenau": "m³/s"}),
         ("solinst.lev", 20, {"LEVEL": "m", "TEMPERATURE": "°C"}),
+        ("grafana_packets.csv", 8, {"packets": "p/s"}),
+        (
+            "grafana_formatted.csv",
+            12,
+            {"requests": "req/s", "latency": "ms", "cpu": "%", "memory": "MiB"},
+        ),
     ],
 )
 def test_names_and_units(name, rows, units):
@@ -82,6 +117,14 @@ def test_names_and_units(name, rows, units):
         ("sentinel_11111.csv", "-11111 (6 readings)"),
         ("states.csv", "1 (on, open, true) and 0 (off, closed, false) in gate and pump"),
         ("change_log.csv", "hold each value"),
+        ("hobo_888_once.csv", "-888.88 (2 readings)"),
+        ("sentinel_in_header.txt", "Left out as empty: Turbidity"),
+        ("sentinel_nines.csv", "99.9 stands once apart from the other values of stage"),
+        ("sentinel_nines.csv", "99.99 recurs apart from the other values of water_temp"),
+        ("sentinel_nines.csv", "999.9 recurs apart from the other values of conductivity"),
+        ("sentinel_nines.csv", "-9.99 recurs apart from the other values of ph"),
+        ("stray_columns.csv", "Sample, Serial day and Elapsed (s)"),
+        ("padded_with_filler.csv", "Filler bytes before and after the text were skipped"),
     ],
 )
 def test_notes(name, words):
