@@ -4,7 +4,7 @@ import re
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 
 import networkx as nx
@@ -38,7 +38,17 @@ def read_series(options: Namespace, *files: Path) -> rca.Dataset:
         data = rca.read_series(*(files or options.files), **vars(reading_options(options)))
     if options.keep:
         data = tidy.keep_matching(data, options.keep)
-    return tidy.resample(data, options.resample) if options.resample else data
+    return offers_as_flags(tidy.resample(data, options.resample) if options.resample else data)
+
+
+def offers_as_flags(data: rca.Dataset) -> rca.Dataset:
+    """The data, with the flags that take up each offer added to its note."""
+    flags = {
+        doubt.note: f" {doubt.offer}: {' '.join(flag_for(*pair) for pair in doubt.options.items())}"
+        for doubt in data.doubts
+        if doubt.offer
+    }
+    return replace(data, notes=tuple(note + flags.get(note, "") for note in data.notes))
 
 
 def read_graph(options: Namespace, frame: pd.DataFrame) -> nx.DiGraph:

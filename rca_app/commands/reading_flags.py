@@ -9,6 +9,9 @@ _SWITCHES = {
     ("yearfirst", True): "--yearfirst",
     ("yearfirst", False): "--yearlast",
     ("directed", True): "--directed",
+    ("hold", True): "--hold",
+    ("align", True): "--align",
+    ("align", False): "--no-align",
 }
 
 
@@ -16,7 +19,14 @@ def flag_for(option: str, value: object) -> str:
     """What to type to give a reader's option this value."""
     if isinstance(value, bool):
         return _SWITCHES[option, value]
-    return f"--{option.replace('_', '-')} {shlex.quote(str(value))}".replace("'", '"')
+    words = value if isinstance(value, list) else [value]
+    return " ".join([f"--{option.replace('_', '-')}", *(_quoted(str(word)) for word in words)])
+
+
+def _quoted(word: str) -> str:
+    """In double quotes, which Windows needs, unless a shell would look inside those."""
+    quoted = shlex.quote(word)
+    return quoted if quoted == word or set(word) & set('"$`\\!') else f'"{word}"'
 
 
 def add_reading_flags(command: argparse.ArgumentParser) -> None:
@@ -48,6 +58,19 @@ def add_reading_flags(command: argparse.ArgumentParser) -> None:
     flags.add_argument("--join", choices=["side by side", "end to end"])
     flags.add_argument(
         "--hold", action="store_true", help="hold each value until the next, in a log of changes"
+    )
+    flags.add_argument(
+        "--align",
+        action=argparse.BooleanOptionalAction,
+        help="line up clocks that are part of a step apart, also within a file; or never",
+    )
+    flags.add_argument("--step", help="keep one reading in each step, such as 30min")
+    flags.add_argument(
+        "--rates",
+        nargs="+",
+        default=(),
+        metavar="NAME",
+        help="counters to read as their rise in each step; * stands for any text",
     )
     flags.add_argument("--resample", metavar="STEP", help="average over steps such as 1h or 1D")
     flags.add_argument(

@@ -22,6 +22,7 @@ class Offer:
     names: Mapping[str, str]
     rule: str | None
     shown: append.Merger
+    align: bool = True
 
     def added_to(self, work: Workspace, overwrite: bool, now: datetime) -> Workspace:
         """The work with the file's readings, if the record raises no question that was not put."""
@@ -37,7 +38,7 @@ class Offer:
         shown, then = self.shown, self.shown.record.frame
         if gone := [n for n in self.names.values() if n in then and n not in record.frame]:
             raise ConflictError(f"the data no longer has {listed(gone)}")
-        merger = append.line_up(record, self.file, self.names, self.rule)
+        merger = append.line_up(record, self.file, self.names, self.rule, align=self.align)
         same_step = usual_step(record.frame.index) == usual_step(then.index)
         if not (same_step and merger.file.frame.equals(shown.file.frame)):
             raise ConflictError("the record now has other times or units")

@@ -12,8 +12,10 @@ from rca_core.arrays import Array
 from rca_core.errors import RcaError, counted, listed
 from rca_core.io.dataset import Dataset
 from rca_core.io.limits import check_shape
+from rca_core.io.series import alignment, cadence, rates
 from rca_core.io.series.units import factor
 from rca_core.lazy import cached_property
+from rca_core.time.intervals import Stretch, near
 from rca_core.time.steps import describe_duration, usual_step
 
 SAME = 1e-9
@@ -27,13 +29,15 @@ DAY = np.timedelta64(1, "D")
 class Merger:
     """A record, and a file's readings under its names, units and times. Made by `line_up`.
 
-    `notes` says what was done to make them fit, and `warnings` what still may not.
+    `notes` says what was done to make them fit, and `warnings` what still may not. `moved` says
+    whether times were moved onto the record's clock.
     """
 
     record: Dataset
     file: Dataset
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    moved: bool = False
 
     @cached_property
     def _old(self) -> Array:
@@ -99,7 +103,13 @@ class Merger:
             whose = "file's" if overwrite else "record's"
             note += f" Where {counted(differing, 'reading')} differed, the {whose} were kept."
         notes = (*self.record.notes, " ".join([note, *self.notes, *self.warnings]))
-        return Dataset(frame, notes, {**self.file.units, **self.record.units})
+        doubts = ()
+        if change := _change_of_step(old.index, file.index):
+            # The note of what was added comes last, where the caller looks for it.
+            said = f"With {source}, the step goes {change}. Every reading was kept."
+            doubts = (cadence.offering_one_step(said, frame, {change.before, change.after}),)
+            notes = (*notes[:-1], doubts[0].note, notes[-1])
+        return Dataset(frame, notes, {**self.file.units, **self.record.units}, doubts=doubts)
 
 
 def match_names(record: Dataset, file: Dataset, aliases: Mapping[str, str]) -> dict[str, str]:
@@ -119,16 +129,54 @@ def is_finer(record: Dataset, file: Dataset) -> bool:
     """Whether the file has several readings to each step of the record."""
     if not (_dated(record.frame) and _dated(file.frame)):
         return False
-    old, new = usual_step(record.frame.index), usual_step(file.frame.index)
+    old, new = _step_beside(record.frame.index, file.frame.index), usual_step(file.frame.index)
     return old is not None and new is not None and bool(new < 0.75 * old)
 
 
+def is_logger_change(record: Dataset, file: Dataset) -> bool:
+    """Whether the file goes on from the record at another step, as a logger that was set anew."""
+    return _change_of_step(record.frame.index, file.frame.index) is not None
+
+
+def _step_beside(record: pd.Index, file: pd.Index) -> Any:
+    """The step that the record has reached by the file's first time."""
+    changes = cadence.step_changes(record.values) if _dated(record) else []
+    if not changes:
+        return usual_step(record)
+    return next((c.before for c in changes if c.time > file.values[0]), changes[-1].after)
+
+
+def _change_of_step(record: pd.Index, file: pd.Index) -> cadence.StepChange | None:
+    """The change that a file's later rows make, if models can follow it.
+
+    Daily values are mostly means, so to or from those is a change of statistic, not of a setting.
+    """
+    if not (_dated(record) and _dated(file)):
+        return None
+    later = file[file > record[-1]]
+    before, after = (
+        _step_beside(record, later if len(later) else file),
+        cadence.nominal_step(later.values),
+    )
+    if before is None or after is None or near(after, before) or max(before, after) >= DAY:
+        return None
+    return (
+        cadence.StepChange(before, after, later[0]) if Stretch(0, 0, after / before).ratio else None
+    )
+
+
 def line_up(
-    record: Dataset, file: Dataset, names: Mapping[str, str], rule: str | None = None
+    record: Dataset,
+    file: Dataset,
+    names: Mapping[str, str],
+    rule: str | None = None,
+    *,
+    align: bool = True,
 ) -> Merger:
     """Fit the series of `file` that `names` maps to the record's names, or to new ones.
 
-    `rule`, such as "mean", brings a file that `is_finer` to the record's step.
+    `rule`, such as "mean", brings a file that `is_finer` to the record's step. With `align`,
+    times that are a small part of a step off the record's are moved onto those.
     """
     if not names:
         raise RcaError(
@@ -147,17 +195,81 @@ def line_up(
     warnings: list[str] = []
     frame = file.frame[list(names)].rename(columns=names)
     units = {names[name]: unit for name, unit in file.units.items() if name in names}
+    frame, units = _as_rates(frame, units, record, notes, warnings)
     frame = _in_units(frame, units, record.units, notes, warnings)
+    written = frame
+    if align and not rule and _dated(frame):
+        frame = _on_clock(frame, record.frame, notes)
+    moved = frame is not written
     frame = _on_steps(frame, record.frame.index, rule, notes, warnings)
     if left := [name for name in file.frame if name not in names]:
         notes.append(f"Left out {listed(left, 3)}.")
     if absent := [name for name in record.frame if name not in frame]:
         warnings.append(f"The file has no readings of {listed(absent, 3)}.")
-    return Merger(record, replace(file, frame=frame, units=units), tuple(notes), tuple(warnings))
+    fitted = replace(file, frame=frame, units=units)
+    return Merger(record, fitted, tuple(notes), tuple(warnings), moved)
 
 
-def _dated(frame: pd.DataFrame) -> bool:
-    return isinstance(frame.index, pd.DatetimeIndex)
+def _dated(rows: pd.DataFrame | pd.Index) -> bool:
+    return isinstance(getattr(rows, "index", rows), pd.DatetimeIndex)
+
+
+def _as_rates(
+    frame: pd.DataFrame,
+    units: dict[str, str],
+    record: Dataset,
+    notes: list[str],
+    warnings: list[str],
+) -> tuple[pd.DataFrame, dict[str, str]]:
+    """The file's counters as rates, where the record has them so."""
+    found, units = {}, dict(units)
+    for name in frame.columns.intersection(record.frame.columns):
+        values, old = frame[name].dropna().to_numpy(), record.frame[name]
+        if not rates.may_be_total(values):
+            continue
+        step = rates.step_for_rates(old)
+        if record.units.get(name) == (unit := rates.rate_unit(units.get(name, ""), step)):
+            found[name], units[name] = rates.rate_of(frame[name], step), unit
+        elif (
+            rates.only_rises(values)
+            and np.median(values) > old.max()
+            and not rates.may_be_total(old.dropna().to_numpy())
+        ):
+            warnings.append(
+                f"In the file, {name} only rises, beyond any reading of the record. If it is a "
+                "counter and the record has its rate, read it as a rate too."
+            )
+    if found:
+        notes.append(rates.rates_note(found))
+    return frame.assign(**found), units
+
+
+def _on_clock(frame: pd.DataFrame, record: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """The file with each series on the record's times, or the same frame if none need move."""
+    series, told = {name: values.dropna() for name, values in frame.items()}, {}
+    for name, values in series.items():
+        known = record[name].dropna().index if name in record else record.index
+        if (by := _shifts(values.index.values, known.values)) is not None and by.any():
+            series[name] = values.set_axis(values.index - by)
+            told.setdefault(alignment.describe_shifts(values.index.values, by), []).append(name)
+    if not told:
+        return frame
+    moves = "; ".join(f"{listed(names, 3)} {words}" for words, names in list(told.items())[:4])
+    notes.append(f"To line up with the record's clock, moved {moves}. No value was changed.")
+    return pd.DataFrame(series).sort_index()
+
+
+def _shifts(times: Array, known: Array) -> Array | None:
+    """How much earlier each time must be to continue the grid of the nearest `known` ones."""
+    step = cadence.shortest_step(known)
+    if step is None or step >= DAY or not len(times):
+        return None
+    if (np.diff(known) % step).astype(bool).mean() > 1 - alignment.MOSTLY:  # it jitters itself
+        return None
+    if (own := cadence.shortest_step(times)) is not None and own < step:
+        step = own
+    after = np.minimum(np.searchsorted(known, times), len(known) - 1)
+    return alignment.shifts(times, known[after], step)
 
 
 def _in_units(
@@ -186,7 +298,7 @@ def _in_units(
 def _on_steps(
     frame: pd.DataFrame, index: pd.Index, rule: str | None, notes: list[str], warnings: list[str]
 ) -> pd.DataFrame:
-    step = usual_step(index)
+    step = _step_beside(index, frame.index)
     if not _dated(frame):
         if frame.index[0] > index[-1]:
             return frame
@@ -198,7 +310,10 @@ def _on_steps(
         frame = _coarsened(frame, step, index[-1], rule)
         notes.append(f"Took the {rule} over each step of {describe_duration(step)}.")
     own, hour = usual_step(frame.index), index[-1] - index[-1].normalize()
-    if own is not None and not 0.75 * step <= own <= step / 0.75:
+    if change := _change_of_step(index, frame.index):
+        notes.append(f"The step goes {change}.")
+        step = max(step, change.after)
+    elif own is not None and not 0.75 * step <= own <= step / 0.75:
         warnings.append(
             f"The file's step is {describe_duration(own)}, and the record's "
             f"{describe_duration(step)}. Travel times may not hold for the new rows."

@@ -12,6 +12,7 @@ import pandas as pd
 from rca_core.aliases import aliases_of, set_aliases
 from rca_core.errors import RcaError, check_choice, listed
 from rca_core.io.dataset import Dataset
+from rca_core.io.series.cadence import thinned
 from rca_core.time.steps import usual_step
 
 RULES = ("mean", "sum", "max", "min", "last")
@@ -39,9 +40,18 @@ def resample(data: Dataset, step: str, rule: str = "mean") -> Dataset:
     steps = data.frame.resample(offset, label="left", closed="left")
     frame = steps.agg(rule).where(steps.count() > 0)[steps.size() > 0]
     set_aliases(frame, aliases_of(data.frame))
-    return replace(
-        data, frame=frame, notes=(*data.notes, f"Resampled to the {rule} of each {step}.")
-    )
+    return _on_new_step(data, frame, f"Resampled to the {rule} of each {step}.")
+
+
+def thin(data: Dataset, step: str) -> Dataset:
+    """One reading a step, as it was written. The reader's option `step` does the same."""
+    return _on_new_step(data, *thinned(data.frame, step))
+
+
+def _on_new_step(data: Dataset, frame: pd.DataFrame, note: str) -> Dataset:
+    """The data with this frame, which settles any offer of one step."""
+    doubts = tuple(doubt for doubt in data.doubts if "step" not in doubt.options)
+    return replace(data, frame=frame, notes=(*data.notes, note), doubts=doubts)
 
 
 def select(

@@ -15,6 +15,7 @@ from rca_app.work.offer import Offer
 from rca_app.work.workspace import Workspace
 from rca_core.errors import counted, listed
 from rca_core.io import append, tidy
+from rca_core.io.series.options import AS_WRITTEN
 
 SLOT = "addition"
 LEAVE, OWN = "Leave it out", "Add it as a new series"
@@ -42,19 +43,27 @@ def render() -> None:
     with st.container(border=True):
         top = st.container()
         names = _names(record, file, dict(workspace.aliases), key)
-        rule = None
-        if append.is_finer(record, file):
-            question = "The file has a shorter step than the record. For each step, take the"
-            rule = st.selectbox(question, tidy.RULES, key=f"{key}_rule", width=460)
+        upload.doubts(file, SLOT)
+        rule = _rule(record, file, key) if append.is_finer(record, file) else None
+        as_written = chosen.options.get("align") is False
         try:
-            merger = append.line_up(record, file, names, rule)
+            merger = append.line_up(record, file, names, rule, align=not as_written)
         except rca.RcaError as error:
             top.error(md(error))
             st.button("Cancel", key="addition_cancel", on_click=_close)
         else:
             top.markdown(f"**{md(source)}:** {md(_summary(merger))}")
-            _confirm(workspace, Offer(source, file, names, rule, merger), key)
+            _confirm(workspace, Offer(source, file, names, rule, merger, not as_written), key)
         upload.understood(file, SLOT)
+
+
+def _rule(record: rca.Dataset, file: rca.Dataset, key: str) -> str | None:
+    """How to bring a file to the record's longer step; None to keep it on its own."""
+    rules = {f"Take the {rule} of each step": rule for rule in tidy.RULES}
+    every = {"Keep every reading": None}
+    entries = every | rules if append.is_logger_change(record, file) else rules | every
+    question = "The file has a shorter step than the record."
+    return entries[st.selectbox(question, list(entries), key=f"{key}_rule", width=460)]
 
 
 def _names(
@@ -97,6 +106,8 @@ def _confirm(workspace: Workspace, offer: Offer, key: str) -> None:
     merger = offer.shown
     for note in merger.notes:
         st.caption(md(note))
+    if merger.moved:
+        upload.offer(AS_WRITTEN, {"align": False}, SLOT, "clock")
     for warning in merger.warnings:
         st.warning(md(warning))
     overwrite: bool | None = False

@@ -31,6 +31,7 @@ def render() -> None:
         answer(
             f"{workspace.title}: {frame.shape[1]:,} series, {counted(len(frame), 'row')}, {span}."
         )
+        upload.doubts(data)
         units.question(data)
     _sources()
     if data is not None and workspace.training is not None:

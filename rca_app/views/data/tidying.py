@@ -10,8 +10,8 @@ from rca_app.views.data import units
 from rca_app.work.changes import ConflictError
 from rca_core.io import tidy
 
-STEPS = {"1 minute": "1min", "5 minutes": "5min", "15 minutes": "15min", "1 hour": "1h"}
-STEPS |= {"6 hours": "6h", "1 day": "1D", "1 week": "7D", "1 month": "1MS"}
+STEPS = {"1 minute": "1min", "5 minutes": "5min", "15 minutes": "15min", "30 minutes": "30min"}
+STEPS |= {"1 hour": "1h", "6 hours": "6h", "1 day": "1D", "1 week": "7D", "1 month": "1MS"}
 
 
 def render(data: rca.Dataset) -> None:
@@ -41,7 +41,7 @@ def render(data: rca.Dataset) -> None:
         right.form("resample", border=False),
         st.container(horizontal=True, vertical_alignment="bottom"),
     ):
-        st.selectbox("One value every", list(STEPS), 5, key="tidy_step")
+        st.selectbox("One value every", list(STEPS), list(STEPS).index("1 day"), key="tidy_step")
         st.selectbox("Taking the", tidy.RULES, key="tidy_rule")
         st.form_submit_button("Resample", on_click=guarded(_resample))
 

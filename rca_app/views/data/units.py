@@ -15,7 +15,7 @@ TABLE = "tidy"
 
 def question(data: rca.Dataset) -> None:
     """Ask, unless the files or the user have answered. An empty unit is an answer too."""
-    if data.units:
+    if data.units.keys() - _of_rates(data).keys() or len(data.units) == data.frame.shape[1]:
         return
     with st.container(border=True, horizontal=True, vertical_alignment="bottom", key="units"):
         for_all("What unit are these readings in?", "first_unit")
@@ -53,4 +53,12 @@ def _one_by_one() -> None:
 
 
 def _set(unit: str) -> None:
-    switching.tidy_up(lambda data: replace(data, units=dict.fromkeys(data.frame, unit)))
+    def given(data: rca.Dataset) -> rca.Dataset:
+        return replace(data, units=dict.fromkeys(data.frame, unit) | _of_rates(data))
+
+    switching.tidy_up(given)
+
+
+def _of_rates(data: rca.Dataset) -> dict[str, str]:
+    """The units that the reader gave to the rates of bare counts, such as "per minute"."""
+    return {name: unit for name, unit in data.units.items() if unit.startswith("per ")}

@@ -29,18 +29,20 @@ from typing import Any
 import streamlit as st
 
 import rca_core as rca
-from rca_app.session import switching
+from rca_app.session import state, switching
 from rca_app.text import md
 from rca_app.ui.widgets import guarded
+from rca_app.views.data import first_lines
 from rca_app.work import project_file
 from rca_core.errors import AmbiguityError, listed
-from rca_core.io.series.options import JOINS, LOG_OF_CHANGES, REPEATS
+from rca_core.io import tidy
+from rca_core.io.series.options import HOLD, JOINS, REPEATS
 from rca_core.io.sources import File
 
 AUTOMATIC = "Automatic"
 MAIN = "upload"
 """The picker whose data becomes the work. Any other only keeps what it read."""
-LABEL = "CSV, text, Excel, Parquet or a logger's file, as exported. Choose several to join them."
+LABEL = "CSV, text, Excel, Parquet, JSON or a logger's file, as exported. Choose several to join."
 ENCODINGS = "utf-8 utf-16 cp1252 cp1250 cp1251 cp1253 cp1254 cp850 mac_roman cp932 gb18030 cp949"
 
 
@@ -58,20 +60,22 @@ CHOICES: dict[str, dict[str, dict[str, Any]]] = {
     "Encoding": _each("encoding", {name: name for name in ENCODINGS.split()}),
     "Join files and sheets": _each("join", {name.capitalize(): name for name in JOINS}),
     "Of repeated times, keep": _each("repeats", {f"The {name}": name for name in REPEATS}),
+    "Clocks that differ": _each("align", {"Line them up": True, "Keep as written": False}),
 }
 """For each select box, the options that each of its entries sets."""
 TYPED = {
     "timezone": ("Time zone", "Of files that state none, such as UTC+1 or Europe/London."),
     "header_rows": ("Header rows", "Numbers, such as 1 2, or the word none."),
     "sentinels": ("Codes for missing", "Numbers, such as -999 -1, or the word none."),
+    "step": ("Keep one reading every", "A step, such as 30min or 1h."),
 }
 ASK = {"join": "Are they different stations, or one?"}
-HOLD = "Hold each value until the next"
 LISTS = {
     "value_columns": ("Columns of readings", "columns"),
     "name_columns": ("Columns that name the series (long tables)", "columns"),
     "sheets": ("Sheets", "sheets"),
     "exclude_flags": ("Exclude readings flagged", "flags"),
+    "rates": ("Counters, to read as their rise in each step", "series"),
 }
 
 
@@ -101,12 +105,13 @@ def uploader(slot: str = MAIN, label: str = LABEL) -> Upload | None:
         st.warning(md(f"{upload.problem.question} {ask}"))
         with st.container(horizontal=True):
             for words, value in upload.problem.choices.items():
-                options = {**upload.options, upload.problem.option: value}
-                key = f"{slot}_answer_{value}"
-                st.button(words.capitalize(), key, on_click=_read, args=[slot, upload, options])
+                offer(words.capitalize(), {upload.problem.option: value}, slot, f"answer_{value}")
+        with st.expander("Look at the files"):
+            first_lines.render(upload.files, upload.options, None, slot)
     else:
         st.error(md(f"{upload.problem} Your current work is unchanged."))
         with st.expander("Say how to read it"):
+            first_lines.render(upload.files, upload.options, None, slot)
             _corrections(slot, upload)
     return upload
 
@@ -135,25 +140,59 @@ def _read(slot: str, upload: Upload, options: Mapping[str, Any]) -> None:
         return
     st.session_state[slot] = Upload(upload.files, options, data)
     if slot == MAIN:
-        switching.adopt(data, listed((file.name for file in upload.files), 3))
+        title = listed((file.name for file in upload.files), 3)
+        switching.adopt(replace(data, units={**_units_given(upload, data), **data.units}), title)
+
+
+def _units_given(upload: Upload, data: rca.Dataset) -> dict[str, str]:
+    """The units that the user gave to these series since the files were last read."""
+    now, then = state.workspace().data, upload.data
+    if not (now and then and now.found is then.found):
+        return {}
+    return {n: u for n, u in now.units.items() if n in data.frame and n not in then.units}
+
+
+def _source_of(data: rca.Dataset, slot: str) -> Upload | None:
+    """The upload that the data was read from, while this visit still has its files."""
+    upload: Upload | None = st.session_state.get(slot)
+    ours = upload and upload.data and upload.data.found is data.found and upload.problem is None
+    return upload if ours else None
+
+
+def doubts(data: rca.Dataset, slot: str = MAIN) -> None:
+    """What may have been misread, each with a button for the other reading."""
+    for number, doubt in enumerate(data.doubts):
+        key = f"{slot}_doubt_{number}"
+        with st.container(horizontal=True, vertical_alignment="center", key=key):
+            st.warning(md(doubt.note))
+            if doubt.offer and _source_of(data, slot):
+                offer(doubt.offer, doubt.options, slot, f"offer_{number}")
+            elif step := doubt.options.get("step"):  # which needs no files
+                thin = guarded(switching.tidy_up, partial(tidy.thin, step=step))
+                st.button(md(doubt.offer), f"{key}_step", on_click=thin)
+
+
+def offer(words: str, options: Mapping[str, Any], slot: str, key: str) -> None:
+    """A button that reads the slot's files again, with these options added."""
+    upload: Upload = st.session_state[slot]
+    again = guarded(_read, slot, upload, {**upload.options, **options})
+    st.button(md(words), f"{slot}_{key}", on_click=again)
 
 
 def understood(data: rca.Dataset, slot: str = MAIN) -> None:
-    """The notes on the data, and for uploaded data the means to correct them."""
-    upload: Upload | None = st.session_state.get(slot)
-    ours = upload and upload.data and upload.data.found is data.found and upload.problem is None
-    with st.expander("What was understood", expanded=len(data.notes) > 1):
-        st.markdown("\n".join(f"- {md(note)}" for note in data.notes))
-        if upload and ours and LOG_OF_CHANGES in data.notes:
-            options = {**upload.options, "hold": True}
-            st.button(HOLD, f"{slot}_hold", on_click=_read, args=[slot, upload, options])
-    if upload and ours:
+    """The notes on the data, and for uploaded data its first lines and the means to correct it."""
+    upload, shown = _source_of(data, slot), {doubt.note for doubt in data.doubts}
+    with st.expander("What was understood", expanded=bool(upload) or len(data.notes) > 1):
+        st.markdown("\n".join(f"- {md(note)}" for note in data.notes if note not in shown))
+        if upload:
+            first_lines.render(upload.files, upload.options, upload.data, slot)
+    if upload:
         with st.expander("Correct how the files were read"):
             _corrections(slot, upload)
 
 
 def _corrections(slot: str, upload: Upload) -> None:
-    found = upload.data.found if upload.data else {}
+    found = {**upload.data.found, "series": tuple(upload.data.frame)} if upload.data else {}
     times = {"None: number the rows": ""} | {name: name for name in found.get("columns", ())}
     choices = CHOICES | {"Time column": _each("time_column", times)}
     form = f"correct_{_picker(slot)}_{hash(repr(upload.options))}"
@@ -174,7 +213,7 @@ def _corrections(slot: str, upload: Upload) -> None:
         for option, (label, kind) in LISTS.items():
             if found.get(kind):
                 chosen = [name for name in upload.options.get(option, ()) if name in found[kind]]
-                hint = "None" if kind == "flags" else AUTOMATIC
+                hint = "None" if option in {"exclude_flags", "rates"} else AUTOMATIC
                 st.multiselect(label, found[kind], chosen, placeholder=hint, key=f"{form}_{option}")
         st.checkbox(
             HOLD,
@@ -201,8 +240,9 @@ def _read_again(slot: str, upload: Upload, form: str, choices: Mapping[str, Any]
     for label, entries in choices.items():
         options |= entries.get(entered(label), {})
     options |= {option: entered(option) for option in (*LISTS, "hold") if entered(option)}
-    if zone := entered("timezone").strip():
-        options["timezone"] = zone
+    options |= {
+        option: text for option in ("timezone", "step") if (text := entered(option).strip())
+    }
     for option, number in (("header_rows", int), ("sentinels", float)):
         if text := entered(option).strip().lower():
             try:

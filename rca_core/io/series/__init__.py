@@ -5,7 +5,8 @@ A file becomes tables of cells: by the module of its format (`formats`), or else
 Each column gets a role (`roles`, from `times`, `columns` and `extras`) and its numbers (`numbers`,
 `states`, `sentinels`, `units`), which yields series (`extract`). Those of all tables are then put
 on one clock (`clocks`), grouped by station (`records`, `overlaps`), named (`naming`) and joined
-(`join`). Every column of numbers ends as a series or in a note (`Log.left_out`).
+(`join`, with `alignment`, `cadence` and `rates`). `plausibility` takes a last look at the result.
+Every column of numbers ends as a series or in a note (`Log.left_out`).
 `catalogue` reads only some of the series.
 """
 
@@ -35,11 +36,15 @@ def read_series(
     repeats: str | None = None,
     join: str | None = None,
     hold: bool = False,
+    align: bool | None = None,
+    step: str | None = None,
+    rates: Collection[str] = (),
 ) -> Dataset:
     """Read paths or binary files: text, a logger's export, Excel or Parquet, packed or not.
 
     An option left at None is worked out from the files, and `Dataset.notes` says how. Where a file
-    does not settle it, the error names the option to pass. docs/series.md describes each.
+    does not settle it, the error names the option to pass. `Dataset.doubts` has what may have been
+    misread, with the options that give the other reading. docs/series.md describes each.
     """
     from rca_core.io.series.reader import read
 
@@ -63,6 +68,9 @@ def read_series(
         repeats=repeats,
         join=join,
         hold=hold,
+        align=align,
+        step=step,
+        rates=_several(rates or ()),
     )
     return read(files, options)
 

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from rca_core.errors import RcaError, counted, listed
+from rca_core.io.dataset import Doubt
 from rca_core.io.limits import check_shape
-from rca_core.io.series import clocks, states
+from rca_core.io.series import alignment, cadence, clocks, plausibility, rates, states
 from rca_core.io.series.block import KNOWN_GAP, Block
-from rca_core.io.series.options import LOG_OF_CHANGES, Log, Options
+from rca_core.io.series.options import HOLD, LOG_OF_CHANGES, Log, Options
 from rca_core.io.series.records import Record
 from rca_core.io.series.units import factor
 
@@ -52,15 +53,37 @@ def join(
         for old, new in renamed.items()
     ]
     series = _without_repeats({new: b.series[old] for b, old, new in named}, options, log)
-    if merged[0].dated:
+    units = {new: block.units[old] for block, old, new in named}
+    dated = merged[0].dated
+    if dated:
         series = _on_common_steps(series, by_date, options.hold, log)
+        series = alignment.lined_up(series, [list(own.values()) for own in names], options, log)
+    totals = rates.matching(options.rates, series)
+    log.doubt(*rates.running_totals(_except(series, totals), options.rates))
+    for name in totals:
+        step = rates.step_for_rates(series[name])
+        series[name] = rates.rate_of(series[name], step)
+        units[name] = rates.rate_unit(units[name], step)
     frame = _aligned(series)
+    if totals:
+        log.note(rates.rates_note(totals))
     if options.hold:
         log.note("Each value was held until the next of its series.")
         frame = frame.ffill().replace(KNOWN_GAP, np.nan)
     elif _is_log_of_changes(series, len(frame)):
-        log.note(LOG_OF_CHANGES)
-    return _trimmed(frame, log), {new: b.units[old] for b, old, new in named if b.units[old]}
+        log.doubt(Doubt(LOG_OF_CHANGES, HOLD, {"hold": True}))
+    frame = _trimmed(frame, log)
+    if options.step is not None:
+        frame, note = cadence.thinned(frame, options.step)
+        log.note(note)
+    elif dated and not options.hold:
+        log.doubt(*cadence.changes_of_step(series, frame))
+    log.doubt(*map(Doubt, plausibility.findings(frame, log.found.get("columns", ()))))
+    return frame, {name: unit for name, unit in units.items() if unit}
+
+
+def _except(series: dict[str, pd.Series], names: list[str]) -> dict[str, pd.Series]:
+    return {name: values for name, values in series.items() if name not in names}
 
 
 def parts_of(records: list[Record]) -> tuple[tuple[str, Any, Any], ...]:

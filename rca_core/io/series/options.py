@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 from rca_core.errors import RcaError, check_choice, listed
+from rca_core.io.dataset import Doubt
 
 REPEATS = ("mean", "first", "last")
 JOINS = ("side by side", "end to end")
@@ -12,6 +13,8 @@ LOG_OF_CHANGES = (
     "between. To fill them, hold each value until the next."
 )
 """The note that suggests `hold`."""
+HOLD = "Hold each value until the next"
+LINE_UP, AS_WRITTEN = "Line up the clocks", "Keep the times as written"
 
 
 @dataclass(frozen=True)
@@ -34,12 +37,17 @@ class Options:
     repeats: str | None = None
     join: str | None = None
     hold: bool = False
+    align: bool | None = None
+    step: str | None = None
+    rates: Collection[str] = ()
 
     def __post_init__(self) -> None:
         if self.repeats is not None:
             check_choice("rule for repeats", self.repeats, REPEATS)
         if self.join is not None:
             check_choice("join", self.join, JOINS)
+        if self.align not in (None, True, False):
+            raise RcaError(f"The option align must be True or False, not {self.align!r}.")
         if self.decimal is not None:
             check_choice("decimal mark", self.decimal, (".", ","))
         if self.separator is not None and not (
@@ -57,10 +65,17 @@ class Log:
     table: str = ""
     orders: set[str] = field(default_factory=set)
     """The orders of day, month and year that some table's own dates have settled."""
+    doubts: list[Doubt] = field(default_factory=list)
 
     def note(self, sentence: str) -> None:
         """Record a decision about the table being read."""
         self.notes.setdefault(sentence, []).append(self.table)
+
+    def doubt(self, *doubts: Doubt) -> None:
+        """Record notes that need a person's eye. They are about the files as a whole."""
+        for doubt in doubts:
+            self.doubts.append(doubt)
+            self.notes[doubt.note] = []
 
     def left_out(self, why: str, columns: Collection[str]) -> None:
         """Name columns of numbers that are no series: all of them, so that none is lost unseen."""

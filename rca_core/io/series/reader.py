@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 from rca_core.aliases import set_aliases
-from rca_core.errors import AmbiguityError, RcaError, listed
-from rca_core.io.dataset import Dataset
-from rca_core.io.series import clocks, zones
+from rca_core.errors import AmbiguityError, RcaError, listed, suggest
+from rca_core.io.dataset import Dataset, Doubt
+from rca_core.io.series import clocks, plausibility, rates, zones
 from rca_core.io.series.block import Block
 from rca_core.io.series.date_order import ANSWERS, SingleDayError
 from rca_core.io.series.extract import extract
@@ -19,6 +20,9 @@ from rca_core.io.series.records import records_of
 from rca_core.io.series.table import NoTableError, Table
 from rca_core.io.sources import unpacked
 
+MOST_TRIALS = 3
+"""How many other readings are tried for a result that looks wrong. Each takes as long again."""
+
 
 def read(sources: Sequence[Any], options: Options) -> Dataset:
     """Read every table of every file, and join their series."""
@@ -26,6 +30,41 @@ def read(sources: Sequence[Any], options: Options) -> Dataset:
     log = Log()
     empty: list[NoTableError] = []
     tables = tables_of(unpacked(sources), options, log, empty)
+    data = _dataset(tables, empty, options, log)
+    for pattern in options.rates:
+        if not rates.matching([pattern], list(data.frame)):
+            raise RcaError(
+                f"There is no series '{pattern}' to read as a rate. {suggest(pattern, data.frame)}"
+            )
+    if all(doubt.offer for doubt in data.doubts):
+        return data
+    checks = _findings(data)
+    doubts = (
+        _with_offer(doubt, checks[doubt.note], tables, options) if doubt.note in checks else doubt
+        for doubt in data.doubts
+    )
+    return replace(data, doubts=tuple(doubts))
+
+
+def _findings(data: Dataset) -> dict[str, plausibility.Check]:
+    return plausibility.findings(data.frame, data.found.get("columns", ()))
+
+
+def _with_offer(
+    doubt: Doubt, check: plausibility.Check, tables: list[Table], options: Options
+) -> Doubt:
+    """The doubt, offering the first other reading that works and passes every check."""
+    for words, others in islice(plausibility.other_readings(check, tables, options), MOST_TRIALS):
+        try:
+            trial = _dataset(tables, [], replace(options, **others), Log())
+        except RcaError:
+            continue
+        if not _findings(trial):
+            return Doubt(doubt.note, words, others)
+    return doubt
+
+
+def _dataset(tables: list[Table], empty: list[NoTableError], options: Options, log: Log) -> Dataset:
     blocks = []
     for found in blocks_of(tables, options, log):
         if isinstance(found, NoTableError):
@@ -45,7 +84,7 @@ def read(sources: Sequence[Any], options: Options) -> Dataset:
     set_aliases(frame, aliases_for(records, names))
     seen = {kind: tuple(found) for kind, found in log.found.items()}
     notes = sentences(log, len({table.source for table in tables}))
-    return Dataset(frame, notes, units, seen, parts_of(records))
+    return Dataset(frame, notes, units, seen, parts_of(records), tuple(log.doubts))
 
 
 def check_zone(options: Options) -> None:

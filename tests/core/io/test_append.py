@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from rca_core import Dataset, RcaError
-from rca_core.io import append
+from rca_core.io import append, tidy
 
 
 def data(start, freq="D", units=None, **series):
@@ -98,7 +98,7 @@ def test_days_stamped_at_another_hour_line_up():
 @pytest.mark.parametrize(
     ("start", "freq", "words"),
     [
-        ("2020-01-01 00:20", "h", "fall between"),
+        ("2020-01-01 00:25", "h", "fall between"),
         ("2020-01-03 04:00", "h", "a gap of 2 days"),
         ("2020-01-01 04:00", "D", "The file's step is"),
     ],
@@ -106,6 +106,61 @@ def test_days_stamped_at_another_hour_line_up():
 def test_times_that_do_not_fit_are_questioned(start, freq, words):
     merger = lined_up(data("2020-01-01", "h", a=[1, 2, 3, 4]), data(start, freq, a=[1, 2, 3]))
     assert words in " ".join(merger.warnings)
+
+
+def test_a_clock_that_is_minutes_off_joins_the_record_s():
+    record = data("2020-01-01", "15min", a=[1, 2, 3, 4], b=[5, 6, 7, 8])
+    a = data("2020-01-01 00:49", "15min", a=[4, 5, 6]).frame
+    b = data("2020-01-01 00:58", "15min", b=[9, 10]).frame
+    file = Dataset(pd.concat([a, b], axis=1, sort=True))
+    merger = lined_up(record, file)
+    assert (merger.moved, merger.added, merger.overlap, merger.warnings) == (True, 4, 1, ())
+    assert "a 4 minutes earlier; b 2 minutes later" in merger.notes[0]
+    whole = data("2020-01-01", "15min", a=range(1, 7), b=range(5, 11))
+    assert merger.merged("", overwrite=False).frame.equals(whole.frame)
+    written = append.line_up(record, file, {"a": "a", "b": "b"}, align=False)
+    assert (written.moved, written.file.frame.index.equals(file.frame.index)) == (False, True)
+
+
+def test_a_record_that_kept_its_times_as_written_is_continued_so():
+    clocks = [data(f"2020-01-01 00:0{m}", "15min", **{n: range(40)}) for n, m in ("a0", "b4")]
+    apart = pd.concat([own.frame for own in clocks], axis=1, sort=True)
+    seconds = pd.to_timedelta(np.random.default_rng(0).integers(-9, 9, 40), "s")
+    jittering = clocks[0].frame.set_axis(clocks[0].frame.index + seconds)
+    for whole in (apart, jittering):
+        merger = lined_up(Dataset(whole.iloc[:30]), Dataset(whole.iloc[20:]))
+        assert merger.merged("", overwrite=False).frame.equals(whole)
+
+
+@pytest.mark.parametrize(("before", "after"), [(15, 30), (30, 15)])
+def test_a_logger_that_changed_its_step_is_added_as_it_came(before, after):
+    record = data("2020-01-01", f"{before}min", a=range(40))
+    start = record.frame.index[-1] + pd.Timedelta(minutes=before)
+    file = data(start, f"{after}min", a=range(40, 80))
+    assert append.is_logger_change(record, file)
+    merger = lined_up(record, file)
+    assert not merger.warnings
+    assert f"from {before} to {after} minutes at {start:%F %R}" in merger.notes[0]
+    merged = merger.merged("", overwrite=False)
+    assert merged.frame.equals(pd.concat([record.frame, file.frame]))
+    even = tidy.thin(merged, **merged.doubts[0].options)
+    assert even.frame.index.equals(pd.date_range("2020-01-01", periods=60, freq="30min"))
+    assert not even.doubts
+
+    later = data(file.frame.index[-1] + pd.Timedelta(minutes=after), f"{after}min", a=range(9))
+    assert not append.is_finer(merged, later)
+    assert lined_up(merged, later).notes == lined_up(merged, later).warnings == ()
+
+
+def test_a_counter_is_added_as_a_rate_where_the_record_has_it_so():
+    record = data("2020-01-01", "h", {"a": "m³ per hour"}, a=[5, 6, 7])
+    file = data("2020-01-01 02:00", "h", {"a": "m³"}, a=[100, 108, 3])
+    merged = lined_up(record, file).merged("", overwrite=False)
+    assert (merged.frame["a"].tolist(), merged.units) == ([5, 6, 7, 8, 3], record.units)
+    already = data("2020-01-01 03:00", "h", {"a": "m³"}, a=[7, 6, 8])
+    assert lined_up(record, already).file.frame.equals(already.frame)
+    totals = data("2020-01-01 03:00", "h", a=range(100, 200, 6))
+    assert "only rises" in lined_up(data("2020-01-01", "h", a=[5, 7, 6]), totals).warnings[0]
 
 
 def test_numbered_rows_follow_on():
