@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import networkx as nx
@@ -16,7 +17,7 @@ from rca_core.baseline.lags import Edge, TravelTimes
 from rca_core.baseline.neighbours import Regression
 from rca_core.baseline.profile import Profile
 from rca_core.baseline.record import Record
-from rca_core.baseline.rounding import COARSER, TRAINED, rounding_of
+from rca_core.baseline.rounding import Rounding
 from rca_core.baseline.screening import Spans, blanked, screen
 from rca_core.lazy import cached_property
 from rca_core.threads import for_each
@@ -72,19 +73,7 @@ class Baseline:
 
         None if it nowhere is.
         """
-        if node not in self.profiles:
-            return None
-        finest = self.profiles[node].resolution
-        if (units := rounding_of(readings, finest)) is None:
-            return None
-        if node not in self._units:
-            sound = self._sound(node)
-            trained = rounding_of(sound, finest)
-            self._units[node] = (
-                0.0 if trained is None else float(np.quantile(trained[~np.isnan(sound)], TRAINED))
-            )
-        units[units <= COARSER * self._units[node]] = 0
-        return units if units.any() else None
+        return self._roundings[node].coarser(readings) if node in self.profiles else None
 
     def record(self, columns: Mapping[str, Array]) -> Record:
         """The record of some readings on this baseline's grid."""
@@ -155,9 +144,10 @@ class Baseline:
         return TimeAxis.of(self.training.index, self.step)
 
     @cached_property
-    def _units(self) -> dict[str, float]:
-        """The unit to which each series was rounded in training, as far as has been asked."""
-        return {}
+    def _roundings(self) -> dict[str, Rounding]:
+        return {
+            n: Rounding(partial(self._sound, n), its.resolution) for n, its in self.profiles.items()
+        }
 
     @cached_property
     def _columns(self) -> dict[str, Array]:

@@ -14,7 +14,8 @@ def flat_runs(record: Record, node: str) -> Iterator[tuple[int, int, float]]:
     """The first place, stop and nats of each run too long for how often the series repeats nearby.
 
     A dry bed, or ice at freezing point, is a floor on which a series may really lie, so runs at
-    its lowest reading are left out, unless it plunged there.
+    its lowest reading are left out, unless it plunged there. Under coarser rounding than training's
+    any slow change is flat, so a run must then end in a step, or not have ended.
     """
     profile, places = record.profiles[node], record.present(node)[0]
     readings = record.readings[node][places]
@@ -26,6 +27,10 @@ def flat_runs(record: Record, node: str) -> Iterator[tuple[int, int, float]]:
     if not long.any():
         return
     long &= (readings[firsts] > floor) | plunged(record, node, places[firsts + 1])
+    if node in record.rounding:
+        changes = np.abs(np.append(np.diff(readings), [np.inf, 0]))
+        release = changes[stops] - changes[stops + 1]  # a storm goes on rising
+        long &= release > SCREENING.instrument_steps * record.rounding[node][places[stops]]
     if not long.any():
         return
     first, stop = firsts[long], stops[long]

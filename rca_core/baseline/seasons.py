@@ -127,4 +127,6 @@ def _phase_means(values: Array, phases: Array, size: int, odd: Array) -> Array |
     predicted = (sums / np.maximum(counts, 1))[::-1]
     if (predicted * (2 * sums - counts * predicted)).sum() <= WORTHWHILE * (values @ values):
         return None
-    return np.asarray(sums.sum(axis=0) / np.maximum(counts.sum(axis=0), 1))
+    read = np.flatnonzero(counts.any(axis=0))  # a logger may later be read at the others too
+    means = sums.sum(axis=0)[read] / counts.sum(axis=0)[read]
+    return np.asarray(np.interp(np.arange(size), read, means, period=size))

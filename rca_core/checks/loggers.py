@@ -95,7 +95,7 @@ def _unscored(model: Network, frame: pd.DataFrame, changed: Array) -> Iterator[s
 
 
 def _rounding_notes(model: Network, frame: pd.DataFrame) -> Iterator[str]:
-    if model.method != "auto" or not _is_timed(model, frame):
+    if not _is_timed(model, frame):
         return
     frame = each_once(in_order(frame))
     grid, spans, units = _grid(model, frame), {}, set()

@@ -83,7 +83,7 @@ def departures(network: Network, equation: Equation, grid: Grid) -> Departures:
     """The residuals of one of a network's equations on one of its grids."""
     inputs, forecasts = forecast_inputs(network, equation, grid)
     residuals, spread = equation.departures(inputs, equation.structure.response(grid))
-    variance = _rounding(network, equation, grid) if network.method == "auto" else None
+    variance = _rounding(network, equation, grid)
     if variance is not None:
         low, high = equation.noise.from_normal(np.array([-1.0, 1.0]))
         usual = max((high - low) / 2, equation.noise.sd / 100)  # most residuals may be alike
@@ -188,7 +188,12 @@ def _rounding(network: Network, equation: Equation, grid: Grid) -> Array | None:
 
 
 def coarser_rounding(network: Network, grid: Grid, nodes: list[str]) -> Mapping[str, Array]:
-    """The unit at each place, for those of some nodes that are rounded more than in training."""
+    """The unit at each place, for those of some nodes that are rounded more than in training.
+
+    Only the automatic method allows for that, and only where the grid is in time.
+    """
+    if network.method != "auto" or isinstance(grid.places, slice):
+        return {}
 
     def of(node: str) -> Array | None:
         find = partial(network.baseline.coarser_rounding, node, grid.values[node])

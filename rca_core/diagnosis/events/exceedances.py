@@ -15,7 +15,7 @@ from rca_core.diagnosis.events.reference import (
 )
 from rca_core.diagnosis.events.search import Search
 from rca_core.diagnosis.events.thresholds import THRESHOLDS
-from rca_core.equations.departures import departures
+from rca_core.equations.departures import coarser_rounding, departures
 from rca_core.threads import for_each
 from rca_core.time.grid import Grid
 
@@ -34,15 +34,25 @@ def find_exceedances(search: Search) -> pd.DataFrame:
             search.values[node],
             search.faulty(node),
         )
-        anomalies, found = reference.climatology.anomalies(values, search.calendar), list[tuple]()
-        signals = {RECORD: (values, own), SEASON: (anomalies, own)}
+        signals, found = dict[tuple[int, int], tuple[Array, Array]](), list[tuple]()
+        anomalies = reference.climatology.anomalies(values, search.calendar)
+        units = coarser_rounding(search.network, grid, [node] * (node in equations)).get(node)
+        for side in (1, -1):
+            if units is not None:  # rounding alone must carry no reading past a threshold
+                values = search.values[node] - side * units[grid.places] / 2
+                anomalies = reference.climatology.anomalies(values, search.calendar)
+            signals |= {
+                (RECORD, side): (values, own),
+                (SEASON, side): (search.in_step(anomalies), own),
+            }
         if node in equations:
             given = departures(search.network, equations[node], grid)
             immaterial = _immaterial(search, node, given.inputs, grid)
             residuals = np.where(immaterial, np.nan, given.noises()[grid.places])
-            signals[UPSTREAM] = residuals, search.faulty(node, residuals=True)
+            spoilt = search.faulty(node, residuals=True)
+            signals |= dict.fromkeys([(UPSTREAM, 1), (UPSTREAM, -1)], (residuals, spoilt))
         for (basis, side), threshold in reference.peaks.items():
-            size, faulty = side * signals[basis][0], signals[basis][1]
+            size, faulty = side * signals[basis, side][0], signals[basis, side][1]
             block, first, top, last = _by_block(search, size > threshold.level, size, faulty)
             excess = threshold.excess(size[top])
             if basis == UPSTREAM:  # by Bonferroni's bound, as each phase is one more chance
@@ -50,7 +60,8 @@ def find_exceedances(search: Search) -> pd.DataFrame:
             columns = block, first, top, last, excess, faulty[top]
             found.append((basis, side, *(column[excess > 0] for column in columns)))
         if reference.drought:
-            found.append((SUSTAINED, -1, *_droughts(search, anomalies, own, reference.drought), -1))
+            lows = _droughts(search, *signals[SEASON, -1], reference.drought)
+            found.append((SUSTAINED, -1, *lows, -1))
         return [np.array(np.broadcast_arrays(search.numbers[node], *each)) for each in found]
 
     nodes = [node for node in search.values if node in search.reference.nodes]

@@ -69,6 +69,19 @@ class Search:
         """The readings, laid out for the equations."""
         return self.network.grid(self.frame)
 
+    @cached_property
+    def _between_steps(self) -> Array:
+        """Whether another row of each row's step is nearer to the times of the training rows."""
+        steps = (
+            times_of(self.frame.index) - times_of(self.network.training.index)[0]
+        ) / self.time.step
+        offsets = pd.Series(np.abs(steps - np.rint(steps)))
+        return np.asarray(offsets > offsets.groupby(self.steps).transform("min"))
+
+    def in_step(self, values: Array) -> Array:
+        """Some values, with NaN at the times of day between those that training has seen."""
+        return np.where(self._between_steps, np.nan, values) if self._phased else values
+
     def readings_a_step(self, values: Array, rows: Array) -> Array | int:
         """How many of some values fall within the same step as each of some rows."""
         return np.bincount(self.steps, ~np.isnan(values))[self.steps[rows]] if self._phased else 1
@@ -87,25 +100,23 @@ class Search:
         which = np.full(len(self.frame), -1, dtype=np.int32)
         for source, reach in reaches.items():
             for row, first, last in self._spans[source]:
-                if residuals or row not in self._as_read:
-                    which[
-                        self._spoilt(source, first, last, reach)
-                        if residuals
-                        else slice(first, last + 1)
-                    ] = row
+                if residuals:
+                    which[self._spoilt(node, source, first, last, reach)] = row
+                elif row not in self._as_read:
+                    which[first : last + 1] = row
         return which
 
-    def _spoilt(self, source: str, first: int, last: int, reach: int) -> slice:
-        """The rows whose inputs rest on some readings of a source, also by interpolation."""
-        intervals = self.grid.intervals(source)
-        if intervals is None and not self._phased:
-            return slice(first, last + reach + 1)
-        ends = self.grid.place_of(np.array([first, last]))
-        between = 0 if intervals is None else int(intervals[ends].max()) - 1
-        start = np.searchsorted(self.steps, self.steps[first] - between) if between else first
-        return slice(
-            start, np.searchsorted(self.steps, self.steps[last] + between + reach, "right")
+    def _spoilt(self, node: str, source: str, first: int, last: int, reach: int) -> slice:
+        """The rows in which a node's forecast rests on some rows of a source, however remotely."""
+        steps, ends = self.steps, self.grid.place_of(np.array([first, last]))
+        own, theirs = (
+            0 if (intervals := self.grid.intervals(name)) is None else intervals[ends].max() - 1
+            for name in (node, source)
         )
+        if not (own or theirs or self._phased):
+            return slice(first, last + reach + 1)
+        start = np.searchsorted(steps, steps[first] - theirs) if theirs else first
+        return slice(start, np.searchsorted(steps, steps[last] + theirs + reach + own, "right"))
 
     def sound(self, node: str, rows: slice) -> Array:
         """A node's readings in some rows, without those of its faults."""

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from rca_core.baseline.rounding import rounding_of
+from rca_core.baseline.rounding import Rounding, rounding_of
 
 
 def walk():
@@ -29,3 +29,13 @@ def test_a_flicker_or_a_straight_line_is_no_rounding(fault):
     readings = walk()
     readings[1000:1300] = fault
     assert rounding_of(readings, 1e-3) is None
+
+
+def test_steps_that_were_always_larger_higher_up_are_not_coarser():
+    def in_three_figures(readings):
+        return np.where(readings < 10, readings.round(2), readings.round(1))
+
+    training = in_three_figures(np.r_[walk() - 14, walk()[:100]])
+    trained = Rounding(lambda: training, 0.01)
+    assert trained.coarser(walk().round(1)) is None
+    np.testing.assert_allclose(trained.coarser((walk() / 2 - 5).round(1)), 0.1)
