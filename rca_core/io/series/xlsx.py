@@ -51,12 +51,13 @@ def _extents(sheet: IO[bytes]) -> Iterator[tuple[int, int]]:
     """The last row and column so far, from the last filled cell of each row. It may fall short."""
     rows = columns = 0
     while chunk := sheet.read(CHUNK_BYTES):
-        ends = (
-            _CELL.match(row, row.rfind(b"<c ", 0, max(row.rfind(b"</v>"), row.rfind(b"</is>"), 0)))
-            for row in chunk.split(b"</row>")
-        )
-        if cells := [cell for cell in ends if cell]:
+        if cells := list(filter(None, map(_last_filled, chunk.split(b"</row>")))):
             letters = {cell[1].decode() for cell in cells}
             columns = max(columns, *map(column_index_from_string, letters))
             rows = max(rows, int(cells[-1][2]))
             yield rows, columns
+
+
+def _last_filled(row: bytes) -> re.Match[bytes] | None:
+    value = max(row.rfind(b"</v>"), 0)
+    return _CELL.match(row, row.rfind(b"<c ", 0, max(value, row.rfind(b"</is>", value))))

@@ -10,9 +10,10 @@ from rca_core.io import limits
 from rca_core.io.series.cells import Kind, kind_of
 from rca_core.io.series.options import Log
 
-START = re.compile(r'\s*(\{\s*["}]|\[\s*([{\[]\s*["{\[\]}\d-]|\]\s*$|"[^"\n]*"\s*,))')
+_SPACE = re.compile(r"(?:\s+|(?://|#|```).*|/\*(?s:.*?)\*/)*+")
+"""What may stand around a document: also comments, and the fence that it was copied with."""
+START = re.compile(_SPACE.pattern + r'(\{\s*["}]|\[\s*([{\[]\s*["{\[\]}\d-]|\]\s*$|"[^"\n]*"\s*,))')
 """Unlike a header's "[Instrument]" or a log's "[2021-03-20 09:00]"."""
-_SPACE = re.compile(r"\s*")
 _NUMERIC_TIME = re.compile(r"(19|20)\d\d[01]\d[0-3]\d(\d\d){0,3}|-?\d{9,13}(\.\d+)?|1\d{15,18}")
 _KEYS_TRIED = 20
 

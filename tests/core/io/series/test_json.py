@@ -68,6 +68,13 @@ def test_json_lines_and_a_last_line_cut_short():
     assert "cut short" in holds(read(text[:-5]), {"a": A[:-1], "b": B[:-1]}, HOURS[:-1])
 
 
+@pytest.mark.parametrize(
+    "form", ["// made up\n{}", "/* made\nup */ {}\n# end", "```json\n{}\n```\n"]
+)
+def test_comments_and_fences_around_a_document(form):
+    holds(read(form.format(json.dumps(records(A)))), {"north": A})
+
+
 ROWS = [list(row) for row in zip(ISO, A, B, strict=True)]
 SHAPES = {
     "columns": {"time": ISO, **BOTH},
