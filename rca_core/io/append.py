@@ -10,12 +10,12 @@ import pandas as pd
 
 from rca_core.arrays import Array
 from rca_core.errors import RcaError, counted, listed
-from rca_core.io.dataset import Dataset
+from rca_core.io.dataset import Dataset, Doubt
 from rca_core.io.limits import check_shape
 from rca_core.io.series import alignment, cadence, rates
 from rca_core.io.series.units import factor
 from rca_core.lazy import cached_property
-from rca_core.time.intervals import Stretch, near
+from rca_core.time.intervals import FEWEST_INTERVALS, Stretch, near
 from rca_core.time.steps import describe_duration, usual_step
 
 SAME = 1e-9
@@ -103,7 +103,7 @@ class Merger:
             whose = "file's" if overwrite else "record's"
             note += f" Where {counted(differing, 'reading')} differed, the {whose} were kept."
         notes = (*self.record.notes, " ".join([note, *self.notes, *self.warnings]))
-        doubts = ()
+        doubts: tuple[Doubt, ...] = ()
         if change := _change_of_step(old.index, file.index):
             # The note of what was added comes last, where the caller looks for it.
             said = f"With {source}, the step goes {change}. Every reading was kept."
@@ -153,16 +153,19 @@ def _change_of_step(record: pd.Index, file: pd.Index) -> cadence.StepChange | No
     """
     if not (_dated(record) and _dated(file)):
         return None
-    later = file[file > record[-1]]
-    before, after = (
-        _step_beside(record, later if len(later) else file),
-        cadence.nominal_step(later.values),
-    )
-    if before is None or after is None or near(after, before) or max(before, after) >= DAY:
+    if not len(later := file[file > record[-1]]):
         return None
-    return (
-        cadence.StepChange(before, after, later[0]) if Stretch(0, 0, after / before).ratio else None
-    )
+    before, within = _step_beside(record, later), cadence.step_changes(later.values)
+    after = cadence.nominal_step((later if len(later) > FEWEST_INTERVALS else file).values)
+    if before is None or after is None:
+        return None
+    change = cadence.StepChange(before, after, later[0])
+    if within:
+        first = within[0]
+        change = first if near(first.before, before) else change._replace(after=first.before)
+    if near(change.after, before) or max(before, change.after) >= DAY:
+        return None
+    return change if Stretch(0, 0, change.after / before).ratio else None
 
 
 def line_up(
@@ -246,7 +249,8 @@ def _as_rates(
 
 def _on_clock(frame: pd.DataFrame, record: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """The file with each series on the record's times, or the same frame if none need move."""
-    series, told = {name: values.dropna() for name, values in frame.items()}, {}
+    series = {name: values.dropna() for name, values in frame.items()}
+    told: dict[str, list[str]] = {}
     for name, values in series.items():
         known = record[name].dropna().index if name in record else record.index
         if (by := _shifts(values.index.values, known.values)) is not None and by.any():
@@ -266,8 +270,11 @@ def _shifts(times: Array, known: Array) -> Array | None:
         return None
     if (np.diff(known) % step).astype(bool).mean() > 1 - alignment.MOSTLY:  # it jitters itself
         return None
-    if (own := cadence.shortest_step(times)) is not None and own < step:
-        step = own
+    if len(times) > 2:
+        own = cadence.shortest_step(times)
+        if own is None or max(own, step) % min(own, step):  # no grid holds both
+            return None
+        step = min(own, step)
     after = np.minimum(np.searchsorted(known, times), len(known) - 1)
     return alignment.shifts(times, known[after], step)
 

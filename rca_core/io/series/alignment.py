@@ -220,7 +220,7 @@ def _apart(moves: list[ClockShift]) -> str:
 
 
 def _told(moves: list[ClockShift], joint: str = "moved") -> str:
-    names = defaultdict(list)
+    names: dict[str, list[str]] = defaultdict(list)
     for logger, by in (move for move in moves if move.by.any()):
         names[describe_shifts(logger.times, by)].extend(logger.names)
     clauses = [f"{listed(some, 3)} {joint} {words}" for words, some in names.items()]

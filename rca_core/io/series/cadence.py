@@ -23,8 +23,8 @@ GLANCE = 2000
 """So many times are enough to tell the step at which a record starts."""
 EPOCH = np.datetime64(0, "s")
 DAY = np.timedelta64(1, "D")
-_UNITS = {"D": "D", "h": "h", "min": "m", "s": "s", "ms": "ms"}
-"""The name of each unit in pandas and in NumPy, longest first."""
+_UNITS = {name: pd.Timedelta(1, name).to_timedelta64() for name in ("D", "h", "min", "s", "ms")}
+"""By pandas' names for them, longest first."""
 
 
 class StepChange(NamedTuple):
@@ -49,7 +49,7 @@ def written(time: Any) -> str:
 def nominal_step(times: Array) -> Any:
     """The usual interval between sorted times, without the jitter; None if there is none."""
     step = usual_step(times)
-    for unit in () if step is None else (np.timedelta64(1, code) for code in "hms"):
+    for unit in () if step is None else (_UNITS["h"], _UNITS["min"], _UNITS["s"]):
         whole = (round(step / unit) * unit).astype(step.dtype)
         if abs(whole / step - 1) < ROUND:
             return whole
@@ -57,11 +57,13 @@ def nominal_step(times: Array) -> Any:
 
 
 def shortest_step(times: Array) -> Any:
-    """The shortest step that sorted times keep for a while; None if they are irregular."""
+    """The shortest step that sorted times keep for a while; None unless all are on its grid."""
     if len(times) < 3:
         return None
     steps = [step for change in step_changes(times) for step in (change.before, change.after)]
     step = min(steps) if steps else nominal_step(times)
+    if any(other % step for other in steps):
+        return None
     gaps = np.diff(times) / step
     whole = np.abs(gaps - np.maximum(gaps.round(), 1)) < SAME_STEP
     return step if whole.mean() >= REGULAR else None
@@ -123,11 +125,7 @@ def offering_one_step(note: str, frame: pd.DataFrame, steps: set[Any]) -> Doubt:
     if not (common and common <= 4 * max(steps) and common < 28 * DAY):
         return Doubt(f"{note} For one step throughout, resample.")
     every, rows = describe_duration(common), int(_kept(frame, common)[1].sum())
-    name, size = next(
-        (name, size)
-        for name, code in _UNITS.items()
-        if not common % (size := np.timedelta64(1, code))
-    )
+    name, size = next((name, size) for name, size in _UNITS.items() if not common % size)
     return Doubt(
         f"{note} For {every} throughout ({counted(rows, 'row')}), keep only the readings on that "
         "step; totals, such as rainfall, need resampling by their sum instead.",

@@ -152,6 +152,22 @@ def test_a_logger_that_changed_its_step_is_added_as_it_came(before, after):
     assert lined_up(merged, later).notes == lined_up(merged, later).warnings == ()
 
 
+def test_a_change_of_step_within_the_file_is_dated():
+    record = data("2020-01-01", "15min", a=range(40))
+    parts = (
+        data("2020-01-01 10:00", "15min", a=range(16)),
+        data("2020-01-01 14:00", "h", a=range(30)),
+    )
+    merger = lined_up(record, Dataset(pd.concat([part.frame for part in parts])))
+    assert merger.notes == ("The step goes from 15 minutes to 1 hour at 2020-01-01 14:00.",)
+
+
+def test_a_step_that_does_not_fit_the_record_s_grid_is_not_forced_onto_it():
+    file = data("2020-01-01 10:00", "20min", a=range(30))
+    merger = lined_up(data("2020-01-01", "15min", a=range(40)), file)
+    assert merger.file.frame.equals(file.frame)
+
+
 def test_a_counter_is_added_as_a_rate_where_the_record_has_it_so():
     record = data("2020-01-01", "h", {"a": "m³ per hour"}, a=[5, 6, 7])
     file = data("2020-01-01 02:00", "h", {"a": "m³"}, a=[100, 108, 3])
