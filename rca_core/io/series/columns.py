@@ -262,7 +262,7 @@ def columns_of(table: Table) -> list[Column]:
     ]
     general = date_layout_in(table.preamble)
     for column in columns:
-        column.layout = layout_in(column.unit) or layout_in(column.name)
+        column.layout = layout_in(f"{column.unit} {column.name}")
         if general and not column.layout and (column.kind is Kind.TIME or column.is_named_date):
             column.layout = general
     return columns
@@ -270,8 +270,8 @@ def columns_of(table: Table) -> list[Column]:
 
 def group_codes(keys: list[Column]) -> Array:
     """A number for each row, from 0, that is the same where all these columns agree."""
-    codes = np.zeros(len(keys[0].cells), dtype="i8")
-    for key in keys:
+    codes = keys[0].labels[0].astype("i8")  # as any codes, these count up in order of appearance
+    for key in keys[1:]:
         codes = pd.factorize(codes * len(key.labels[1]) + key.labels[0])[0]
     return codes
 

@@ -40,8 +40,9 @@ class Layout(NamedTuple):
 
 
 def layout_in(text: str) -> Layout | None:
-    """The layout that a heading or a line spells out, in the letters of any of ten languages."""
-    found = _LAYOUT.search(re.sub(r"%([dmy])", r"\1\1", text.casefold()))
+    """The layout that a heading or a line spells out, in English letters or others."""
+    text = text.casefold()
+    found = _LAYOUT.search(re.sub(r"%([dmy])", r"\1\1", text) if "%" in text else text)
     if not found:
         return None
     date, clock = found["date"] or "", found["then"] or found["clock"] or ""

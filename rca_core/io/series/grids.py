@@ -67,7 +67,9 @@ class _Grid:
 
 def is_grid(head: Sequence[Row]) -> bool:
     """Whether the top of a table has days, months or years across, and no year down the side."""
-    return any(grid.rows for grid in _grids(head[:HEAD_ROWS])[0])
+    head = [row for row in head[:HEAD_ROWS] if 0 < len(row) <= MAX_WIDTH]
+    dated = sum(kind_of(row[0]) is Kind.TIME for row in head)
+    return 2 * dated < len(head) and bool(_grids(head)[0])
 
 
 def grid_table(
@@ -75,9 +77,9 @@ def grid_table(
 ) -> Table | None:
     """A row for each date of the grids in these rows; None if they are an ordinary table."""
     stated = (options.header_rows, options.time_column, options.value_columns)
-    if stated != (None,) * 3 or not is_grid(rows):
+    grids, lines = _grids(rows) if stated == (None,) * 3 and is_grid(rows) else ([], [])
+    if not grids:
         return None
-    grids, lines = _grids(rows)
     check_shape(sum(len(grid.rows) * len(grid.headings.places) for grid in grids), 1, source)
     cells: dict[tuple[str, dt.date], tuple[str, str]] = {}
     unreal, station, notes = [], "", list[str]()
@@ -144,19 +146,20 @@ def _grids(rows: Sequence[Row]) -> tuple[list[_Grid], list[Row]]:
                 grids.append(_Grid(headings, titles))
             grids[-1].rows.append((number, row))
             titles = []
-        elif sum(kind_of(cell) is Kind.NUMBER for cell in row[:MAX_WIDTH]) < MIN_YEARS:
-            lines.append(row)
-            titles.append(_text(row))
-        elif kind_of(row[0]) is Kind.TIME:
-            break  # an ordinary table
         else:
             lines.append(row)
-    return grids if all(map(_runs_on, grids)) and not any(map(_is_full, grids)) else [], lines
+            titles += [] if _has_readings(row) else [_text(row)]
+    real = grids and _runs_on(grids[0]) and not any(map(_is_full, grids))
+    return grids if real else [], lines
+
+
+def _has_readings(row: Row) -> bool:
+    return sum(kind_of(cell) is Kind.NUMBER for cell in row) >= MIN_YEARS
 
 
 def _headings(row: Row) -> _Headings | None:
     """The days 1 to 31, the twelve months or some years, if the row is mostly those."""
-    if len(row) > MAX_WIDTH:
+    if len(row) <= MIN_YEARS:
         return None
     corner = {part_named(word) for word in words_of(row[0])}
     for across, down in (("day", "month"), ("month", "day"), ("year", "month")):
@@ -197,11 +200,9 @@ def _down_the_side(row: Row, headings: _Headings) -> int | None:
     side = row[: headings.first]
     if is_comment(row) or any(_number(c, "year") or kind_of(c) is Kind.TIME for c in side):
         return None
-    if Kind.TEXT in (kinds := set(map(kind_of, row[headings.first :]))) and not kinds & {
-        Kind.NUMBER,
-        Kind.EMPTY,
-    }:
-        return None
+    kinds = [kind_of(cell) for cell in row[headings.first :]]
+    if Kind.NUMBER not in kinds and 0 < 2 * kinds.count(Kind.TEXT) < len(headings.places):
+        return None  # a footnote
     return next(filter(None, (_number(cell, headings.down) for cell in reversed(side))), None)
 
 
@@ -210,6 +211,9 @@ def _runs_on(grid: _Grid) -> bool:
     headings, numbers = grid.headings, [number for number, _ in grid.rows]
     if headings.down == "day":
         return all(b in {a + 1, 1} for a, b in pairwise([0, *numbers])) and len(numbers) > 1
+    onward = {(a, b) for a, b in pairwise(numbers) if b == a % 12 + 1}
+    if not onward or len(onward) < len(set(numbers)) - 1:
+        return False
     bare = all(cell.strip().isdigit() for cell in grid.rows[0][1][: headings.first])
     headed = any(
         part_named(w) == "month" for c in headings.row[: headings.first] for w in words_of(c)
@@ -341,7 +345,7 @@ def _note_margins(grids: list[_Grid], lines: list[Row], log: Log) -> None:
         if j not in grid.headings.places and kind_of(row[j]) is Kind.NUMBER
     }
     log.left_out("about a whole row", beside)
-    below = [row[0] for row in lines if sum(kind_of(c) is Kind.NUMBER for c in row) >= MIN_YEARS]
+    below = [row[0] for row in lines if _has_readings(row)]
     if below:
         log.note(f"Left out rows that are no day or month: {listed(dict.fromkeys(below))}.")
 

@@ -25,6 +25,8 @@ JITTER = 0.1
 """How far a step may be from the usual one, as a share of it, and count as the same."""
 HEAD_ROWS = 2000
 """So many rows show the rhythm of a table's times."""
+ROWS_A_LABEL = 50
+"""In a larger table, labels are judged on so many rows each, from where the last of them begins."""
 MOST_NUMBERED_KEYS = 3
 """How many columns of few numbers are tried as keys. A table with more is one of switches."""
 
@@ -98,7 +100,7 @@ def _parts_further(column: Column, keys: list[Column]) -> bool:
     """Whether it has several labels within a series that these keys leave."""
     if len(column.labels[1]) < 2:
         return False
-    return not keys or group_codes([*keys, column]).max() > group_codes(keys).max()
+    return not keys or not is_constant_within(column.labels[0], group_codes(keys))
 
 
 def _is_key(column: Column, keys: list[Column], times: Array | None, numbers: list[Column]) -> bool:
@@ -213,11 +215,17 @@ def _split_by(
     ticks, parts = times.view("i8"), group_codes([*keys, column])
     if len(times) < MIN_ROWS * (parts.max() + 1):
         return None
-    before, after = _neighbours(group_codes(keys) if keys else np.zeros_like(parts), ticks)
+    stacked = int(np.count_nonzero(np.diff(parts))) == parts.max()
+    rows = _around(ticks, ticks[parts.argmax()], max(HEAD_ROWS, ROWS_A_LABEL * (parts.max() + 1)))
+    ticks, parts = ticks[rows], parts[rows]
+    series = group_codes(keys)[rows] if keys else np.zeros_like(parts)
+    before, after = _neighbours(series, ticks)
     own_before, own_after = _neighbours(parts, ticks)
+    if not len(own_after):
+        return None
     changed = parts[before] != parts[after]
     jumps = [0.0]
-    for values in (number.floats for number in numbers):
+    for values in (number.floats[rows] for number in numbers):
         if is_constant_within(pd.factorize(values)[0], parts):
             continue  # it describes the labels, and is no reading
         across = np.abs(values[after[changed]] - values[before[changed]])
@@ -231,10 +239,17 @@ def _split_by(
     return _Split(
         float(changed.mean()),
         max(jumps),
-        _regularity(ticks[after] - ticks[before], group_codes(keys)[after] if keys else 0 * after),
+        _regularity(ticks[after] - ticks[before], series[after]),
         _regularity(ticks[own_after] - ticks[own_before], parts[own_after]),
-        int(np.count_nonzero(np.diff(parts))) == parts.max(),
+        stacked,
     )
+
+
+def _around(ticks: Array, moment: int, count: int) -> Array:
+    """The rows nearest in time to a moment."""
+    if len(ticks) <= count:
+        return np.arange(len(ticks))
+    return np.argpartition(np.abs(ticks - moment), count)[:count]
 
 
 def _neighbours(groups: Array, ticks: Array) -> tuple[Array, Array]:

@@ -99,7 +99,7 @@ def _counts_rows(column: Column, ahead: bool, times: Array | None) -> bool:
 def _rises_by_one(column: Column) -> bool:
     return (
         len(column.cells) >= EVIDENT_ROWS
-        and column.is_whole
+        and re.fullmatch(r"\d+(\.0)?", column.sample[0]) is not None
         and all((np.diff(column.floats[:rows]) == 1).all() for rows in (HEAD_ROWS, None))
     )
 
@@ -110,6 +110,9 @@ def _is_time(column: Column, ahead: bool, times: Array) -> bool:
         return True
     named = bool(set(heading_words(column.name)) & _OF_TIME)
     if not (named or ahead or re.match(r"\d{5}", column.sample[0])):
+        return False
+    with_time = np.diff(column.floats[:HEAD_ROWS]) * np.diff(times[:HEAD_ROWS]).astype(float)
+    if not named and (with_time < 0).any():
         return False
     head = np.arange(min(HEAD_ROWS, len(times)))
     for rows in (np.union1d(head, head * len(times) // len(head)), slice(None)):

@@ -118,6 +118,17 @@ def test_months_over_the_new_year_need_both_years():
         read("Year 2020\n" + grid(flows("2019-07-01", "2020-06-30")).to_csv())
 
 
+def test_places_that_begin_like_months_are_no_grid():
+    text = "site,2018,2019,2020\nMarlow,1.5,2.5,3.5\nDecatur,4.5,5.5,6.5\nEly,7.5,8.5,9.5\n"
+    assert list(read(text).frame.iloc[-1]) == [7.5, 8.5, 9.5]
+
+
+def test_a_footnote_and_a_month_of_ice():
+    series = flows().mask(flows().index.month == 1)
+    text = "Year 2020\n" + grid(series).to_csv(na_rep="Ice") + "1,estimated\n"
+    check(text, series)
+
+
 def test_part_of_a_year():
     series = flows("2020-03-01", "2020-05-31")
     check("Year 2020\n" + grid(series).to_csv(), series)
