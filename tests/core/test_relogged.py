@@ -53,7 +53,7 @@ each_form = pytest.mark.parametrize("form", FORMS)
 
 @cache
 def model(form):
-    return rca.fit(FORMS[form](river()).loc[: river().index[HALF - 1]], GRAPH, "auto")
+    return rca.fit(FORMS[form](river()).loc[: river().index[HALF - 1]], GRAPH, "auto", flows=True)
 
 
 def later(table):
@@ -204,7 +204,7 @@ def test_an_interval_too_far_from_the_step_is_refused_or_named():
 def test_a_daily_cycle_is_expected_also_between_the_hours_of_training():
     cycle = np.sin(2 * np.pi * np.arange(ROWS) / 288)
     frame = river().add(3 * cycle, axis=0)
-    fitted = rca.fit(frame[:HALF:12], GRAPH, "auto")
+    fitted = rca.fit(frame[:HALF:12], GRAPH, "auto", flows=True)
     hourly, changed = (fitted.find_events(each) for each in (frame[::12], thinned(frame, 12, 3)))
     assert (changed["basis"] == "season").sum() <= (hourly["basis"] == "season").sum()
 
