@@ -12,6 +12,7 @@ import rca_core as rca
 from rca_app.session import state, switching
 from rca_app.ui import controls
 from rca_app.ui.network.editor import Suggestion
+from rca_app.views import compare
 from rca_app.views.data import page as data_page
 from rca_app.views.data import saved_work, tidying
 from rca_app.views.graph import graph_import, suggestions
@@ -19,6 +20,7 @@ from rca_app.views.graph import page as graph_page
 from rca_app.views.model import node_choices
 from rca_app.views.root_causes import incident_series
 from rca_app.work import autosave
+from rca_app.work.comparisons import ComparedPeriods
 from rca_app.work.drawing import Edge
 from rca_core.io.sources import File
 from tests.app.session.tabs import DAYS, Tab, readings, river, saved_river
@@ -41,6 +43,7 @@ def facts(work):
     found |= {("pick", (n[c], n[o])): True for o, its in work.settings.series_picks for c in its}
     found |= {("verdict", (), r.note): n[r.node] for r in work.reviews if r.note[0] == "#"}
     found |= {("verdict", (), d.note): n[d.fault.node] for d in work.decisions}
+    found |= {("compared", (n[c.target],), c.after): True for c in work.comparisons}
     assert all(node in n for review in work.reviews for node in review.nodes)
     found |= {(part, ()): getattr(work, part) for part in ("title", "threshold")}
     found |= {("method", ()): work.settings.method, ("files", ()): len(work.additions)}
@@ -202,6 +205,11 @@ class User:
             ("pick", key): None for n in range(self.fresh) for key in ((owned, n), (n, owner))
         }
         return refusal, cleared | {("pick", (owned, owner)): True}
+
+    def do_comparison(self):
+        asked, kept = ComparedPeriods(self.one, None, (self.day, self.day)), self.fresh % 4 > 0
+        refusal = self.tab.click(compare._keep, asked, kept)
+        return refusal, {("compared", self.series, asked.after): kept or None}
 
     def do_upload(self):
         return self.tab.click(switching.adopt, rca.Dataset(river().data.frame), "Upload"), {}
