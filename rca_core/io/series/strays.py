@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from itertools import accumulate
 
 import numpy as np
 import pandas as pd
@@ -163,7 +162,10 @@ def _fields(seconds: Array) -> Iterator[tuple[Array, float]]:
     of_year, weekday = np.asarray(times.day_of_year), np.asarray(times.day_of_week)
     of_day = seconds % _DAY / _DAY
     for parts in ((year, month, day, hour, minute, second), (hour, minute, second)):
-        yield from ((digits, 0) for digits in accumulate(parts, lambda a, b: 100 * a + b))
+        digits = np.zeros(len(seconds))
+        for part in parts:
+            digits = 100 * digits + part
+            yield digits, 0
     yield from ((field, 0) for field in (month, day, minute, of_year, weekday, weekday + 1))
     yield of_day * _DAY, 1
     for field in (of_year + of_day, of_year - 1 + of_day, 24 * of_day):
