@@ -105,9 +105,9 @@ def _rounding_notes(model: Network, frame: pd.DataFrame) -> Iterator[str]:
     if spans:
         yield (
             f"{_when(frame.index, spans)}, {_are(list(spans))} rounded to "
-            f"{listed(sorted(units, key=float), last='or')}, more coarsely than in training. "
-            "The scores and the search for faults allow for that, so small departures count for "
-            "less."
+            f"{listed(sorted(units, key=float), last='or')}, more coarsely than is usual in "
+            "training. The scores and the search for faults allow for that, so small departures "
+            "count for less."
         )
 
 
