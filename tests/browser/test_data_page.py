@@ -56,7 +56,7 @@ def test_awkward_names_stay_text_on_every_page(server, page):
     goto(page, "Root causes")
     expect(page.locator(".st-key-answer")).to_contain_text("It began at <img src=x>, which")
     assert sorted(page.locator(".st-key-shapley .ytick text").all_text_contents()) == sorted(names)
-    page.get_by_role("tab", name="Table").click()
+    page.get_by_role("radio", name="Table").click()
     with page.expect_download() as download:
         press(page, "Download CSV")
     assert "\n'=1+1," in download.value.path().read_text()

@@ -79,13 +79,17 @@ def step_changes(times: Array) -> list[StepChange]:
         [0, *(s.last for s in others)], [*(s.first for s in others), len(times)], strict=True
     )
     for first, last in between:
-        if near(np.diff(times[first : last + 1]), usual).sum() >= FEWEST_INTERVALS:
+        if _longest_run(near(np.diff(times[first : last + 1]), usual)) >= FEWEST_INTERVALS:
             starts.append((first, usual))
     return [
         StepChange(before, after, times[place])
         for (_, before), (place, after) in pairwise(sorted(starts))
         if not near(after, before)
     ]
+
+
+def _longest_run(flags: Array) -> int:
+    return int(np.diff(np.flatnonzero(np.r_[True, ~flags, True])).max()) - 1
 
 
 def _times_of_readings(series: Mapping[str, pd.Series]) -> Iterator[tuple[list[str], Array]]:

@@ -76,13 +76,14 @@ def test_only_the_series_that_changes_is_named():
     "times",
     [
         stepping((9000, 15))[np.random.default_rng(0).random(9001) > 0.4],
+        stepping(*[(2, 5), (1, 50)] * 20, (14, 60)),
         pd.date_range("1990", periods=400, freq="MS"),
         pd.date_range("1950", periods=60, freq="YS"),
         pd.bdate_range("2020", periods=400),
         pd.date_range("1980", periods=15000)[np.random.default_rng(0).random(15000) < 0.002],
         pd.date_range("1960", "1969").union(pd.date_range("1985", "1990")),
     ],
-    ids=["gaps", "months", "years", "weekdays", "spot samples", "closed for years"],
+    ids=["gaps", "bursts", "months", "years", "weekdays", "spot samples", "closed for years"],
 )
 def test_sound_times_raise_no_doubt(times):
     assert read(table(times)).doubts == ()
