@@ -34,6 +34,8 @@ class Block:
     """Its file and its place there, if `label` is its station's name."""
     headings: dict[str, str] = field(default_factory=dict)
     """The heading of each series that the file's format names otherwise."""
+    tagged: bool = False
+    """Whether its series are named by InfluxDB's tags, and so answer to each of them."""
     series: dict[str, pd.Series] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
 

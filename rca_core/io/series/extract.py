@@ -15,6 +15,7 @@ from rca_core.io.series import dates, states, zones
 from rca_core.io.series.block import KNOWN_GAP, Block
 from rca_core.io.series.columns import PLACES, Column, group_codes
 from rca_core.io.series.declarations import missing_codes, units_stated
+from rca_core.io.series.keys import influx_table_number
 from rca_core.io.series.numbers import Numbers, decimal_mark, in_one_unit
 from rca_core.io.series.options import Log, Options
 from rca_core.io.series.roles import Roles, assign, note_roles
@@ -50,16 +51,17 @@ def extract(table: Table, options: Options, log: Log, *, limited: bool = True) -
         log.note("Numbers have a decimal comma.")
     numbers = {column: _numbers(column, decimal) for column in values}
     _apply_flags(roles.flags, numbers, roles.every, options, log)
-    for column in roles.rest:
-        if column.is_unit:
-            for found in numbers.values():
-                found.codes, found.suffixes = column.labels
+    units = [column for column in roles.rest if column.is_unit]
+    for unit in units:
+        for column in _described_by(unit, units, values, roles.every):
+            numbers[column].codes, numbers[column].suffixes = unit.labels
     _obey_header(table, numbers, roles.every, options, log)
     block = _empty_block(table, roles, options, log)
     index = pd.RangeIndex(len(values[0].cells)) if times is None else pd.Index(times)
     _fill(block, list(_groups(keys, index, table)), numbers, table, options, log)
     if not block.series:
         raise NoTableError(table.source)
+    block.tagged = bool(keys) and influx_table_number(roles.every) is not None
     if table.part and block.place and not keys and not declared.readings:
         names = {n: f"{block.place}{JOINER}{n}" for n in block.series}
         block.series = {names[name]: series for name, series in block.series.items()}
@@ -122,6 +124,18 @@ def _obey_header(
         numbers[column].missing = [*table.declared.missing, *([] if overruled else codes)]
 
 
+def _described_by(
+    column: Column, alike: list[Column], values: list[Column], every: list[Column]
+) -> list[Column]:
+    """The readings that a column of flags or units is about: by name, else by place, else all."""
+    own = [c for c in values if c.words and c.words == column.words[: len(c.words)]]
+    before = [c for c in every[: every.index(column)] if c in values][-1:]
+    interleaved = any(c in values for c in every[every.index(alike[0]) :])
+    return sorted(own, key=lambda c: len(c.words))[-1:] or (
+        before if interleaved and before else values
+    )
+
+
 def _apply_flags(
     flags: list[Column],
     numbers: dict[Column, Numbers],
@@ -136,12 +150,7 @@ def _apply_flags(
         bad = np.isin(codes, [i for i, label in enumerate(labels) if label.casefold() in excluded])
         if not bad.any():
             continue
-        own = [c for c in numbers if c.words and c.words == flag.words[: len(c.words)]]
-        before = [c for c in every[: every.index(flag)] if c in numbers][-1:]
-        interleaved = any(c in numbers for c in every[every.index(flags[0]) :])
-        for column in sorted(own, key=lambda c: len(c.words))[-1:] or (
-            before if interleaved and before else numbers
-        ):
+        for column in _described_by(flag, flags, list(numbers), every):
             found = numbers[column]
             found.values = np.where(bad, np.nan, found.values)
             found.states = None if found.states is None else np.where(bad, np.nan, found.states)

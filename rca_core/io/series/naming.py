@@ -52,6 +52,8 @@ def aliases_for(records: list[Record], names: list[dict[str, str]]) -> dict[str,
                 aliases[name] = headings | {f"{p}{JOINER}{h}" for p in places for h in headings}
                 if len(renamed) == 1:
                     aliases[name].add(file)
+            if record[0].tagged:
+                aliases.setdefault(name, set()).update(name.split(JOINER))
     return aliases
 
 

@@ -20,6 +20,7 @@ from rca_core.io.series import formats, stored_index
 from rca_core.io.series.cells import Kind
 from rca_core.io.series.delimited import PLAIN_DIGITS
 from rca_core.io.series.formats.text import HEAD_LINES
+from rca_core.io.series.grids import grid_table
 from rca_core.io.series.header import find_header
 from rca_core.io.series.options import Log, Options
 from rca_core.io.series.table import JOINER, NoTableError, Table, is_filled
@@ -55,6 +56,9 @@ def excel_tables(file: File, options: Options, log: Log) -> Iterator[Table]:
             if formats.tables(_as_text(rows[:HEAD_LINES]), log.table, options, Log()):
                 for table in formats.tables(_as_text(rows), log.table, options, log):
                     yield replace(table, sheet=table.sheet or name * several)
+                continue
+            if grid := grid_table(rows, log.table, options, log):
+                yield replace(grid, sheet=name * several)
                 continue
             header = find_header(rows[:3000], options.header_rows, log)
         except NoTableError:

@@ -1,6 +1,7 @@
 """Series that a station or a format names also answer to their file and heading."""
 
 import io
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -118,3 +119,9 @@ def test_aliases_follow_the_series(data, tmp_path):
     assert Aliases(tidy.select(data, {"Town Weir": "weir"}).frame).name("lower") == "weir"
     kept = tidy.keep_matching(rca.read_series(headed_gauges(tmp_path, *TWO_COLUMNS)), "temp")
     assert Aliases(kept.frame).name("upper") == "Mill Bridge"
+
+
+def test_an_influxdb_series_answers_to_a_tag_that_is_its_own():
+    path = Path(__file__).parent / "forms" / "influx_table_number.csv"
+    frame = rca.read_series(path).frame
+    assert frame[Aliases(frame).name("ash")].sum() == pytest.approx(4.51)

@@ -1,6 +1,11 @@
 """Yearbook tables of months and days. Every file here is made up."""
 
+import csv
+import io
+from pathlib import Path
+
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -173,3 +178,12 @@ def test_the_year_down_the_side(days_down):
     whole = flows("2019-01-01", "2020-12-31")
     parts = {year: grid(part, days_down) for year, part in whole.groupby(whole.index.year)}
     check(pd.concat(parts, names=["Year"]).to_csv(), whole)
+
+
+def test_a_grid_in_a_workbook_is_read_as_in_text():
+    book, path = openpyxl.Workbook(), Path(__file__).parent / "forms" / "year_grid_plain.csv"
+    for row in csv.reader(path.read_text("utf-8").splitlines()):
+        book.active.append([float(c) if c.replace(".", "").isdigit() else c or None for c in row])
+    book.save(file := io.BytesIO())
+    found = rca.read_series(file).frame["Wren Bridge"]
+    assert (len(found), found.count(), found.sum()) == (365, 363, pytest.approx(2177.95))
