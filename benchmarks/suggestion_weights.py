@@ -1,50 +1,31 @@
-"""Learn the weights of `suggest_graph`'s features, on simulated rivers and the Danube before 1985.
+"""Learn the weights of `suggest_graph`'s features, on simulated rivers alone.
 
-The weights are those under which each true network is likeliest beside the networks that differ
-from it around one gauge.
+The weights of sources are those under which each true network is likeliest beside the networks that
+differ from it around one gauge.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 
 import networkx as nx
 import numpy as np
-import pandas as pd
 from scipy.optimize import minimize
 from scipy.special import logsumexp, softmax
 
-from benchmarks.measure import print_table, river
-from benchmarks.random_rivers import among, as_levels, random_river, with_gaps
+from benchmarks.measure import print_table
+from benchmarks.random_rivers import records
 from rca_core.arrays import Array
-from rca_core.fitting.suggest.evidence import WEIGHTS, Evidence
+from rca_core.fitting.suggest.evidence import Evidence
 from rca_core.fitting.suggest.flows import MeanFlows
 from rca_core.fitting.suggest.links import find_links
-from rca_core.fitting.suggest.suggestion import usable_series
+from rca_core.fitting.suggest.series import usable_series
+from rca_core.fitting.suggest.sizes import LOSS, size_features
+from rca_core.fitting.suggest.weights import FLOWS, GROWING, SOURCES
 
+SEEDS = range(300)
+LOSING = 0.15
+"""A river's flows do not grow downstream if this share of its reaches lose water."""
 Tree = dict[int, int]
-
-
-def training_rivers() -> Iterator[tuple[pd.DataFrame, nx.DiGraph, bool]]:
-    """Readings, their true graph, and whether they are flows."""
-    danube, edges = river("danube")
-    random = np.random.default_rng(0)
-    for seed in range(36):
-        start = random.integers(1970, 1979)
-        years = danube.loc[str(start) : str(start + random.integers(1, 7))]
-        for flows, graph in ((years, edges), random_river(seed, daily=seed % 3 > 0)):
-            for kept in _choices(graph, random):
-                part = with_gaps(flows[kept], seed) if seed % 4 == 0 else flows[kept]
-                yield part, among(graph, kept), True
-                if seed % 5 == 0:
-                    yield as_levels(part, seed), among(graph, kept), False
-
-
-def _choices(graph: nx.DiGraph, random: np.random.Generator) -> list[list[str]]:
-    """Gauges as people might have them: many, a few, and twice a few above one gauge."""
-    choices = [list(random.permutation(graph)[: random.integers(4, size)]) for size in (25, 6)]
-    for outlet in random.choice([gauge for gauge in graph if graph.pred[gauge]], 2):
-        above = random.permutation(sorted(nx.ancestors(graph, outlet)))
-        choices.append([outlet, *above[: random.integers(1, 6)]])
-    return choices
 
 
 def rivals(evidence: Evidence, tree: Tree, gauge: int) -> list[Tree]:
@@ -68,39 +49,62 @@ def rivals(evidence: Evidence, tree: Tree, gauge: int) -> list[Tree]:
     ]
 
 
-def contrasts(frame: pd.DataFrame, graph: nx.DiGraph, flows: bool) -> Iterator[Array]:
+def contrasts(evidence: Evidence, edges: Tree, gauges: int) -> Iterator[Array]:
     """For each gauge, rival × feature: the rivals' features less those of the truth."""
-    names, values, step = usable_series(frame, list(frame))
-    links, block = find_links(values, step)
-    evidence = Evidence(links, MeanFlows(values, block) if flows else None)
-    edges = {names.index(a): names.index(b) for a, b in graph.edges}
-    truth = {a: b for a, b in edges.items() if (a, b) in links}
+    truth = {a: b for a, b in edges.items() if (a, b) in evidence.links}
+    features = cache(evidence.features)
 
     def gain(tree: Tree) -> Array:
-        total = np.zeros(len(WEIGHTS))
+        total = np.zeros(len(SOURCES))
         for target in {b for _, b in tree.items() ^ truth.items()}:
             new, old = (frozenset(a for a in t if t[a] == target) for t in (tree, truth))
-            total += evidence.features(target, new) - evidence.features(target, old)
+            total += features(target, new) - features(target, old)
         return total
 
-    for gauge in range(len(names)):
+    for gauge in range(gauges):
         if edges.get(gauge) == truth.get(gauge):
             yield np.array([gain(tree) for tree in rivals(evidence, truth, gauge)])
 
 
-def main() -> None:
-    """Print the weights, beside those in use."""
-    tables = [table for case in training_rivers() for table in contrasts(*case)]
+def yes_or_no(features: Array, truth: bool) -> Array:
+    """The contrasts of a question with two answers, which make `learn` a logistic regression."""
+    return np.array([0 * features, -features if truth else features])
+
+
+def learn(title: str, tables: Sequence[Array], in_use: Mapping[str, float]) -> None:
+    """Print the weights that make the truth likeliest, with a ridge, beside those in use."""
 
     def loss(weights: Array) -> tuple[float, Array]:
         total = sum(logsumexp(table @ weights) for table in tables)
         slope = sum(softmax(table @ weights) @ table for table in tables)
         return float(total + 0.05 * weights @ weights), slope + 0.1 * weights
 
-    learnt = minimize(loss, list(WEIGHTS.values()), jac=True).x.round(1)
-    print_table(
-        ["Feature", "In use", "Learnt"], zip(WEIGHTS, WEIGHTS.values(), learnt, strict=True)
-    )
+    learnt = minimize(loss, list(in_use.values()), jac=True).x.round(1)
+    print_table([title, "In use", "Learnt"], zip(in_use, in_use.values(), learnt, strict=True))
+
+
+def main() -> None:
+    """Print each set of weights."""
+    of_sources: tuple[list[Array], list[Array]] = [], []
+    of_flows, of_growth = [], []
+    for frame, graph, flows in records(SEEDS):
+        names, values, step = usable_series(frame)
+        if not (links := find_links(values, step)):
+            continue
+        balance = MeanFlows(values, links.block)
+        edges = {names.index(a): names.index(b) for a, b in graph.subgraph(names).edges}
+        losses = [(balance.share(*edge) or 1) > LOSS for edge in edges.items()]
+        grows = flows and bool(np.mean(losses or [False]) < LOSING)
+        evidence = Evidence(links, balance if grows else None)
+        of_sources[grows].extend(contrasts(evidence, edges, len(names)))
+        kind, growth = size_features(links, balance)
+        of_flows.append(yes_or_no(kind, flows))
+        if flows:
+            of_growth.append(yes_or_no(growth, grows))
+    for column, title in enumerate(["Sources, without sizes", "Sources, among flows"]):
+        learn(title, of_sources[column], {name: both[column] for name, both in SOURCES.items()})
+    learn("Flows", of_flows, FLOWS)
+    learn("Growing", of_growth, GROWING)
 
 
 if __name__ == "__main__":

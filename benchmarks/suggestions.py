@@ -1,6 +1,6 @@
 """How many edges `suggest_graph` gets right, and whether its confidence can be believed.
 
-Its weights were learnt on the Danube before 1985 and on simulated rivers with seeds under 36.
+Its weights were learnt on simulated rivers with seeds under 300, and on no real one.
 """
 
 import time
@@ -12,7 +12,7 @@ import pandas as pd
 
 import rca_core as rca
 from benchmarks.measure import print_table, river, shared
-from benchmarks.random_rivers import among, as_levels, random_river, with_gaps
+from benchmarks.random_rivers import among, as_levels, random_river, with_gaps, with_sea
 from rca_app.work.examples import catalogue
 
 Case = tuple[pd.DataFrame, nx.DiGraph]
@@ -30,6 +30,12 @@ def cases() -> Iterator[tuple[str, list[Case]]]:
     parts = [list(random.permutation(later.columns)[:size]) for size in range(4, 24, 2)]
     yield "Danube, 10 random sets of gauges", [(later[p], among(graph, p)) for p in parts]
 
+    yield "Danube, 1985–1998, as simulated levels", [(as_levels(later, 0), graph)]
+
+    campaspe, its_graph = _gauged("campaspe/series.csv")
+    yield "Campaspe, to 1996", [(campaspe[:"1996"], its_graph)]
+    yield "Campaspe, 1980–2020", [(campaspe, its_graph)]
+    yield "Oder, levels", [_gauged("oder/series.csv")]
     yield "Ribble, daily", [river("ribble")]
     quarters = pd.read_csv(shared("ribble/flows_15min_undated.csv"))
     *tributaries, meeting, mouth = quarters.columns
@@ -37,8 +43,7 @@ def cases() -> Iterator[tuple[str, list[Case]]]:
     yield "Ribble, 15 minutes", [(quarters, ribble)]
     yield "Ribble, its tributaries alone", [(quarters[tributaries], among(ribble, tributaries))]
 
-    stage = rca.read_series(shared("logan/stage/series.csv")).frame
-    yield "Logan, levels", [(stage, rca.read_graph(shared("logan/edges.csv")))]
+    yield "Logan, levels", [_gauged("logan/stage/series.csv")]
     calder = rca.read_series(sorted(shared("exports").glob("*-level-15min-*.csv"))).frame
     hebden, mytholmroyd, nutclough, todmorden = sorted(calder.columns)
     known = nx.DiGraph([(todmorden, hebden), (nutclough, hebden), (hebden, mytholmroyd)])
@@ -47,13 +52,23 @@ def cases() -> Iterator[tuple[str, list[Case]]]:
     for example in catalogue():
         case = rca.read_series(example.series).frame, rca.read_graph(example.edges)
         yield f"Example: {example.key}", [case]
-    rivers = [random_river(seed, daily=seed % 3 > 0) for seed in range(100, 110)]
-    yield "10 simulated rivers", rivers
-    yield "The same, as levels", [(as_levels(flows, 0), truth) for flows, truth in rivers]
+    rivers = [random_river(seed, daily=seed % 2 > 0) for seed in range(1000, 1020)]
+    yield "20 simulated rivers", rivers
+    levels = [(as_levels(flows, seed), truth) for seed, (flows, truth) in enumerate(rivers)]
+    yield "The same, as levels", levels
+    tidal = [(with_sea(*case, seed), case[1]) for seed, case in enumerate(levels[::2])]
+    yield "The 10 sub-daily ones, with a tide", tidal
+    yield "10 simulated dry rivers", [random_river(seed, dry=True) for seed in range(1020, 1030)]
     years = {
         name: danube[name].to_numpy()[731 * i :][:731] for i, name in enumerate(danube.columns[:14])
     }
     yield "14 Danube gauges, each in other years", [(pd.DataFrame(years), nx.DiGraph())]
+
+
+def _gauged(series: str) -> Case:
+    """A file of the real data, and the graph of its river."""
+    edges = shared(f"{series.split('/')[0]}/edges.csv")
+    return rca.read_series(shared(series)).frame, rca.read_graph(edges)
 
 
 def main() -> None:
@@ -70,12 +85,13 @@ def main() -> None:
         seconds = (time.process_time() - start) / len(own)
         verdicts.extend(found)
         right, edges = sum(right for _, right in found), sum(len(truth.edges) for _, truth in own)
-        return [name, edges, right, len(found) - right, f"{seconds:.1f}"]
+        surest = max((confidence for confidence, right in found if not right), default="")
+        return [name, edges, right, len(found) - right, surest, f"{seconds:.1f}"]
 
-    header = ["Readings", "True edges", "Found", "Wrong", "CPU seconds each"]
+    header = ["Readings", "True edges", "Found", "Wrong", "Surest wrong", "CPU seconds each"]
     print_table(header, (measure(*kind) for kind in cases()))
     table = pd.DataFrame(verdicts, columns=["confidence", "right"])
-    bands = pd.cut(table.confidence, [0, 0.5, 0.8, 0.95, 1], right=False)
+    bands = pd.cut(table.confidence, [0, 0.5, 0.8, 0.9, 1], right=False)
     print_table(
         ["Confidence", "Edges", "Right"],
         ([band, len(own), f"{own.mean():.0%}"] for band, own in table.right.groupby(bands)),

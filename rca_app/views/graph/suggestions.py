@@ -3,7 +3,7 @@
 Names and the order of columns play no part, and the random walk over networks is seeded. Fine steps
 are averaged, up to a day, until the gauges' noise no longer hides the river. A sure link whose
 direction is a toss-up appears at about 50%. One that contradicts the graph is named, and not
-offered. The clues' weights were learnt on simulated rivers and on the Danube before 1985, by
+offered. The clues' weights were learnt on simulated rivers, by
 `python -m benchmarks.suggestion_weights`.
 """
 

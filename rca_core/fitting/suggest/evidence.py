@@ -1,41 +1,28 @@
 """A log-linear model of which gauges flow straight into another."""
 
-from collections.abc import Mapping
+from itertools import permutations
 
 import numpy as np
 
 from rca_core.arrays import Array
 from rca_core.fitting.suggest.flows import MeanFlows
-from rca_core.fitting.suggest.links import Link, Pair
-
-# Log-odds for a unit of each feature, as `python -m benchmarks.suggestion_weights` learns them.
-WEIGHTS = {
-    "edge": -1.1,
-    "following": 12.1,
-    "peak": -4.7,
-    "log of direct": 1.3,
-    "backward": -5.2,
-    "behind the best": 1.6,
-    "few series": -5.2,
-    "edge between flows": -0.9,
-    "log of share": -0.8,
-    "further source": -0.1,
-    "direct among sources": -1.9,
-    "shortfall": -2.8,
-    "looseness": -4.1,
-}
+from rca_core.fitting.suggest.links import Link, Links, Pair
+from rca_core.fitting.suggest.ranks import UNKNOWN
+from rca_core.fitting.suggest.weights import SOURCES
 
 
 class Evidence:
-    """The links among some series, and their mean flows if they are taken for flows."""
+    """The links among some series, and their mean flows if sizes are taken to tell."""
 
-    def __init__(self, links: Mapping[Pair, Link], flows: MeanFlows | None) -> None:
+    def __init__(self, links: Links, flows: MeanFlows | None) -> None:
         self.links, self._flows = links, flows
         self._best: dict[int, float] = {}
         for (source, _), link in links.items():
             self._best[source] = max(self._best.get(source, 0), link.following)
         self._edges = {pair: self._edge_features(pair) for pair in links}
-        self._weights = np.array(list(WEIGHTS.values()))
+        self._between = {pair: _as_tributaries(link) for pair, link in links.items()}
+        self._alone = {(a, b): links.information(b, frozenset({a})) for a, b in links}
+        self._weights = np.array(list(SOURCES.values()))[:, int(flows is not None)]
         self._scores: dict[tuple[int, frozenset[int]], float] = {}
 
     def score(self, target: int, sources: frozenset[int]) -> float:
@@ -45,25 +32,49 @@ class Evidence:
         return self._scores[target, sources]
 
     def features(self, target: int, sources: frozenset[int]) -> Array:
-        """The features of this set of sources, in the order of `WEIGHTS`."""
+        """The features of this set of sources, in the order of `SOURCES`."""
         if not sources:
-            return np.zeros(len(WEIGHTS))
+            return np.zeros(len(SOURCES))
         further = len(sources) - 1
-        # Given the gauge that they feed, two tributaries correlate negatively, if at all.
-        among = sum(
-            link.direct for a in sources for b in sources if (link := self.links.get((a, b)))
-        )
+        pairs = [pair for pair in permutations(sources, 2) if pair in self.links]
+        among = sum((self._between[pair] for pair in pairs), np.zeros(4)) / max(further, 1)
+        # Tributaries explain more together than either does alone, unlike two gauges on one branch.
+        together = self.links.information(target, sources)
+        alone = max(self._alone[source, target] for source in sources)
+        joint = [further, *among.tolist(), together, max(together - alone, 0) ** 0.5]
         imbalance = self._flows.imbalance(sources, target) if self._flows else (0, 0)
         edges = sum(self._edges[source, target] for source in sources)
-        return np.append(edges, [further, among / max(further, 1), *imbalance])
+        return np.concatenate([edges, [*joint, *imbalance]])
 
     def _edge_features(self, pair: Pair) -> Array:
         link = self.links[pair]
-        features = [1, link.following, link.peak, np.log(max(link.direct, 0) + 0.05), link.backward]
-        features.append(link.following - self._best[pair[0]])
-        features.append(
-            1 / len(self._best)
-        )  # with few others, shared rain passes for a direct link
-        # A brook leaves little trace in a large river, so less of one is asked of it.
-        share = self._flows and self._flows.share(*pair)
-        return np.array([*features, *([1, np.log(np.clip(share, 0.02, 1))] if share else [0, 0])])
+        above, below = self.links.tides[list(pair)]
+        return np.array(
+            [
+                1,
+                1 / len(self._best),  # with few others, shared rain passes for a direct link
+                link.common,
+                link.peak,
+                link.following,
+                link.following - self._best[pair[0]],
+                np.log(max(link.direct, 0) + 0.1),
+                link.backward,
+                link.preceding,
+                link.lead * link.peak,
+                np.log1p(abs(link.centre)),
+                link.smoothing,
+                *link.ranks,
+                below - above,
+                link.lead * self.links.tidal(pair),
+            ]
+        )
+
+
+def _as_tributaries(link: Link) -> Array:
+    """The features of a link between two sources of one gauge.
+
+    Given that gauge they correlate negatively, if at all, and each misses some of the other's
+    floods. One that follows and has them all is downstream, even if the sea moves it first.
+    """
+    missed = link.ranks.floods_missed - np.log(UNKNOWN)
+    return np.array([link.direct, link.peak, max(link.lead, 0) * link.peak, missed])

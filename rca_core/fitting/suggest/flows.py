@@ -4,8 +4,9 @@ from collections.abc import Collection
 
 import numpy as np
 
-from rca_core.arrays import Array
+from rca_core.arrays import TINY, Array
 from rca_core.baseline.flows import log_range, never_negative
+from rca_core.baseline.serial import winsorised
 from rca_core.fitting.suggest.changes import block_means
 
 RATING_ERROR = 0.15
@@ -30,6 +31,12 @@ class MeanFlows:
     def log_range(self, series: int) -> float:
         """The `log_range` of a series' means; zero if it is often negative."""
         return log_range(self._means[series]) if self._additive[series] else 0
+
+    def log_moments(self, series: int) -> Array:
+        """The logs of the mean and the standard deviation of a series' means, less any spike."""
+        means = winsorised(self._means[series])
+        moments = np.abs([np.nanmean(means), np.nanstd(means)])
+        return np.asarray(np.log(moments + 1e-9 * moments.max() + TINY))
 
     def share(self, source: int, target: int) -> float | None:
         """One flow over another at the times that both have; None if they cannot be compared."""

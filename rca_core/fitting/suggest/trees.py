@@ -77,15 +77,18 @@ class Chain:
         return undo
 
 
-def edge_probabilities(evidence: Evidence, *, rough: bool = False) -> dict[Pair, float]:
-    """Each link's posterior probability of being an edge. The chains are seeded."""
+def edge_probabilities(evidence: Evidence, *, effort: float = 1) -> dict[Pair, float]:
+    """Each link's posterior probability of being an edge. The chains are seeded.
+
+    A result that will count for little needs as much less `effort`.
+    """
     targets = defaultdict(list)
     for source, target in evidence.links:
         if evidence.score(target, frozenset({source})) > HOPELESS:
             targets[source].append(target)
     found = dict.fromkeys(evidence.links, 0.0)
     gauges = sorted({gauge for pair in evidence.links for gauge in pair})
-    chains = int(np.clip((100 if rough else 300) // max(len(targets), 1), 3, 20))
+    chains = int(np.clip(300 * effort // max(len(targets), 1), 3, 20))
     for seed in range(chains):
         chain = Chain(evidence, seed)
         for sweep, temperature in enumerate([*COOLING, *[1.0] * COUNTED]):

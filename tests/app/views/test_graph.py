@@ -45,6 +45,13 @@ def test_too_few_readings_to_suggest_from():
     assert "Load a longer period" in text_of(app)
 
 
+def test_too_many_series_to_suggest_from(monkeypatch):
+    monkeypatch.setattr("rca_core.fitting.suggest.series.MOST_SERIES", 3)
+    app = graph_page(fork())
+    press(app, "Suggest")
+    assert "the limit is 3. Load one basin at a time" in text_of(app)
+
+
 def test_suggestions_that_together_close_a_loop_lose_the_weaker():
     weak, strong = Suggestion(Edge("a", "b"), 0.5, ""), Suggestion(Edge("b", "c"), 0.9, "")
     assert sort_out([weak, strong], Drawing().connect("c", "a")) == ([strong], [weak])

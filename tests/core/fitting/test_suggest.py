@@ -7,7 +7,8 @@ import pytest
 from scipy.signal import lfilter
 
 from benchmarks.random_rivers import as_levels, random_river, with_gaps
-from rca_core import RcaError, suggest_graph
+from rca_core import RcaError, read_graph, read_series, suggest_graph
+from rca_core.fitting.suggest import series
 
 FORK = {("left", "bridge"), ("right", "bridge"), ("bridge", "mouth")}
 
@@ -86,10 +87,44 @@ def test_no_brook_is_placed_with_confidence():
     assert "too small" in edge["reason"]
 
 
-def test_levels_are_ordered_by_timing_alone():
+def test_a_reach_may_lose_most_of_its_water():
+    flows = fork(loss=0.3)
+    assert set(suggest_graph(flows).edges) == FORK
+
+
+def test_levels_are_ordered_by_timing():
     graph = suggest_graph(as_levels(fork(), seed=0) + np.array([5, 4, 3, 2]))
     assert set(graph.edges) == FORK
-    assert "timing alone" in graph.graph["notes"][0]
+    assert "do not behave like flows" in graph.graph["notes"][0]
+    assert not any("mean flow" in reason for *_, reason in graph.edges(data="reason"))
+
+
+@pytest.mark.parametrize("step", ["D", "h"])
+def test_a_tributary_that_leads_its_neighbour_does_not_feed_it(step):
+    random = np.random.default_rng(5)
+    rain = np.clip(2 * random.normal(size=3000) + random.normal(size=(3, 3000)) - 1, 0, None) ** 2
+    early, late, own = lfilter([0.2], [1, -0.8], rain) + 0.2
+    late = np.roll(late, 2)
+    meeting = np.roll(early, 3) + np.roll(late, 1) + 0.2 * own
+    flows = pd.DataFrame({"early": early, "late": late, "meeting": meeting})
+    flows = flows.set_axis(pd.date_range("2000", periods=3000, freq=step))
+    levels = as_levels(flows * random.lognormal(0, 0.02, flows.shape), seed=5)
+    assert set(suggest_graph(levels).edges) == {("early", "meeting"), ("late", "meeting")}
+    neighbours = suggest_graph(levels[["early", "late"]])
+    assert all(confidence < 0.9 for *_, confidence in neighbours.edges(data="confidence"))
+
+
+def test_a_tide_neither_turns_a_river_round_nor_sets_its_travel_time():
+    """The tide takes 2 hours up the last reach, which looks like 10 hours down it."""
+    levels = fork(4000) ** 0.5
+    levels.index = pd.date_range("2000", periods=4000, freq="h")
+    levels["mouth"] += 2 * np.sin(2 * np.pi * np.arange(4000) / 12.42)
+    levels["bridge"] += np.sin(2 * np.pi * (np.arange(4000) - 2) / 12.42)
+    graph = suggest_graph(levels)
+    assert set(graph.edges) == FORK
+    assert graph["bridge"]["mouth"]["lag"] == pytest.approx(3, abs=1)
+    assert "Both have a tide" in graph["bridge"]["mouth"]["reason"]
+    assert "tide" not in graph["left"]["bridge"]["reason"]
 
 
 def test_a_direction_that_nothing_shows_is_a_toss_up():
@@ -106,17 +141,37 @@ def test_too_little_data(frame):
         suggest_graph(frame)
 
 
-def test_confident_edges_are_right_on_simulated_rivers():
+def test_too_many_series():
+    frame = pd.DataFrame(np.random.default_rng(6).normal(size=(40, 2001)))
+    with pytest.raises(RcaError, match=r"the limit is 2,000\. Load one basin"):
+        suggest_graph(frame)
+
+
+def test_only_series_that_vary_count_towards_the_limit(monkeypatch):
+    monkeypatch.setattr(series, "MOST_SERIES", 4)
+    assert set(suggest_graph(fork().assign(flat=1.0, remark="ok")).edges) == FORK
+
+
+@pytest.mark.parametrize("left_out", [[], range(100, 200)])
+def test_too_many_values_gaps_included(monkeypatch, left_out):
+    monkeypatch.setattr(series, "MOST_VALUES", 7900)
+    frame = fork()
+    with pytest.raises(RcaError, match=r"limit is 7,900 .* 3 series of its 2,000 steps.* shorter"):
+        suggest_graph(frame.drop(frame.index[left_out]))
+
+
+@pytest.mark.parametrize("levels", [False, True])
+def test_confident_edges_are_right_on_simulated_rivers(levels):
     confident = []
-    for seed in range(200, 205):
-        flows, truth = random_river(seed)
-        edges = suggest_graph(flows).edges(data="confidence")
+    for seed in range(2000, 2008):
+        flows, truth = random_river(seed, daily=seed % 2 > 0)
+        edges = suggest_graph(as_levels(flows, seed) if levels else flows).edges(data="confidence")
         confident += [truth.has_edge(a, b) for a, b, confidence in edges if confidence >= 0.9]
     assert len(confident) >= 15
-    assert np.mean(confident) >= 0.95
+    assert all(confident)
 
 
-def test_the_danube_after_the_years_that_the_weights_were_learnt_on(danube):
+def test_the_danube(danube):
     flows, truth = danube
     found = set(suggest_graph(flows["1985":]).edges)
     assert len(found & set(truth.edges)) >= 27
@@ -127,6 +182,18 @@ def test_a_river_that_runs_dry(danube):
     flows = danube[0]["1991":]
     found = suggest_graph((flows - flows.quantile(0.3)).clip(lower=0)).edges
     assert len(set(found) & set(danube[1].edges)) >= 25
+
+
+@pytest.mark.parametrize(
+    ("river", "until", "fewest"),
+    [("campaspe", "1996", 2), ("campaspe", None, 3), ("oder", None, 6)],
+)
+def test_rivers_whose_sizes_do_not_tell(shared, river, until, fewest):
+    graph = suggest_graph(read_series(shared / river / "series.csv").frame[:until])
+    truth = read_graph(shared / river / "edges.csv")
+    assert len(graph.edges & truth.edges) >= fewest
+    assert all(graph.edges[edge]["confidence"] < 0.9 for edge in graph.edges - truth.edges)
+    assert ("lose water" if river == "campaspe" else "not behave") in graph.graph["notes"][0]
 
 
 def test_the_ribble(shared, ribble):
