@@ -13,7 +13,7 @@ import networkx as nx
 import pandas as pd
 
 import rca_core as rca
-from rca_app.commands.inputs import questions_as_flags, time_bound
+from rca_app.commands.inputs import offers_as_flags, questions_as_flags, time_bound
 from rca_app.results.cleaned import cleaned_record
 from rca_app.results.event_list import with_findings
 from rca_app.text import Clock
@@ -106,7 +106,7 @@ def scan_beside_others(basin: Basin) -> BasinResult:
 def _read(basin: Basin) -> rca.Dataset:
     check_columns(basin.graph, basin.columns)
     with questions_as_flags():
-        data = read_named(basin.files, list(basin.columns.values()))
+        data = offers_as_flags(read_named(basin.files, list(basin.columns.values())))
     data = tidy.select(data, {column: node for node, column in basin.columns.items()})
     return tidy.resample(data, basin.options.resample) if basin.options.resample else data
 

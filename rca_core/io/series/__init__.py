@@ -1,8 +1,9 @@
 """One reader for time series, however they were exported.
 
-A file becomes tables of cells: by the module of its format (`formats`), or else in the general way
-(`delimited`, `sections`, `workbooks`), with names on top (`header`) and a row a time (`shapes`).
-Each column gets a role (`roles`, from `times`, `columns` and `extras`) and its numbers (`numbers`,
+A file becomes tables of cells (`opening`): by the module of its format (`formats`, `json_files`,
+`netcdf`, `partitions`), or else in the general way (`delimited`, `sections`, `workbooks`, `grids`),
+with names on top (`header`, `declarations`) and a row a time (`shapes`). Each column gets a role
+(`roles`, from `times`, `keys`, `columns`, `strays` and `extras`) and its numbers (`numbers`,
 `states`, `sentinels`, `units`), which yields series (`extract`). Those of all tables are then put
 on one clock (`clocks`), grouped by station (`records`, `overlaps`), named (`naming`) and joined
 (`join`, with `alignment`, `cadence` and `rates`). `plausibility` takes a last look at the result.
@@ -40,7 +41,7 @@ def read_series(
     step: str | None = None,
     rates: Collection[str] = (),
 ) -> Dataset:
-    """Read paths or binary files: text, a logger's export, Excel or Parquet, packed or not.
+    """Read paths, folders or binary files: text, Excel, Parquet, JSON or NetCDF, packed or not.
 
     An option left at None is worked out from the files, and `Dataset.notes` says how. Where a file
     does not settle it, the error names the option to pass. `Dataset.doubts` has what may have been

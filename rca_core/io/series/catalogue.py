@@ -222,7 +222,8 @@ def read_named(whole: Catalogue, names: Collection[str]) -> Dataset:
     for record in records if part.options.join is None else ():
         _check_successive(record, part.options)
     frame, units = join(records, list(renamed.values()), part.options, log, part.by_date)
-    return Dataset(frame, reader.sentences(log, len({b.source for b in placed})), units)
+    notes = reader.sentences(log, len({b.source for b in placed}))
+    return Dataset(frame, notes, units, doubts=tuple(log.doubts))
 
 
 def _check_successive(record: list[Block], options: Options) -> None:

@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 from rca_core.arrays import Array
 from rca_core.io.series import states
 from rca_core.io.series.cells import DATE_WORDS, MEANINGLESS, Kind, kind_of, vocabulary, words_of
-from rca_core.io.series.date_layout import Layout, date_layout_in, layout_in
+from rca_core.io.series.date_layout import DateLayout, date_layout_in, layout_in
 from rca_core.io.series.numbers import Cells
 from rca_core.io.series.table import JOINER, Table, numbered
 from rca_core.lazy import cached_property
@@ -70,7 +70,7 @@ class Column:
     title: str = ""
     """The name of its series, if the file's format says that it holds readings."""
     declared_flag: bool = False
-    layout: Layout | None = None
+    layout: DateLayout | None = None
     """That of its dates or times, if the header spells it out."""
 
     def replace_cells(self, cells: Any) -> None:

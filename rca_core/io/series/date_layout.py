@@ -20,7 +20,7 @@ _LAYOUT = re.compile(
 _MEANINGS = dict.fromkeys("yaårг", "y") | dict.fromkeys("dtgд", "d") | dict.fromkeys("mм", "m")
 
 
-class Layout(NamedTuple):
+class DateLayout(NamedTuple):
     """The fields in order, as y, m, d, H, M and S, each with its number of digits."""
 
     widths: dict[str, int]
@@ -39,7 +39,7 @@ class Layout(NamedTuple):
         return {field: np.where(rest == 0, value, np.nan) for field, value in fields.items()}
 
 
-def layout_in(text: str) -> Layout | None:
+def layout_in(text: str) -> DateLayout | None:
     """The layout that a heading or a line spells out, in English letters or others."""
     text = text.casefold()
     found = _LAYOUT.search(re.sub(r"%([dmy])", r"\1\1", text) if "%" in text else text)
@@ -51,10 +51,10 @@ def layout_in(text: str) -> Layout | None:
     if date and "".join(widths) not in {"dmy", "mdy", "ymd"}:
         return None
     widths |= dict.fromkeys("HMS"[: len(re.findall("[a-z]", clock)) // 2], 2)
-    return Layout(widths, found[0].upper())
+    return DateLayout(widths, found[0].upper())
 
 
-def date_layout_in(preamble: str) -> Layout | None:
+def date_layout_in(preamble: str) -> DateLayout | None:
     """The one layout of dates that the lines above a table give. One with a date is about that."""
     lines = [line for line in preamble.splitlines() if not re.search(r"\d[-/.]?\d\d", line)]
     found = {layout.order: layout for layout in map(layout_in, lines) if layout and layout.order}

@@ -31,7 +31,6 @@ PLAIN_DIGITS = str.maketrans("０１２３４５６７８９．－", "0123456789
 _SPACED = re.compile(r'"([^"]*)"|(\S+(?: {1,2}[AP]M\b)?)')
 _LIST_OF_NUMBERS = re.compile(r"[\d,]*\.\d+,\d+[.,]\d|[\d,.]*,\d,\d")
 _MARKUP = re.compile(r"\s*<(!doctype|!--|html|\?xml|[^<>]*\sxmlns)", re.I)
-_JSON = re.compile(r'\s*(\{\s*"|\[\s*\{)')
 
 
 def text_of(file: File, options: Options, log: Log) -> str:
@@ -55,8 +54,6 @@ def text_tables(text: str, name: str, options: Options, log: Log) -> Iterator[Ta
     closed = text[:200].lstrip().startswith("<") and re.search(r"</[\w:.-]+>\s*$", text[-200:])
     if closed or _MARKUP.match(text[:2000]):
         raise RcaError(f"{name} is a web page or XML, not a table. Export it as CSV.")
-    if _JSON.match(text[:2000]):
-        raise RcaError(f"{name} is JSON that holds no table of readings. Export it as CSV.")
     parts = sections(text) if options.header_rows is None else [text]
     if len(parts) > 1:
         log.note(f"The file holds {len(parts)} tables, each under its own comments.")

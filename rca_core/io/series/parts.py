@@ -12,7 +12,7 @@ from rca_core.arrays import Array
 from rca_core.io.series import dates
 from rca_core.io.series.cells import Kind, kind_of, vocabulary
 from rca_core.io.series.columns import Column
-from rca_core.io.series.date_layout import FITTING, Layout, layout_in, seconds_in
+from rca_core.io.series.date_layout import FITTING, DateLayout, layout_in, seconds_in
 from rca_core.io.series.options import Log, Options
 from rca_core.io.series.units import is_unit
 from rca_core.io.series.zones import Zone
@@ -141,7 +141,7 @@ def _seconds_of_day(column: Column, dated: Array) -> Array | None:
     return value * (86400 if top <= 1 and not whole else 3600) if top <= 24 else None
 
 
-def _laid_out(value: Array, layout: Layout) -> Array | None:
+def _laid_out(value: Array, layout: DateLayout) -> Array | None:
     seconds = seconds_in(layout.fields(value))
     return seconds if np.isfinite(seconds).sum() >= FITTING * np.isfinite(value).sum() else None
 

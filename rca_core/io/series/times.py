@@ -12,7 +12,7 @@ from rca_core.errors import RcaError, listed, suggest
 from rca_core.io.series import dates
 from rca_core.io.series.cells import DATE_WORDS, TIME_WORDS, Kind, vocabulary, words_of
 from rca_core.io.series.columns import Column
-from rca_core.io.series.date_layout import FITTING, Layout, layout_in, seconds_in
+from rca_core.io.series.date_layout import FITTING, DateLayout, layout_in, seconds_in
 from rca_core.io.series.numbers import Cells
 from rca_core.io.series.options import Log, Options
 from rca_core.io.series.parts import (
@@ -141,7 +141,7 @@ def _in_digits(columns: list[Column], options: Options, log: Log) -> Times | Non
     return None
 
 
-def _laid_out(numbers: Array, layout: Layout) -> Array:
+def _laid_out(numbers: Array, layout: DateLayout) -> Array:
     fields = layout.fields(numbers)
     return dates.assemble(
         dates.full_years(fields["y"]), fields["m"], fields["d"], seconds_in(fields)

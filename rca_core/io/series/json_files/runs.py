@@ -30,7 +30,7 @@ class Run:
         return len(next(iter(self.fields.values())))
 
 
-class Search:
+class DocumentWalk:
     """One walk through a document. `untimed` gathers the lists of numbers that it passed over."""
 
     def __init__(self, source: str) -> None:

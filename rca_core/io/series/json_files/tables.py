@@ -15,7 +15,7 @@ from rca_core.io.series.cells import MEANINGLESS, TIME_WORDS, Kind, kind_of, voc
 from rca_core.io.series.columns import columns_of, group_codes
 from rca_core.io.series.json_files.fields import Fields, Keys, is_flat, kind_in, sample_of
 from rca_core.io.series.json_files.parsing import parse
-from rca_core.io.series.json_files.runs import Run, Search
+from rca_core.io.series.json_files.runs import DocumentWalk, Run
 from rca_core.io.series.options import Log, Options
 from rca_core.io.series.station import station_in
 from rca_core.io.series.table import JOINER, Declared, NoTableError, Table, numbered
@@ -38,7 +38,7 @@ Facts = dict[tuple[int, Keys], list[str]]
 
 def json_tables(text: str, source: str, options: Options, log: Log) -> list[Table]:
     """A table for each kind of list of readings. `options.sheets` chooses among several."""
-    search = Search(source)
+    search = DocumentWalk(source)
     kinds = _alike(search.runs(parse(text, source, log)))
     if not kinds:
         raise NoTableError(source)
