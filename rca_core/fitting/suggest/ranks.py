@@ -1,7 +1,7 @@
 """Whether one gauge's floods reach another, from ranks, which no datum or rating can change.
 
 Neighbours that only share their rain each have floods that the other misses. A gauge downstream
-misses none from above, and has some of its own (the causal tail coefficient of Gnecco et al.).
+misses none from above, and has some of its own (a causal tail coefficient).
 """
 
 from typing import NamedTuple

@@ -20,7 +20,7 @@ def basis(sizes: Sizes) -> list[str]:
     if sizes.flows * sizes.growing >= 0.5:
         return []
     why = (
-        "The series do not behave like flows in one unit"
+        "The series may not be flows in one unit"
         if sizes.flows < max(sizes.growing, 0.5)
         else "The river seems to lose water on its way"
     )

@@ -95,7 +95,7 @@ def test_a_reach_may_lose_most_of_its_water():
 def test_levels_are_ordered_by_timing():
     graph = suggest_graph(as_levels(fork(), seed=0) + np.array([5, 4, 3, 2]))
     assert set(graph.edges) == FORK
-    assert "do not behave like flows" in graph.graph["notes"][0]
+    assert "may not be flows" in graph.graph["notes"][0]
     assert not any("mean flow" in reason for *_, reason in graph.edges(data="reason"))
 
 
@@ -193,7 +193,7 @@ def test_rivers_whose_sizes_do_not_tell(shared, river, until, fewest):
     truth = read_graph(shared / river / "edges.csv")
     assert len(graph.edges & truth.edges) >= fewest
     assert all(graph.edges[edge]["confidence"] < 0.9 for edge in graph.edges - truth.edges)
-    assert ("lose water" if river == "campaspe" else "not behave") in graph.graph["notes"][0]
+    assert ("lose water" if river == "campaspe" else "may not be flows") in graph.graph["notes"][0]
 
 
 def test_the_ribble(shared, ribble):
