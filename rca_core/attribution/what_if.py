@@ -59,8 +59,8 @@ def what_if(
     _check_fixed(players, fixed := {} if fixed is None else fixed, chosen)
     nodes, watched, balanced = players.nodes, players.watched, is_balanced(network, target)
     read, rows = players.network.grid(frame, players.needed), rows_at(frame, at)
-    shown, reset = read.place_of(rows), np.zeros(read.size, bool)
-    reset[slice(None) if during is None else read.place_of(rows_at(frame, during))] = True
+    shown, lined = read.place_of(rows), read.interpolated()
+    reset = np.ones(read.size, bool) if during is None else read.covered(rows_at(frame, during))
 
     held = {n: np.where(reset, held_values(frame, read, n, fixed[n]), np.nan) for n in fixed}
     reach = longest_lag(watched.values())
@@ -73,7 +73,7 @@ def what_if(
         node: bridged(column, network.equations[node].marginal.mean)
         if reach and not (balanced and node in nodes)
         else column
-        for node, column in read.values.items()
+        for node, column in lined.values.items()
     }
     seen, reset = replace(read, values=whole).part(window), reset[window]
     actual = filled(seen, players.equations) if balanced else seen
@@ -103,10 +103,10 @@ def what_if(
     if balanced:
         result = np.maximum(result, np.minimum(read.values[target][shown], 0))
     for node in (target,) if balanced else (target, *changed):
-        result[np.isnan(read.values[node][shown])] = np.nan
+        result[np.isnan((read if node == target else lined).values[node][shown])] = np.nan
     for node in (*removed, *held) if balanced else ():
         then = shown - players.delays[node]  # when most of the inflow that is set back came in
-        hidden = _unmeasured(watched[node], read, then, reach=node in removed)
+        hidden = _unmeasured(watched[node], lined, then, reach=node in removed)
         result[hidden & reset[np.maximum(then - window.start, 0)]] = np.nan
     return pd.Series(result, frame.index[rows], name=target)
 

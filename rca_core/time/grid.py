@@ -56,6 +56,14 @@ class Grid:
         }
         return replace(self, values={**self.values, **lines}) if lines else self
 
+    def covered(self, rows: Array) -> Array:
+        """Whether each place is one of some rows', or one that the loggers skip between two."""
+        flags = np.full(self.size, np.nan)
+        flags[self.places] = 0
+        flags[self.place_of(rows)] = 1
+        intervals = None if isinstance(self.places, slice) else intervals_of(flags)
+        return np.asarray((flags if intervals is None else interpolated(flags, intervals)) == 1)
+
     def part(self, which: slice | Array) -> "Grid":
         """Some of the places, as a grid of their own."""
         values = {node: column[which] for node, column in self.values.items()}

@@ -152,6 +152,20 @@ def test_a_release_is_traced_to_its_reach(form):
     np.testing.assert_allclose(with_it - without, expected, atol=0.15)
 
 
+@each_form
+@pytest.mark.parametrize("steps", [None, 48])
+def test_setting_a_reach_back_takes_its_release_away(form, steps):
+    frame, time = released()
+    during = steps and slice(frame.index[LATER - steps], time)
+    with_it, without = (
+        model(form).what_if(FORMS[form](each), "Weir", ["Mill"], time, during=during).item()
+        for each in (frame, river())
+    )
+    assert with_it == pytest.approx(without, abs=0.1)
+    unchanged = model("rounded").what_if(frame, "Weir", ["Mill"], time, during=during)
+    assert with_it == pytest.approx(unchanged.item(), abs=0.15)
+
+
 def test_a_row_without_the_targets_reading_has_no_bars():
     frame = one_gauge(river())
     rows = slice(*frame.index[[LATER, LATER + 5]])
@@ -223,3 +237,15 @@ def test_both_halves_of_a_short_record_are_scored():
         fitted = rca.fit(training, nx.DiGraph([("upper", "lower")]), "auto")
         assert fitted.score(frame).conditional_z[3:].notna().all().all()
         assert "From 2023-03-14 01:00" in fitted.check(frame)["finding"].iloc[-1]
+
+
+@each_form
+def test_a_comparison_puts_an_abstraction_at_its_reach(form):
+    plain, time = river(), river().index[LATER]
+    taken = plain.assign(Weir=plain["Weir"] - 0.5 * (plain.index >= time))
+    periods = plain.index < time, plain.index >= time
+    with_it, without = (
+        model(form).compare(x, "Weir", *(x.index.isin(plain.index[p]) for p in periods))["share"]
+        for x in (FORMS[form](taken), FORMS[form](plain))
+    )
+    np.testing.assert_allclose(with_it - without, -0.5 * (with_it.index == "Weir"), atol=0.05)

@@ -72,7 +72,7 @@ def compare(
     players = players_of(answering(network, target, drivers=False), target)
     check_frame(frame, players.nodes)
     rows = _rows(frame, target, before, after)
-    grid = players.network.grid(frame, players.nodes)
+    grid = players.network.grid(frame, players.nodes).interpolated()
     series = node_series(players, grid, [grid.place_of(its) for its in rows])
     relations = [fit_relation(each) for each in series]
 
