@@ -6,6 +6,7 @@ judged on three of the series that they share; if another shows it, that basin a
 
 from argparse import Namespace
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -73,7 +74,7 @@ def scan(basin: Basin, progress: Progress | None = None) -> BasinResult:
     data, options = _read(basin), basin.options
     frame = data.frame
     until = time_bound(frame.index, options.train_until, "--train-until")
-    shown = slice(options.start and time_bound(frame.index, options.start, "--start"), None)
+    shown = _shown(frame, options)
     model = rca.fit(
         frame.loc[:until],
         basin.graph,
@@ -101,6 +102,18 @@ def scan_beside_others(basin: Basin) -> BasinResult:
     """The other cores have basins of their own."""
     with on_one_core():
         return scan(basin)
+
+
+def rows_shown(basin: Basin) -> int:
+    """How many rows its cleaned record will have; none if it cannot be read."""
+    with suppress(rca.RcaError):
+        frame = _read(basin).frame
+        return len(frame.loc[_shown(frame, basin.options)])
+    return 0
+
+
+def _shown(frame: pd.DataFrame, options: Namespace) -> slice:
+    return slice(options.start and time_bound(frame.index, options.start, "--start"), None)
 
 
 def _read(basin: Basin) -> rca.Dataset:

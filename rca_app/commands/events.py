@@ -9,16 +9,23 @@ import pandas as pd
 
 import rca_core as rca
 from rca_app.commands import cluster, workers
-from rca_app.commands.basins import Basin, BasinResult, basins_of, scan, scan_beside_others
+from rca_app.commands.basins import (
+    Basin,
+    BasinResult,
+    basins_of,
+    rows_shown,
+    scan,
+    scan_beside_others,
+)
 from rca_app.commands.inputs import questions_as_flags, read_graph, reading_options
 from rca_app.commands.jobs import Outcomes
 from rca_app.commands.output import write
 from rca_app.commands.remarks import say, show_progress
 from rca_app.commands.workbook import workbook_for
-from rca_app.results.cleaned import FLAGS, METHOD, METHODS
+from rca_app.results.cleaned import FLAGS, METHOD, METHODS, PARTS
 from rca_core.errors import counted, listed
 from rca_core.io import tidy
-from rca_core.io.export import to_csv
+from rca_core.io.export import check_workbook, to_csv
 from rca_core.io.series.catalogue import catalogue
 from rca_core.threads import cores
 
@@ -29,6 +36,9 @@ SOME_FAILED = 3
 def run(options: Namespace) -> int:
     """Scan every basin, write what was found, and return the exit status."""
     basins, scans, failed = _basins(options), {}, []
+    if basins and _is_workbook(options.cleaned):  # before the scan, and not after it
+        series = sum(len(basin.columns) for basin in basins)
+        check_workbook(rows_shown(basins[0]), 1 + (len(PARTS) + 1) * series)
     with closing(_outcomes(basins, options)) as outcomes:
         for done, (place, outcome) in enumerate(outcomes, 1):
             name = basins[place].name
@@ -115,6 +125,10 @@ def _readings(scans: Mapping[str, BasinResult]) -> pd.DataFrame:
 
 def _as_file(path: Path | None, sheets: Mapping[str, pd.DataFrame]) -> bytes:
     """A workbook if the name asks for one, and otherwise the first table as CSV."""
-    if path and path.suffix.lower() == ".xlsx":
+    if path and _is_workbook(path):
         return workbook_for(path, sheets)
     return to_csv(next(iter(sheets.values())))
+
+
+def _is_workbook(path: Path | None) -> bool:
+    return path is not None and path.suffix.lower() == ".xlsx"

@@ -82,3 +82,22 @@ def click_pin(page, number):
     page.mouse.move(x - 30, y)
     page.mouse.click(x, y, delay=100)
     settle(page)
+
+
+def drag(page, key, start, end):
+    """Drag across a chart, whose key starts so, from one time to another."""
+    plot = page.locator(f"[class*=st-key-{key}] .js-plotly-plot")
+    plot.scroll_into_view_if_needed()
+    left, right, y = plot.evaluate(
+        """(plot, times) => {
+          const {xaxis, yaxis} = plot._fullLayout, box = plot.getBoundingClientRect();
+          const xs = times.map((time) => box.x + xaxis._offset + xaxis.d2p(time));
+          return [...xs, box.y + yaxis._offset + yaxis._length / 2];
+        }""",
+        [start, end],
+    )
+    page.mouse.move(left, y)
+    page.mouse.down()
+    page.mouse.move(right, y, steps=5)
+    page.mouse.up()
+    settle(page)

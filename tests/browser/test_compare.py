@@ -6,33 +6,17 @@ import pandas as pd
 from playwright.sync_api import expect
 
 from tests.browser.driver import settle
-
-
-def drag(page, start, end):
-    plot = page.locator('[class*="st-key-periods_"] .js-plotly-plot')
-    left, right, y = plot.evaluate(
-        """(plot, times) => {
-          const {xaxis, yaxis} = plot._fullLayout, box = plot.getBoundingClientRect();
-          const xs = times.map((time) => box.x + xaxis._offset + xaxis.d2p(time));
-          return [...xs, box.y + yaxis._offset + yaxis._length / 2];
-        }""",
-        [start, end],
-    )
-    page.mouse.move(left, y)
-    page.mouse.down()
-    page.mouse.move(right, y, steps=8)
-    page.mouse.up()
-    settle(page)
+from tests.browser.steps import drag
 
 
 def test_a_drag_chooses_each_period(page, server):
     page.goto(f"{server}/compare?example=confluence")
     settle(page)
     periods = {"after": ("2024-09-01", "2024-12-15"), "before": ("2022-09-01", "2022-12-15")}
-    drag(page, *periods["after"])
+    drag(page, "periods_", *periods["after"])
     page.locator(".st-key-drag_chooses").get_by_text("Earlier").click()
     settle(page)
-    drag(page, *periods["before"])
+    drag(page, "periods_", *periods["before"])
 
     query = parse_qs(urlsplit(page.url).query)
     for name, wanted in periods.items():

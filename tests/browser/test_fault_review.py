@@ -8,27 +8,8 @@ from playwright.sync_api import expect
 from rca_app.work import autosave
 from tests.app.pages import workspace_of
 from tests.browser.driver import Server, goto, settle
-from tests.browser.steps import choose, download, open_tab, press, text_file
+from tests.browser.steps import choose, download, drag, open_tab, press, text_file
 from tests.systems import CHAIN, simulate
-
-
-def drag(page, start, end):
-    """Drag across the fault's chart from one time to another."""
-    plot = page.locator("[class*=st-key-fault_chart] .js-plotly-plot")
-    plot.scroll_into_view_if_needed()
-    left, right, y = plot.evaluate(
-        """(plot, times) => {
-          const {xaxis, yaxis} = plot._fullLayout, box = plot.getBoundingClientRect();
-          const xs = times.map((time) => box.x + xaxis._offset + xaxis.d2p(time));
-          return [...xs, box.y + yaxis._offset + yaxis._length / 2];
-        }""",
-        [start, end],
-    )
-    page.mouse.move(left, y)
-    page.mouse.down()
-    page.mouse.move(right, y, steps=5)
-    page.mouse.up()
-    settle(page)
 
 
 def test_from_faults_to_a_cleaned_record(page, headwater_home, tmp_path):
@@ -45,7 +26,7 @@ def test_from_faults_to_a_cleaned_record(page, headwater_home, tmp_path):
         page.goto(f"{server.url}/review?work={token}")
         open_tab(page, "Faults")
         page.get_by_label("Reviewer").fill("R. Ver")
-        drag(page, "2001-08-31 12:00", "2001-09-03 12:00")
+        drag(page, "fault_chart", "2001-08-31 12:00", "2001-09-03 12:00")
         choose(page, "Correction", "Interpolate")
         expect(page.locator("[class*=st-key-fault_chart] .legend")).to_contain_text("Corrected")
         expect(page.get_by_role("button", name="Accept as changed")).to_be_in_viewport(ratio=1)
@@ -54,8 +35,8 @@ def test_from_faults_to_a_cleaned_record(page, headwater_home, tmp_path):
         press(page, "Reject")
         press(page, "Mark a missed fault")
         choose(page, "Node", "c")
-        drag(page, "2001-11-01", "2001-12-01")
-        drag(page, "2001-10-31 12:00", "2001-11-10 12:00")
+        drag(page, "fault_chart", "2001-11-01", "2001-12-01")
+        drag(page, "fault_chart", "2001-10-31 12:00", "2001-11-10 12:00")
         choose(page, "Kind", "Offset")
         press(page, "Save the fault")
         page.get_by_text("Automatic", exact=True).click()

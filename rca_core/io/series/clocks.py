@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from rca_core.arrays import Array
 from rca_core.errors import listed
 from rca_core.io.series import dates, zones
 from rca_core.io.series.block import Block
@@ -60,12 +61,21 @@ def _placed(block: Block, utc: bool, log: Log) -> Block:
 def steps_of(series: Mapping[str, pd.Series]) -> dict[str, list[str]]:
     """The names of sorted, dated series under each step. A sparse series has no step."""
     by_step: dict[str, list[str]] = {}
+    last, step = np.zeros(0, "M8[s]"), ""
     for name, values in series.items():
         times = values.index.values[:2000][~np.isnan(values.to_numpy()[:2000])]
-        step = usual_step(times)
-        if len(times) > 2 and (np.abs(np.diff(times) / step - 1) < 0.11).mean() > 0.75:
-            by_step.setdefault(describe_duration(step), []).append(name)
+        if not np.array_equal(times, last):  # the series of a table mostly share their times
+            last, step = times, _regular_step(times)
+        if step:
+            by_step.setdefault(step, []).append(name)
     return by_step
+
+
+def _regular_step(times: Array) -> str:
+    """The step in words, or "" if the times keep to none."""
+    step = usual_step(times)
+    regular = len(times) > 2 and (np.abs(np.diff(times) / step - 1) < 0.11).mean() > 0.75
+    return describe_duration(step) if regular else ""
 
 
 def go_by_date(series: Mapping[str, pd.Series], by_step: Mapping[str, list[str]]) -> bool:

@@ -163,8 +163,8 @@ def parse(cells: Any, options: Options, log: Log, declared: str = "") -> Array:
 
 def whole_days(times: Array) -> bool:
     """Whether every known time is a midnight."""
-    known = times[~np.isnat(times)]
-    return bool((known == known.astype("M8[D]")).all())
+    parts = (part[~np.isnat(part)] for part in (times[:2], times))  # two mostly settle it
+    return all((known == known.astype("M8[D]")).all() for known in parts)
 
 
 def to_utc(local: Array, offset: Array, log: Log) -> Array:
