@@ -1,5 +1,10 @@
 """Things that a user does on the pages."""
 
+from contextlib import suppress
+from itertools import count
+
+from playwright.sync_api import TimeoutError as PlaywrightTimeout
+
 from tests.browser.driver import goto, settle
 
 
@@ -13,7 +18,15 @@ def open_tab(page, name):
 
 
 def upload(page, *files):
-    page.get_by_test_id("stFileUploaderDropzoneInput").first.set_input_files(files)
+    """Choose files, and wait until the server has them all: the page looks idle meanwhile."""
+    arrived = count(1)
+
+    def is_last(response):
+        sent = response.request.method == "PUT" and "/upload_file/" in response.url
+        return sent and next(arrived) == len(files)
+
+    with page.expect_response(is_last):
+        page.get_by_test_id("stFileUploaderDropzoneInput").first.set_input_files(files)
     settle(page)
 
 
@@ -38,6 +51,23 @@ def set_date(page, key, date):
     page.keyboard.press("Enter")
     page.get_by_role("heading", level=1).click()
     settle(page)
+
+
+def edit_cell(page, table, depth):
+    """Open the middle cell `depth` pixels down a table, and return its editor.
+
+    The table is a canvas that says nothing when it is ready, so a click may come too soon.
+    """
+    editor = page.locator("#portal textarea")
+    for _ in range(5):
+        table.scroll_into_view_if_needed()
+        box = table.bounding_box()
+        page.mouse.move(x := box["x"] + box["width"] / 2, y := box["y"] + depth, steps=3)
+        page.mouse.dblclick(x, y, delay=100)
+        with suppress(PlaywrightTimeout):
+            editor.wait_for(timeout=3000)
+            break
+    return editor
 
 
 def click_time(page, key, time):

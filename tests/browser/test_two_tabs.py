@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from rca_app.work import autosave
 from tests.app.pages import workspace_of
 from tests.browser.driver import Server, goto, settle
-from tests.browser.steps import open_tab, press, text_file
+from tests.browser.steps import edit_cell, open_tab, press, text_file
 from tests.systems import CHAIN, shock, simulate
 
 UNDO = "Undo the last change of data"
@@ -36,11 +36,7 @@ def rename_second_series(page, name):
     page.get_by_text("Rename, drop or resample").click()
     settle(page)
     table = page.get_by_test_id("stForm").get_by_test_id("stDataFrame")
-    table.scroll_into_view_if_needed()
-    box = table.bounding_box()
-    page.mouse.move(x := box["x"] + box["width"] / 2, y := box["y"] + 88, steps=3)
-    page.mouse.dblclick(x, y, delay=100)
-    page.locator("#portal textarea").fill(name)
+    edit_cell(page, table, 88).fill(name)
     page.keyboard.press("Enter")
     settle(page)
     press(page, "Apply to the series")

@@ -57,7 +57,7 @@ class _Headings:
 
 
 @dataclass
-class _Grid:
+class _DayGrid:
     """The rows under one year, each with its month or day, and the lines above them."""
 
     headings: _Headings
@@ -132,9 +132,9 @@ def _as_table(
     )
 
 
-def _grids(rows: Sequence[Row]) -> tuple[list[_Grid], list[Row]]:
+def _grids(rows: Sequence[Row]) -> tuple[list[_DayGrid], list[Row]]:
     """The grids, and the lines that are neither their headings nor their rows."""
-    grids: list[_Grid] = []
+    grids: list[_DayGrid] = []
     lines: list[Row] = []
     headings, titles = None, list[str]()
     for row in filter(is_filled, rows):
@@ -143,7 +143,7 @@ def _grids(rows: Sequence[Row]) -> tuple[list[_Grid], list[Row]]:
             titles.append(_text(row[: found.first]))
         elif headings and (number := _down_the_side(row, headings)):
             if not grids or grids[-1].headings is not headings or _years_in(titles):
-                grids.append(_Grid(headings, titles))
+                grids.append(_DayGrid(headings, titles))
             grids[-1].rows.append((number, row))
             titles = []
         else:
@@ -206,7 +206,7 @@ def _down_the_side(row: Row, headings: _Headings) -> int | None:
     return next(filter(None, (_number(cell, headings.down) for cell in reversed(side))), None)
 
 
-def _runs_on(grid: _Grid) -> bool:
+def _runs_on(grid: _DayGrid) -> bool:
     """Whether the side counts off months or days, as a column of readings would not."""
     headings, numbers = grid.headings, [number for number, _ in grid.rows]
     if headings.down == "day":
@@ -221,7 +221,7 @@ def _runs_on(grid: _Grid) -> bool:
     return not bare or headed or (len(set(numbers)) == 12 and headings.across == "day")
 
 
-def _is_full(grid: _Grid) -> bool:
+def _is_full(grid: _DayGrid) -> bool:
     """Whether it has readings on 30 February and the like, as numbered gauges would."""
     headings, found = grid.headings, set()
     for number, row in grid.rows:
@@ -233,7 +233,7 @@ def _is_full(grid: _Grid) -> bool:
 
 
 def _cells(
-    grid: _Grid, source: str, separator: str, notes: list[str]
+    grid: _DayGrid, source: str, separator: str, notes: list[str]
 ) -> list[tuple[str, tuple[int, int, int], tuple[str, str]]]:
     """The label, the year, month and day, and the reading and flag of each cell."""
     headings, found = grid.headings, []
@@ -335,7 +335,7 @@ def _is_stamp(line: str) -> bool:
     )
 
 
-def _note_margins(grids: list[_Grid], lines: list[Row], log: Log) -> None:
+def _note_margins(grids: list[_DayGrid], lines: list[Row], log: Log) -> None:
     """Name the totals and means beside and below the readings."""
     beside = {
         "".join(grid.headings.row[j : j + 1]).strip() or f"column {j + 1}": None
