@@ -40,6 +40,10 @@ class Sheet(NamedTuple):
     every: int
     own: Mapping[str, Array]
 
+    def own_between(self, node: str, start: Any, end: Any) -> Array:
+        """Whether each of a node's rows from `start` to `end` is its `own`."""
+        return self.own[node][slice(*rows_between(self.frame.index, start, end))]
+
     def in_steps(self, faults: pd.DataFrame) -> pd.DataFrame:
         """A table of faults, with each clock's shift counted in this sheet's steps."""
         if "shift" not in faults:

@@ -17,7 +17,6 @@ from rca_core.diagnosis.faults.witnesses import Repair, from_above, from_below
 from rca_core.equations.network import Network
 from rca_core.graph import parents_of
 from rca_core.threads import on_one_thread
-from rca_core.time.spans import rows_between
 
 SURPRISING = 2.5
 """Standard errors by which a span must differ from what the gauges above imply, to be tested."""
@@ -68,7 +67,7 @@ def verdicts(
     for sheet in parts:
         found = _verdicts(sheet.network.baseline, sheet.frame, spans, faults)
         for k, (node, start, end) in enumerate(spans[["node", "start", "end"]].to_numpy()):
-            if sheet.own[node][slice(*rows_between(sheet.frame.index, start, end))].any():
+            if sheet.own_between(node, start, end).any():
                 heard[k].append(found[k])
     return [_agreed(each) for each in heard]
 

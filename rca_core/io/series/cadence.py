@@ -13,6 +13,7 @@ from rca_core.arrays import Array
 from rca_core.errors import RcaError, counted, listed
 from rca_core.io.dataset import Doubt
 from rca_core.time.intervals import FEWEST_INTERVALS, SAME_STEP, near, stretches
+from rca_core.time.spans import runs
 from rca_core.time.steps import describe_duration, usual_step
 
 ROUND = 0.03
@@ -79,17 +80,14 @@ def step_changes(times: Array) -> list[StepChange]:
         [0, *(s.last for s in others)], [*(s.first for s in others), len(times)], strict=True
     )
     for first, last in between:
-        if _longest_run(near(np.diff(times[first : last + 1]), usual)) >= FEWEST_INTERVALS:
+        firsts, stops = runs(near(np.diff(times[first : last + 1]), usual))
+        if (stops - firsts >= FEWEST_INTERVALS).any():
             starts.append((first, usual))
     return [
         StepChange(before, after, times[place])
         for (_, before), (place, after) in pairwise(sorted(starts))
         if not near(after, before)
     ]
-
-
-def _longest_run(flags: Array) -> int:
-    return int(np.diff(np.flatnonzero(np.r_[True, ~flags, True])).max()) - 1
 
 
 def _times_of_readings(series: Mapping[str, pd.Series]) -> Iterator[tuple[list[str], Array]]:

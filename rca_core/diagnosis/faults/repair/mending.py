@@ -24,7 +24,7 @@ from rca_core.diagnosis.faults.sheet import around, laid_out, placed, sheets
 from rca_core.equations.network import Network
 from rca_core.threads import on_one_thread
 from rca_core.time.frames import each_once, readings
-from rca_core.time.spans import rows_between, runs
+from rca_core.time.spans import runs
 
 UNTOUCHED = -1
 """In place of a row of the table of faults, for a reading that none has to do with."""
@@ -182,7 +182,7 @@ def preview(network: Network, frame: pd.DataFrame, faults: pd.DataFrame) -> Prev
     node, start, end = faults.iloc[0][["node", "start", "end"]]
     near, found = around(network.baseline, frame, node, start, end), []
     for sheet in sheets(network, near):
-        if (own := sheet.own[node][slice(*rows_between(sheet.frame.index, start, end))]).any():
+        if (own := sheet.own_between(node, start, end)).any():
             found.append((own, _preview(sheet.network, sheet.frame, sheet.in_steps(faults))))
     if not found:
         return _preview(network, near, faults)
